@@ -1,0 +1,178 @@
+"""The kinds of component that a system is made of.
+
+A component is a frozen dataclass whose fields are its settings in a system file. `type: NAME` finds the class
+that the module NAME of the kind's package names as `COMPONENT`.
+"""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, Self
+
+from pyuncdec.errors import InputError
+from pyuncdec.stft import Framing
+from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
+
+__all__ = [
+    "Calibration",
+    "Component",
+    "Dynamics",
+    "Features",
+    "FrontEnd",
+    "Learner",
+    "Material",
+    "Posterior",
+    "Utterance",
+]
+
+
+def require(condition: object, message: str) -> None:
+    """For the checks of settings in `__post_init__`."""
+    if not condition:
+        raise InputError(message)
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """What a system may know of an utterance.
+
+    samples: (N, channels), on the 16-bit scale.
+    side: the entries of the data directory's tables that a component asked for; see `Component.side_tables`.
+    """
+
+    samples: Array
+    rate: int
+    key: str = "utterance"
+    speaker: str = "speaker"
+    side: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def mono(self) -> Array:
+        """(N,) the mean of the channels."""
+        return self.samples[:, 0] if self.samples.shape[1] == 1 else self.samples.mean(axis=1)
+
+
+@dataclass(frozen=True)
+class Component:
+    """learnt: the arrays that `Learner.learn` or `Calibration.fit` returned."""
+
+    uncertainty_settings: ClassVar[tuple[str, ...]] = ()
+    """Settings with no effect on input without uncertainty. Systems that differ only in these share a model."""
+
+    learnt: Mapping[str, Array] = field(default_factory=dict, kw_only=True, compare=False, repr=False)
+
+    def settings(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self) if item.name != "learnt"}
+
+    @property
+    def learnt_hash(self) -> str:
+        digest = hashlib.sha256()
+        for name, array in sorted(self.learnt.items()):
+            digest.update(name.encode() + array.tobytes())
+        return digest.hexdigest()
+
+    def without_uncertainty(self) -> Self:
+        defaults = {
+            item.name: item.default for item in fields(self) if item.name in self.uncertainty_settings
+        }
+        return replace(self, **defaults)  # type: ignore[arg-type]
+
+    def side_tables(self) -> Mapping[str, str]:
+        """Tables that the component reads from `Utterance.side`: file name to `audio`, `matrix` or `text`.
+
+        Only a system with `oracle` in its name gets clean.scp, text or utt2cond.
+        """
+        return {}
+
+    def check(self, system: Mapping[str, "Component"]) -> None:
+        """Raises InputError if the component makes no sense beside the others, given by section name."""
+
+
+@dataclass(frozen=True)
+class Features(Component, ABC):
+    @abstractmethod
+    def framing(self, rate: int) -> Framing: ...
+
+    @abstractmethod
+    def compute(self, spectrum: UncertainSpectrum, framing: Framing) -> UncertainFeatures:
+        """Static features."""
+
+    def plain(self, samples: Array, rate: int) -> UncertainFeatures:
+        """Static features of (N,) samples, with no front end."""
+        framing = self.framing(rate)
+        return self.compute(framing.analyse(samples), framing)
+
+
+@dataclass(frozen=True)
+class FrontEnd(Component, ABC):
+    @abstractmethod
+    def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
+        """The distribution of the clean speech's spectrum, on the frames of `framing`."""
+
+
+@dataclass(frozen=True)
+class Posterior(Component, ABC):
+    @abstractmethod
+    def infer(
+        self, observed: UncertainFeatures, features: Features, utterance: Utterance
+    ) -> UncertainFeatures:
+        """The distribution of the clean static features, given those that `features` made."""
+
+
+@dataclass(frozen=True)
+class Dynamics(Component, ABC):
+    @abstractmethod
+    def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
+        """The features that the acoustic model describes."""
+
+
+@dataclass(frozen=True)
+class Calibration(Component, ABC):
+    def fit(self, pairs: Iterator[tuple[UncertainFeatures, Array]]) -> dict[str, Array]:
+        """Learns from development pairs of estimated features and (T, D) true ones. It need not read them."""
+        return {}
+
+    def fitting_settings(self) -> dict[str, Any]:
+        """The settings that `fit` depends on."""
+        return self.settings()
+
+    @abstractmethod
+    def apply(
+        self, features: UncertainFeatures, prior_variance: Array, truth: Array | None
+    ) -> UncertainFeatures:
+        """prior_variance: (D,) of clean features. truth: (T, D), given only if clean.scp is a side table."""
+
+
+def is_fitted(calibration: Component) -> bool:
+    """Whether a calibration learns from development data."""
+    return getattr(type(calibration), "fit", None) is not Calibration.fit
+
+
+@dataclass(frozen=True)
+class Material:
+    """What a component may learn from: the system's training set, which each call reads anew.
+
+    utterances(side_tables): the audio. statics(): its static features with no front end, each (T, D).
+    mixtures(): for a learner that `learns_from_mixtures`, noisy training utterances in a shuffled order, each
+    with its static features after the front end and the (T, D) true ones.
+    """
+
+    utterances: Callable[[Mapping[str, str]], Iterator[Utterance]]
+    statics: Callable[[], Iterator[Array]]
+    features: Features
+    rate: int
+    mixtures: Callable[[], Iterator[tuple[Utterance, UncertainFeatures, Array]]] = lambda: iter(())
+
+
+class Learner(ABC):
+    """Mixed into a front end or a posterior that has parameters to train."""
+
+    learns_from_mixtures: ClassVar[bool] = False
+
+    @abstractmethod
+    def learn(self, material: Material) -> dict[str, Array]: ...
+
+    @abstractmethod
+    def learning_settings(self) -> dict[str, Any]:
+        """The settings that `learn` depends on. Components that agree on these share what was learnt."""

@@ -1,0 +1,46 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).resolve().parent.parent
+
+
+def _outside_data(variable, what):
+    path = os.environ.get(variable)
+    if not path or not Path(path).is_dir():
+        pytest.skip(f"set {variable} to {what}")
+    return Path(path).resolve()
+
+
+@pytest.fixture(scope="session")
+def sources():
+    return _outside_data("PYUNCDEC_TEST_SOURCES", "a filled --sources directory")
+
+
+@pytest.fixture(scope="session")
+def yesno():
+    return _outside_data("PYUNCDEC_TEST_YESNO", "a directory with Kaldi's yesno model, graph and features")
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Runs pyuncdec as a user does, and checks its status and that no traceback shows."""
+
+    def run(*arguments, status=0, **options):
+        command = [sys.executable, "-m", "pyuncdec", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, text=True, **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stderr
+        return done
+
+    return run
