@@ -1,0 +1,1 @@
+"""Tables, audio, data directories, and model and graph files."""

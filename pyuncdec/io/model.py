@@ -1,0 +1,179 @@
+"""Kaldi's final.mdl of a GMM system, and the final.occs beside it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from pyuncdec.acoustic.model import AcousticModel, Mixtures, TransitionModel
+from pyuncdec.errors import InputError
+from pyuncdec.io.objects import ObjectReader, ObjectWriter
+from pyuncdec.io.streams import describe, locate, open_input, open_output, output_file
+from pyuncdec.io.tables import read_matrix, write_matrix
+from pyuncdec.io.topology import has_two_pdfs, read_topologies, write_topologies
+from pyuncdec.uncertain import Array
+
+__all__ = ["read_model", "write_model"]
+
+MAX_DIM = 10_000
+MAX_PDFS = 1_000_000
+MAX_TRANSITION_STATES = 10_000_000
+
+
+def _doubles(reader: ObjectReader, ndim: int) -> Array:
+    return reader.array(ndim).astype(np.float64)
+
+
+def _read_transitions(reader: ObjectReader) -> TransitionModel:
+    if (token := reader.token()) != "<TransitionModel>":
+        if "<TransitionModel>".startswith(token):
+            raise reader.cut_short()
+        raise reader.error(f"not a Kaldi model: it starts with {token[:40]!r}, not <TransitionModel>")
+    topologies = read_topologies(reader)
+    kind = reader.expect("<Triples>", "<Tuples>")
+    rows = []
+    transitions = 0
+    for _ in range(reader.count("transition states", MAX_TRANSITION_STATES)):
+        phone, state, pdf = reader.integer(), reader.integer(), reader.integer()
+        rows.append((phone, state, pdf, reader.integer() if kind == "<Tuples>" else pdf))
+        if not 0 <= state < len(topologies.get(phone, ())):
+            raise reader.error(f"state {state} of phone {phone} is not in the topology")
+        transitions += len(topologies[phone][state].transitions)
+    reader.expect("</Triples>", "</Tuples>")
+    reader.expect("<LogProbs>")
+    log_probs = _doubles(reader, 1)
+    if not transitions or len(log_probs) != transitions + 1:
+        raise reader.error(f"{len(log_probs) - 1} transition probabilities for {transitions} transitions")
+    if not (log_probs < np.inf).all():
+        raise reader.error("a transition probability is NaN or infinite")
+    reader.expect("</LogProbs>")
+    reader.expect("</TransitionModel>")
+    return TransitionModel(topologies, np.array(rows, np.int32), log_probs)
+
+
+def _fault(weights: Array, means: Array, variances: Array) -> str | None:
+    if not (np.isfinite(variances).all() and (variances > 0).all()):
+        return "a variance is zero, negative, infinite or NaN"
+    if not np.isfinite(means).all():
+        return "a mean is infinite or NaN"
+    if not (np.isfinite(weights).all() and (weights >= 0).all() and weights.any()):
+        return "the weights are negative, all zero, infinite or NaN"
+    return None
+
+
+def _read_pdf(reader: ObjectReader, dim: int) -> tuple[Array, Array, Array]:
+    reader.expect("<DiagGMM>", "<DiagGMMBegin>")
+    if reader.expect("<GCONSTS>", "<WEIGHTS>") == "<GCONSTS>":
+        reader.array(1)
+        reader.expect("<WEIGHTS>")
+    weights = _doubles(reader, 1)
+    reader.expect("<MEANS_INVVARS>")
+    scaled_means = _doubles(reader, 2)
+    reader.expect("<INV_VARS>")
+    precisions = _doubles(reader, 2)
+    reader.expect("</DiagGMM>", "<DiagGMMEnd>")
+    if not scaled_means.shape == precisions.shape == (len(weights), dim):
+        raise reader.error(
+            f"means of shape {scaled_means.shape} and variances of shape {precisions.shape}"
+            f" for {len(weights)} weights and {dim} dimensions"
+        )
+    pdf = weights, scaled_means / precisions, 1 / precisions
+    if fault := _fault(*pdf):
+        raise reader.error(fault)
+    return pdf
+
+
+def _read_mixtures(reader: ObjectReader) -> Mixtures:
+    reader.skip_space()
+    if not reader.peek():
+        raise reader.error("no Gaussians follow the transition model; the file is cut short or not a GMM")
+    if (token := reader.token()) != "<DIMENSION>":
+        if "<DIMENSION>".startswith(token):
+            raise reader.cut_short()
+        raise reader.error(f"not a GMM model: {token[:40]!r} follows the transition model")
+    dim = reader.count("dimensions", MAX_DIM)
+    reader.expect("<NUMPDFS>")
+    name, pdfs = reader.where, []
+    for index in range(reader.count("pdfs", MAX_PDFS)):
+        reader.where = f"{name}, pdf {index}"
+        pdfs.append(_read_pdf(reader, dim))
+    if not pdfs:
+        raise reader.error("the model has no pdfs")
+    offsets = np.cumsum([0, *(len(weights) for weights, _, _ in pdfs)])
+    return Mixtures(offsets, *(np.concatenate(parts) for parts in zip(*pdfs, strict=True)))
+
+
+def _read_occupancy(path: Path, pdfs: int) -> Array:
+    occupancy = read_matrix(path).astype(np.float64)
+    if occupancy.shape != (pdfs,):
+        raise InputError(f"{path}: occupancies of shape {occupancy.shape}, but the model has {pdfs} pdfs")
+    if not (np.isfinite(occupancy).all() and (occupancy >= 0).all() and occupancy.any()):
+        raise InputError(f"{path}: the occupancies are negative, all zero, infinite or NaN")
+    return occupancy
+
+
+def read_model(rxfilename: str | Path) -> AcousticModel:
+    """A text or binary model, as float64, with the occupancies of a .occs file of the same stem."""
+    name = describe(rxfilename)
+    with open_input(rxfilename) as stream, np.errstate(all="ignore"):
+        reader = ObjectReader(stream, name)
+        reader.accept_any_encoding()
+        reader.start_object()
+        transitions, mixtures = _read_transitions(reader), _read_mixtures(reader)
+    pdfs = transitions.states[:, 2:]
+    if (bad := (pdfs < 0) | (pdfs >= mixtures.num_pdfs)).any():
+        raise InputError(f"{name}: a state uses pdf {pdfs[bad][0]}, but there are {mixtures.num_pdfs} pdfs")
+    if (place := locate(rxfilename)) and (path := place[0].with_suffix(".occs")).is_file():
+        mixtures = replace(mixtures, occupancy=_read_occupancy(path, mixtures.num_pdfs))
+    return AcousticModel(transitions, mixtures)
+
+
+def _write_transitions(writer: ObjectWriter, transitions: TransitionModel) -> None:
+    writer.line("<TransitionModel>")
+    write_topologies(writer, transitions.topologies)
+    # Kaldi chooses by the topology alone, but a self-loop's own pdf must not be lost.
+    two_pdfs = has_two_pdfs(transitions.topologies) or np.diff(transitions.states[:, 2:]).any()
+    kind, width = ("Tuples", 4) if two_pdfs else ("Triples", 3)
+    writer.line(f"<{kind}>", len(transitions.states))
+    for row in transitions.states[:, :width].tolist():
+        writer.line(*row)
+    writer.line(f"</{kind}>")
+    writer.line("<LogProbs>", transitions.log_probs.astype(np.float32), "</LogProbs>")
+    writer.line("</TransitionModel>")
+
+
+def _write_mixtures(writer: ObjectWriter, mixtures: Mixtures) -> None:
+    weights, means, variances = mixtures.weights, mixtures.means, mixtures.variances
+    with np.errstate(divide="ignore"):
+        gconsts = np.log(weights) - 0.5 * (np.log(2 * np.pi * variances) + means**2 / variances).sum(axis=1)
+    parts = {
+        "<GCONSTS>": gconsts,
+        "<WEIGHTS>": weights,
+        "<MEANS_INVVARS>": means / variances,
+        "<INV_VARS>": 1 / variances,
+    }
+    writer.line("<DIMENSION>", mixtures.dim, "<NUMPDFS>", mixtures.num_pdfs)
+    for first, end in zip(mixtures.offsets[:-1], mixtures.offsets[1:], strict=True):
+        writer.line("<DiagGMM>")
+        for token, values in parts.items():
+            writer.line(token, values[first:end].astype(np.float32))
+        writer.line("</DiagGMM>")
+
+
+def write_model(path: str | Path, model: AcousticModel, binary: bool = True) -> None:
+    """Writes float32, as Kaldi does. A .occs file beside the model is written, or removed if out of date."""
+    mixtures = model.mixtures
+    if fault := _fault(mixtures.weights, mixtures.means, mixtures.variances):
+        raise InputError(f"{path}: the model cannot be written: {fault}")
+    writer = ObjectWriter(binary)
+    _write_transitions(writer, model.transitions)
+    _write_mixtures(writer, mixtures)
+    with open_output(path) as stream:
+        stream.write(writer.data)
+        stream.flush()
+        # Before the model appears, so that a finished model has its own occupancies.
+        if file := output_file(path):
+            if mixtures.occupancy is None:
+                file.with_suffix(".occs").unlink(missing_ok=True)
+            else:
+                write_matrix(file.with_suffix(".occs"), mixtures.occupancy.astype(np.float32), binary)

@@ -1,0 +1,1 @@
+"""Running arrays of jobs with run.pl's command line."""

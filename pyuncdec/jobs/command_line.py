@@ -1,0 +1,79 @@
+"""The command line of Kaldi's run.pl, queue.pl and slurm.pl."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyuncdec.errors import InputError
+
+MAX_JOBS = 100_000
+_RANGE = re.compile(r"([A-Za-z_]\w*)=(\d+)(?::(\d+))?", re.ASCII)
+_VALUE_COUNTS = {"-V": 0, "-pe": 2}  # Grid Engine's; every other option takes one
+
+
+@dataclass(frozen=True)
+class JobArray:
+    options: dict[str, str]  # by name, dashes included
+    variable: str | None
+    indices: range
+    log_pattern: str
+    command_pattern: str  # for bash
+
+    def _fill(self, pattern: str, index: int | str) -> str:
+        return pattern.replace(self.variable, str(index)) if self.variable else pattern
+
+    def log(self, index: int | str) -> Path:
+        return Path(self._fill(self.log_pattern, index))
+
+    def command(self, index: int | str) -> str:
+        return self._fill(self.command_pattern, index)
+
+    def describe_failure(self, failed: int) -> str:
+        """In run.pl's words."""
+        if len(self.indices) == 1:
+            return f"job failed, log is in {self.log(self.indices[0])}"
+        return f"{failed} / {len(self.indices)} failed, log is in {self.log('*')}"
+
+
+def take_options(arguments: Sequence[str]) -> tuple[dict[str, str], list[str]]:
+    """The leading options, and the words after them."""
+    options, words = {}, list(arguments)
+    while words and words[0].startswith("-"):
+        name = words.pop(0)
+        if name.startswith("--") and "=" in name:
+            name, _, value = name.partition("=")
+            options[name] = value
+            continue
+        count = _VALUE_COUNTS.get(name, 1)
+        if len(words) < count:
+            raise InputError(f"option {name} needs a value")
+        options[name], words = " ".join(words[:count]), words[count:]
+    return options, words
+
+
+def _quote(word: str) -> str:
+    """Kaldi's quoting, which leaves `|`, `>` and `$x` to the shell on purpose."""
+    if re.fullmatch(r"\S+", word, re.ASCII):
+        return word
+    return f"'{word}'" if '"' in word else f'"{word}"'
+
+
+def parse_job_array(arguments: Sequence[str]) -> JobArray:
+    options, words = take_options(arguments)
+    variable, indices = None, range(1, 2)
+    if words and (match := _RANGE.fullmatch(words[0])):
+        variable, indices = match[1], range(int(match[2]), int(match[3] or match[2]) + 1)
+        if not 1 <= indices.start < indices.stop <= indices.start + MAX_JOBS:
+            raise InputError(
+                f"invalid job range {words[0]}: need 1 <= first <= last, {MAX_JOBS} jobs at most"
+            )
+        later_options, words = take_options(words[1:])
+        options |= later_options
+    elif words and re.fullmatch(r"\w+=[^/]*:[^/]*", words[0]):
+        raise InputError(f"invalid job range {words[0]}: expected NAME=first:last")
+    if len(words) < 2:
+        raise InputError("expected [options] [JOB=first:last] LOG COMMAND [arguments]")
+    if variable and len(indices) > 1 and variable not in words[0]:
+        raise InputError(f"the jobs would share one log: put {variable} in the name {words[0]}")
+    return JobArray(options, variable, indices, words[0], " ".join(map(_quote, words[1:])))

@@ -1,0 +1,105 @@
+"""Runs jobs in forked children, a few at a time, and leaves none behind."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+import traceback
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+from pyuncdec.jobs.logs import end_log, start_log
+
+# Leads the jobs' process group. Its input ends when the runner dies, even of SIGKILL, and it then stops the
+# whole group, the stages of the jobs' pipelines included.
+_GUARD = "trap '' TERM HUP INT; echo; read -r _; kill -s TERM 0; sleep 2; kill -s KILL 0"
+
+
+class Job(NamedTuple):
+    log: Path
+    command: str  # the first line of the log
+    action: Callable[[], int]  # called in the child; gives its status
+
+
+def cpu_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _be_child(job: Job, group: int, lifeline: int) -> NoReturn:
+    status = 1
+    try:
+        os.setpgid(0, group)
+        os.close(lifeline)
+        # As an exception, so that the job removes its unfinished output.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        log = os.open(job.log, os.O_WRONLY | os.O_APPEND)
+        os.dup2(log, 1)
+        os.dup2(log, 2)
+        sys.stdout = sys.stderr = os.fdopen(log, "w", 1, encoding="utf-8", errors="backslashreplace")
+        status = job.action()
+    except SystemExit as stop:
+        status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        try:
+            sys.stdout.flush()
+        finally:
+            # Never back into the caller's frames: their clean-up belongs to the parent.
+            os._exit(status)
+
+
+def _reap(running: dict[int, tuple[int, float]], jobs: Sequence[Job], statuses: dict[int, int]) -> None:
+    """Waits until a job ends. Asks by pid, because the caller may have children of its own."""
+    pause = 0.0005
+    while True:
+        for pid in running:
+            ended, wait_status = os.waitpid(pid, os.WNOHANG)
+            if ended:
+                index, started = running.pop(pid)
+                statuses[index] = os.waitstatus_to_exitcode(wait_status)
+                end_log(jobs[index].log, statuses[index], time.monotonic() - started)
+                return
+        time.sleep(pause)
+        pause = min(pause * 1.05, 0.05)
+
+
+def run_pool(jobs: Sequence[Job], limit: int) -> list[int]:
+    """Runs all jobs, even if some fail, and gives their statuses."""
+    waiting = deque(enumerate(jobs))
+    running: dict[int, tuple[int, float]] = {}
+    statuses: dict[int, int] = {}
+    pipe = subprocess.PIPE
+    with subprocess.Popen(
+        ["/bin/sh", "-c", _GUARD], stdin=pipe, stdout=pipe, stderr=pipe, process_group=0
+    ) as guard:
+        assert guard.stdin and guard.stdout
+        try:
+            guard.stdout.readline()
+            while waiting or running:
+                if not waiting or len(running) >= limit:
+                    _reap(running, jobs, statuses)
+                    continue
+                index, job = waiting.popleft()
+                start_log(job.log, job.command)
+                sys.stdout.flush()
+                sys.stderr.flush()
+                pid = os.fork()
+                if pid == 0:
+                    _be_child(job, guard.pid, guard.stdin.fileno())
+                running[pid] = index, time.monotonic()
+        except BaseException:
+            guard.stdin.close()
+            for pid in running:
+                with suppress(ChildProcessError):
+                    os.waitpid(pid, 0)
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(guard.pid, signal.SIGKILL)
+            raise
+        guard.kill()
+    return [statuses[index] for index in range(len(jobs))]
