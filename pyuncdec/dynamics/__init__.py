@@ -1,0 +1,1 @@
+"""Static features to the decoder's features: normalisation and context."""

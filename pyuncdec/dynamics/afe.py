@@ -1,0 +1,54 @@
+"""The server side of ETSI ES 202 050: derivatives over nine frames, and frame dropping."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pyuncdec.component import Component, is_fitted, require
+from pyuncdec.dynamics.deltas import Deltas
+from pyuncdec.features.afe import without_last_column
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+__all__ = ["AfeServer"]
+
+
+@dataclass(frozen=True)
+class AfeServer(Deltas):
+    """drop_frames: whether the last column is a speech flag, and frames without it go after the derivatives."""
+
+    window: int = 4
+    drop_frames: bool = False
+
+    def __post_init__(self) -> None:
+        require(0 <= self.order <= 2, "order must be from 0 to 2")
+        require(self.window == 4, "the standard's window is 4; other windows need the dynamics deltas")
+        super().__post_init__()
+
+    @cached_property
+    def filters(self) -> Array:
+        lags = np.arange(-4, 5)
+        return np.array([lags == 0, lags / 4, (3 * lags**2 - 20) / 28])[: self.order + 1]
+
+    def check(self, system: Mapping[str, Component]) -> None:
+        require(
+            not self.drop_frames or getattr(system["features"], "flag", False),
+            "drop_frames goes with `flag: true` of the features afe; set both or neither",
+        )
+        calibration = system["calibration"]
+        compares = calibration.side_tables() or is_fitted(calibration)
+        require(
+            not (self.drop_frames and compares),
+            "with drop_frames a clean twin keeps other frames, so the calibration must be fixed",
+        )
+
+    def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
+        if not self.drop_frames:
+            return super().apply(statics)
+        features = super().apply(without_last_column(statics))
+        speech = statics.mean[:, -1] > 0.5
+        return features[speech] if speech.any() else features
+
+
+COMPONENT = AfeServer

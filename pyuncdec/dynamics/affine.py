@@ -1,0 +1,82 @@
+"""Splicing and affine transforms, as Kaldi's splice-feats and transform-feats, with the uncertainty.
+
+A matrix has Kaldi's layout: (outputs, inputs), or (outputs, inputs + 1) with the offset last.
+"""
+
+import numpy as np
+
+from pyuncdec.component import require
+from pyuncdec.dynamics.context import filter_frames
+from pyuncdec.features.blocks import frame_blocks, joined
+from pyuncdec.features.linear import symmetric
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+__all__ = ["compose", "splice", "transform"]
+
+
+def _parts(matrix: Array, inputs: int) -> tuple[Array, Array]:
+    require(
+        matrix.ndim == 2 and matrix.shape[1] in (inputs, inputs + 1),
+        f"a transform of shape {matrix.shape} does not fit features of {inputs} dimensions",
+    )
+    return matrix[:, :inputs], matrix[:, inputs:].sum(axis=1)
+
+
+def _check_context(left: int, right: int) -> None:
+    require(left >= 0 and right >= 0, "the context of splicing must not be negative")
+
+
+def compose(first: Array, second: Array, inputs: int) -> Array:
+    """The matrix that does `first`, on `inputs` dimensions, and then `second`: LDA and then fMLLR, for one."""
+    inner, inner_offset = _parts(first, inputs)
+    outer, outer_offset = _parts(second, len(first))
+    return np.column_stack([outer @ inner, outer @ inner_offset + outer_offset])
+
+
+def splice(
+    features: UncertainFeatures, left: int = 4, right: int = 4, full: bool = False
+) -> UncertainFeatures:
+    """(T, D) to (T, (left + 1 + right) D), earliest frame first. Edge frames are repeated."""
+    _check_context(left, right)
+    reach = max(left, right)
+    return filter_frames(features, np.eye(2 * reach + 1)[reach - left : reach + right + 1], full)
+
+
+def _covariance(spliced: Array, taps: Array, full: bool) -> Array:
+    """The sum over k of taps[k]' spliced[t, k] taps[k], from (T, K, D) or (T, K, D, D), and (K, D, E)."""
+    frames, flat = len(spliced), taps.reshape(-1, taps.shape[2])
+    if spliced.ndim == 3 and not full:
+        return spliced.reshape(frames, len(flat)) @ flat**2
+    half = (spliced[..., None] * taps if spliced.ndim == 3 else spliced @ taps).reshape(frames, *flat.shape)
+    return symmetric(flat.T @ half) if full else np.einsum("ne,tne->te", flat, half)
+
+
+def transform(
+    features: UncertainFeatures, matrix: Array, left: int = 0, right: int = 0, full: bool = False
+) -> UncertainFeatures:
+    """Splices (T, D) features, if there is context, and transforms them. The spliced covariance is never formed.
+
+    The moments are exact for independent frames. `compose` a chain of matrices first: with `full` false, the
+    result has lost the correlations that a further transform would need.
+    """
+    _check_context(left, right)
+    (frames, dim), context = features.mean.shape, np.arange(-left, right + 1)
+    dtype = np.result_type(features.mean, np.float32)
+    weights, offset = _parts(matrix.astype(dtype), len(context) * dim)
+    taps = np.ascontiguousarray(weights.T).reshape(len(context), dim, -1)
+
+    def of_block(block: slice) -> UncertainFeatures:
+        sources = np.clip(np.arange(*block.indices(frames))[:, None] + context, 0, frames - 1)
+        mean = features.mean[sources].reshape(-1, weights.shape[1]) @ weights.T + offset
+        if features.covariance is None:
+            return UncertainFeatures(mean)
+        covariance = _covariance(features.covariance[sources], taps, full)
+        # Repeats of an edge frame are one variable, so their taps add.
+        for t in np.flatnonzero(sources[:, -1] - sources[:, 0] < left + right):
+            own, starts = np.unique(sources[t], return_index=True)
+            covariance[t] = _covariance(features.covariance[own][None], np.add.reduceat(taps, starts), full)[
+                0
+            ]
+        return UncertainFeatures(mean, covariance)
+
+    return joined(map(of_block, frame_blocks(frames)))

@@ -1,0 +1,30 @@
+"""Normalisation and time derivatives of some of the static features."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyuncdec.component import require
+from pyuncdec.dynamics.deltas import Deltas
+from pyuncdec.uncertain import UncertainFeatures
+
+
+@dataclass(frozen=True)
+class ChosenDeltas(Deltas):
+    """omit: the static features, counted from 0, that the recogniser does not use."""
+
+    omit: tuple[int, ...] = ()
+
+    def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
+        require(
+            set(self.omit) < set(range(statics.dim)),
+            f"omit must name some, but not all, of the static features 0 to {statics.dim - 1}",
+        )
+        kept = np.delete(np.arange(statics.dim), self.omit)
+        covariance = None if statics.covariance is None else statics.covariance[:, kept]
+        if covariance is not None and statics.is_full:
+            covariance = covariance[:, :, kept]
+        return super().apply(UncertainFeatures(statics.mean[:, kept], covariance))
+
+
+COMPONENT = ChosenDeltas

@@ -1,0 +1,80 @@
+"""Linear filters across frames (Tran 2014, 23-26)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyuncdec.compiled import vector_kernel
+from pyuncdec.dynamics.correlation import error_filters
+from pyuncdec.features.blocks import frame_blocks
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+__all__ = ["delta_filters", "filter_frames"]
+
+
+def delta_filters(order: int = 2, window: int = 2) -> Array:
+    """(order + 1, taps) Kaldi's filters for the statics and each derivative."""
+    slope = np.arange(-window, window + 1) / np.sum(np.arange(-window, window + 1) ** 2)
+    filters = [np.ones(1)]
+    for _ in range(order):
+        filters.append(np.convolve(filters[-1], slope))
+    return np.array([np.pad(taps, (len(filters[-1]) - len(taps)) // 2) for taps in filters])
+
+
+@vector_kernel
+def _filter(values: Array, left: Array, right: Array, squared: bool, out: Array) -> None:
+    """Adds (T, N) values to (T, K, N). With `squared`, a frame is weighted by the product of the two filters."""
+    frames, reach = len(values), left.shape[1] // 2
+    for t in range(frames):
+        for k in range(len(left)):
+            a = b = 0.0
+            for tap in range(2 * reach + 1):
+                a, b = a + left[k, tap], b + right[k, tap]
+                source = min(max(t + tap - reach, 0), frames - 1)
+                # Repeats of an edge frame are one variable, so their weights add before they are squared.
+                if tap < 2 * reach and min(max(t + tap + 1 - reach, 0), frames - 1) == source:
+                    continue
+                weight = values.dtype.type(a * b if squared else a)
+                if weight != 0:
+                    for n in range(values.shape[1]):
+                        out[t, k, n] += weight * values[source, n]
+                a = b = 0.0
+
+
+def _filtered(values: Array, left: Array, right: Array | None = None) -> Array:
+    values = np.array(values, np.result_type(values, np.float32), order="C", copy=None)
+    out = np.zeros((len(values), len(left), values.shape[1]), values.dtype)
+    _filter(values, left, left if right is None else right, right is not None, out)
+    return out
+
+
+def _full_covariance(features: UncertainFeatures, filters: Array) -> Array:
+    (frames, dim), count, reach = features.mean.shape, len(filters), filters.shape[1] // 2
+    rows, columns = np.triu_indices(count)
+    out = np.empty((frames, count, dim, count, dim), np.result_type(features.variance, np.float32))
+    for block in frame_blocks(frames):
+        first = max(block.start - reach, 0)
+        flat = features[first : block.stop + reach].full_covariance.reshape(-1, dim * dim)
+        pairs = _filtered(flat, filters[rows], filters[columns])[block.start - first : block.stop - first]
+        for pair, (row, column) in enumerate(zip(rows, columns, strict=True)):
+            out[block, row, :, column] = out[block, column, :, row] = pairs[:, pair].reshape(-1, dim, dim)
+    return out.reshape(frames, count * dim, count * dim)
+
+
+def filter_frames(
+    features: UncertainFeatures, filters: Array, full: bool = False, correlation: Sequence[float] = ()
+) -> UncertainFeatures:
+    """(T, D) features and (K, odd taps) centred filters to (T, K D) features. Edge frames are repeated.
+
+    With `full` the result has the covariances between filters, and between dimensions if the input has them.
+    correlation: of the errors of frames 1, 2, ... apart. By default they are independent.
+    """
+    mean = _filtered(features.mean, filters).reshape(len(features), len(filters) * features.dim)
+    if features.covariance is None:
+        return UncertainFeatures(mean)
+    filters = error_filters(filters, correlation)
+    if full:
+        return UncertainFeatures(mean, _full_covariance(features, filters))
+    return UncertainFeatures(
+        mean, _filtered(features.diagonal().variance, filters, filters).reshape(mean.shape)
+    )

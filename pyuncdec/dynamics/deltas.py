@@ -1,0 +1,54 @@
+"""Normalisation followed by time derivatives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from pyuncdec.component import Dynamics, require
+from pyuncdec.dynamics.context import delta_filters, filter_frames
+from pyuncdec.dynamics.correlation import error_filters
+from pyuncdec.dynamics.normalise import Normalisation, normalise
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+__all__ = ["Deltas"]
+
+
+@dataclass(frozen=True)
+class Deltas(Dynamics):
+    """covariance: its form at the decoder. uncertain: the features that keep their uncertainty.
+
+    frame_correlation: of the errors of frames 1, 2, ... apart; see `overlap_correlation`.
+    """
+
+    uncertainty_settings = ("covariance", "uncertain", "frame_correlation")
+
+    normalise: Normalisation = "none"
+    order: int = 2
+    window: int = 2
+    covariance: Literal["diagonal", "full"] = "diagonal"
+    uncertain: Literal["all", "static", "dynamic"] = "all"
+    frame_correlation: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        require(0 <= self.order <= 4, "order must be from 0 to 4")
+        require(1 <= self.window <= 20, "window must be from 1 to 20")
+        error_filters(self.filters, self.frame_correlation)
+
+    @cached_property
+    def filters(self) -> Array:
+        """(order + 1, taps)."""
+        return delta_filters(self.order, self.window)
+
+    def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
+        full = self.covariance == "full"
+        statics = normalise(statics if full else statics.diagonal(), self.normalise)
+        features = filter_frames(statics, self.filters, full, self.frame_correlation)
+        if self.uncertain == "all":
+            return features
+        is_static = np.arange(features.dim) < statics.dim
+        return features.scaled((is_static == (self.uncertain == "static")).astype(np.float32))
+
+
+COMPONENT = Deltas

@@ -1,0 +1,40 @@
+"""Mean and variance normalisation of uncertain features."""
+
+from typing import Literal
+
+import numpy as np
+
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+__all__ = ["apply_cmvn", "normalise"]
+
+Normalisation = Literal["none", "mean", "variance"]
+
+_VARIANCE_FLOOR = 1e-20
+
+
+def _standardised(features: UncertainFeatures, variance: Array) -> UncertainFeatures:
+    precision = (1 / np.maximum(variance, _VARIANCE_FLOOR)).astype(features.mean.dtype)
+    return UncertainFeatures(features.mean * np.sqrt(precision), features.scaled(precision).covariance)
+
+
+def normalise(features: UncertainFeatures, kind: Normalisation) -> UncertainFeatures:
+    """Normalises by the utterance's own statistics.
+
+    The mean that is removed is uncertain too, which is allowed for. The scale is taken as known.
+    """
+    if kind == "none":
+        return features
+    mean = features.mean - features.mean.mean(axis=0, dtype=np.float64).astype(features.mean.dtype)
+    covariance, frames = features.covariance, len(features)
+    if covariance is not None:
+        covariance = covariance * (1 - 2 / frames) + covariance.mean(axis=0) / frames
+    centred = UncertainFeatures(mean, covariance)
+    return _standardised(centred, mean.var(axis=0)) if kind == "variance" else centred
+
+
+def apply_cmvn(features: UncertainFeatures, statistics: Array, variances: bool = False) -> UncertainFeatures:
+    """Normalises by Kaldi's (2, D + 1) statistics, which are taken as known."""
+    mean, square = statistics[:, :-1] / statistics[0, -1]
+    centred = UncertainFeatures(features.mean - mean.astype(features.mean.dtype), features.covariance)
+    return _standardised(centred, square - mean**2) if variances else centred

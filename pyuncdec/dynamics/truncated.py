@@ -1,0 +1,34 @@
+"""The first cepstra of a longer cepstrum, and their derivatives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pyuncdec.component import Component, require
+from pyuncdec.dynamics.deltas import Deltas
+from pyuncdec.uncertain import UncertainFeatures
+
+__all__ = ["TruncatedDeltas"]
+
+
+@dataclass(frozen=True)
+class TruncatedDeltas(Deltas):
+    """Lets a posterior see the whole log spectrum, as a full-size cepstrum, and the recogniser only `cepstra`."""
+
+    cepstra: int = 13
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.cepstra >= 1, "cepstra must be at least 1")
+
+    def check(self, system: Mapping[str, Component]) -> None:
+        available = getattr(system["features"], "cepstra", 0)
+        require(available >= self.cepstra, f"it needs features with at least {self.cepstra} cepstra")
+
+    def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
+        covariance, kept = statics.covariance, slice(self.cepstra)
+        if covariance is not None:
+            covariance = covariance[:, kept, kept] if statics.is_full else covariance[:, kept]
+        return super().apply(UncertainFeatures(statics.mean[:, kept], covariance))
+
+
+COMPONENT = TruncatedDeltas

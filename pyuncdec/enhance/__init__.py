@@ -1,0 +1,1 @@
+"""Front ends: audio to an uncertain spectrum."""

@@ -1,0 +1,62 @@
+"""The noise power of each time-frequency bin, from the noisy signal alone."""
+
+import numpy as np
+
+from pyuncdec.compiled import f32, fast_exp, vector_kernel
+from pyuncdec.uncertain import Array
+
+__all__ = ["track_noise"]
+
+POWER_FLOOR = 1e-6
+_SPEECH_SNR = 10 ** (15 / 10)
+_START_FRAMES = 300
+_QUIET_RANGE = 3.0
+
+
+def quiet_frames(power: Array, fraction: float) -> Array:
+    """Indices of the quietest `fraction` of the (T, F) frames, wherever they lie.
+
+    Loudness is judged over five frames after whitening, so that a chance dip does not count and no band
+    dominates. Digital silence says nothing of the noise and is passed over.
+    """
+    loudness = power @ (1 / (power.mean(axis=0) + f32(POWER_FLOOR)))
+    smoothed = np.convolve(
+        np.concatenate([loudness[[0, 0]], loudness, loudness[[-1, -1]]]), np.ones(5), "valid"
+    )
+    order = np.argsort(smoothed, kind="stable")
+    sounding = order[loudness[order] > 0]
+    quiet = (sounding if len(sounding) else order)[: max(round(fraction * len(power)), 3)]
+    # Where pauses are fewer than `fraction`, the last of these are speech.
+    return quiet[smoothed[quiet] <= _QUIET_RANGE * smoothed[quiet[len(quiet) // 4]]]
+
+
+@vector_kernel
+def _follow(power: Array, start: Array, memory: float, backward: bool, total: Array) -> None:
+    frames, bins = power.shape
+    noise = start.copy()
+    presence = np.full(bins, f32(0.5))
+    for step in range(frames):
+        t = frames - 1 - step if backward else step
+        for f in range(bins):
+            evidence = power[t, f] / noise[f] * f32(_SPEECH_SNR / (1 + _SPEECH_SNR))
+            speech = f32(1) / (f32(1) + f32(1 + _SPEECH_SNR) * fast_exp(-evidence))
+            presence[f] = f32(0.96) * presence[f] + f32(0.04) * speech
+            if presence[f] > f32(0.99):  # After a second of speech, suspect that the noise has risen.
+                speech = min(speech, f32(0.99))
+            change = f32(1 - memory) * (f32(1) - speech) * (power[t, f] - noise[f])
+            noise[f] = max(noise[f] + change, f32(POWER_FLOOR))
+            total[t, f] += f32(0.5) * noise[f]
+
+
+def track_noise(power: Array, memory: float = 0.98, quiet_fraction: float = 0.25) -> Array:
+    """(T, F) noisy power to (T, F) noise power.
+
+    The speech-presence recursion of Gerkmann and Hendriks (2012), run forward and backward and averaged.
+    Each pass starts from the quietest frames near its end, so no leading silence is needed.
+    """
+    power = np.ascontiguousarray(power, np.float32)
+    noise = np.zeros_like(power)
+    for backward, near in ((False, power[:_START_FRAMES]), (True, power[-_START_FRAMES:])):
+        start = np.maximum(near[quiet_frames(near, quiet_fraction)].mean(axis=0), f32(POWER_FLOOR))
+        _follow(power, start, float(memory), backward, noise)
+    return noise

@@ -1,0 +1,61 @@
+"""Spectral subtraction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyuncdec.component import FrontEnd, Utterance, require
+from pyuncdec.enhance.noise_frames import NoiseFrames, noise_frames
+from pyuncdec.stft import Framing
+from pyuncdec.uncertain import Array, UncertainSpectrum
+
+__all__ = ["SpectralSubtraction"]
+
+_TINY = np.float32(1e-10)
+
+
+def _averaged(values: Array, reach: int) -> Array:
+    """The mean of each of (T, F) frames and `reach` neighbours on either side. Edge frames are repeated."""
+    padded = values[np.clip(np.arange(-reach, len(values) + reach), 0, len(values) - 1)]
+    total = values.copy()
+    for start in range(2 * reach + 1):
+        if start != reach:
+            total += padded[start : start + len(values)]
+    return total / (2 * reach + 1)
+
+
+@dataclass(frozen=True)
+class SpectralSubtraction(FrontEnd):
+    """Takes the mean noise spectrum from each frame (Kristjansson 2002, 7.4-7.5).
+
+    power: whether powers or magnitudes are subtracted. factor: multiplies the noise.
+    floor_db: the lowest gain. averaging: frames on either side that are averaged to find the gain.
+    noise, noise_frames: see `noise_frames`.
+    """
+
+    power: bool = True
+    factor: float = 1.5
+    floor_db: float = -8.0
+    averaging: int = 2
+    noise: NoiseFrames = "edges"
+    noise_frames: int = 16
+
+    def __post_init__(self) -> None:
+        require(0 <= self.factor <= 100, "factor must be from 0 to 100")
+        require(self.floor_db <= 0, "floor_db must not be above 0")
+        require(0 <= self.averaging <= 50, "averaging must be from 0 to 50")
+        require(self.noise_frames >= 1, "noise_frames must be at least 1")
+
+    def subtract(self, noisy: UncertainSpectrum) -> UncertainSpectrum:
+        size = noisy.power if self.power else np.abs(noisy.mean)
+        level = np.log(size + _TINY).mean(axis=1)
+        noise = size[noise_frames(level, self.noise, self.noise_frames)].mean(axis=0)
+        kept = np.maximum(1 - self.factor * noise / (_averaged(size, self.averaging) + _TINY), 0)
+        gain = np.maximum(np.sqrt(kept) if self.power else kept, 10 ** (self.floor_db / 20))
+        return UncertainSpectrum(gain * noisy.mean, None, noisy.energy_scale)
+
+    def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
+        return self.subtract(framing.analyse(utterance.mono))
+
+
+COMPONENT = SpectralSubtraction

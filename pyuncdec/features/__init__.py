@@ -1,0 +1,1 @@
+"""An uncertain spectrum to uncertain static features."""

@@ -1,0 +1,72 @@
+"""Cepstra of perceptual linear prediction, with or without the RASTA filter (Astudillo 2011, 3.5)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyuncdec.component import require
+from pyuncdec.features.all_pole import all_pole_cepstra
+from pyuncdec.features.blocks import frame_blocks, joined
+from pyuncdec.features.logarithm import exponential
+from pyuncdec.features.matrices import autocorrelation_matrix, bark_matrix, equal_loudness, lifter_weights
+from pyuncdec.features.rasta import Start, rasta_filter
+from pyuncdec.features.spectral import SpectralFeatures
+from pyuncdec.features.sums import band_sums
+from pyuncdec.features.unscented import unscented
+from pyuncdec.stft import Framing, Window
+from pyuncdec.stft_kernels import squared_magnitude
+from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
+
+__all__ = ["Plp"]
+
+
+@dataclass(frozen=True)
+class Plp(SpectralFeatures):
+    """bands: on the Bark scale, by default about one a Bark. compression: the power law of hearing.
+
+    order: of the all-pole model, whose log gain is C0. rasta_pole, rasta_start: see `rasta_filter`.
+    """
+
+    window: Window = "hamming"
+    preemphasis: float = 0.0
+    bands: int | None = None
+    compression: float = 0.33
+    order: int = 12
+    cepstra: int = 13
+    lifter: float = 22.0
+    rasta: bool = False
+    rasta_pole: float = 0.94
+    rasta_start: Start = "mean"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.bands is None or 3 <= self.bands <= 512, "bands must be from 3 to 512")
+        require(0 < self.compression <= 1, "compression must be above 0 and at most 1")
+        require(1 <= self.order <= (self.bands or 512), "order must be from 1 to the number of bands")
+        require(1 <= self.cepstra <= 512, "cepstra must be from 1 to 512")
+        require(0 <= self.rasta_pole < 1, "rasta_pole must be at least 0 and below 1")
+
+    def _propagate(self, blocks: Iterable[UncertainSpectrum], framing: Framing) -> UncertainFeatures:
+        bark, full = bark_matrix(framing, self.bands), self.covariance == "full"
+        require(self.order <= bark.shape[1], f"order {self.order} is too high for {bark.shape[1]} Bark bands")
+        sums = (band_sums(squared_magnitude(block.mean), block.variance, bark, full=full) for block in blocks)
+        logs = joined(map(self._logarithm, sums))
+        if self.rasta:
+            logs = rasta_filter(logs, self.rasta_pole, self.rasta_start)
+        return joined(self._cepstra(logs[block], framing.rate) for block in frame_blocks(len(logs)))
+
+    def _cepstra(self, logs: UncertainFeatures, rate: int) -> UncertainFeatures:
+        dtype = logs.mean.dtype
+        compressed = self.compression * (logs.mean + np.log(equal_loudness(rate, self.bands), dtype=dtype))
+        loudness = exponential(UncertainFeatures(compressed, logs.scaled(self.compression**2).covariance))
+        inverse_dft = autocorrelation_matrix(logs.dim, self.order).astype(dtype)
+        lifter = lifter_weights(self.cepstra, self.lifter).astype(dtype)
+
+        def model(spectra: Array) -> Array:
+            return all_pole_cepstra(spectra @ inverse_dft, self.cepstra) * lifter
+
+        return unscented(loudness, model, full=self.covariance != "diagonal", positive=True)
+
+
+COMPONENT = Plp
