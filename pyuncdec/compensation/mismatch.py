@@ -1,0 +1,88 @@
+"""Gaussians of noisy cepstra from those of clean ones, by first-order VTS (Kristjansson 2002, chapter 7).
+
+In the log mel domain y = x + h + softplus(e (n - x - h)) / e, for speech x, channel h, noise n and an exponent e.
+Powers add where e is 1 for power features, or 2 for magnitudes; a smaller e allows for the phase between them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pyuncdec.compensation.lockstep import add_symmetric_product, invert
+from pyuncdec.compensation.noisy_gaussians import NoisyGaussians
+from pyuncdec.uncertain import Array
+
+
+class Environment(NamedTuple):
+    """noise, channel: (C,) cepstra, whose derivatives have mean 0. noise_covariance: (B, C, C)."""
+
+    noise: Array
+    noise_covariance: Array
+    channel: Array
+
+
+class Mismatch:
+    """dct: (bands, C), from log mel to cepstra.
+
+    interaction: (B,) the variance, in a band where speech and noise are equally strong, that the equation
+    leaves unexplained. It falls to 0 as either dominates (Kristjansson 2002, 5.31-5.34).
+    filters: (3, taps) of statics, deltas and accelerations. With them, the means of the derivatives are taken
+    along each Gaussian's own parabola through time, not from the slope at its centre: an onset may lie under
+    the noise at one end of the window and above it at the other.
+    """
+
+    def __init__(self, dct: Array, exponent: float, interaction: Array, filters: Array | None = None) -> None:
+        self._reaches = None
+        if filters is not None:
+            # Differences over these spans match the filters on polynomials up to the fourth degree.
+            lags = np.arange(filters.shape[1]) - filters.shape[1] // 2
+            self._reaches = [
+                float(np.sqrt(filters[b] @ lags ** (b + 2) / (filters[b] @ lags**b))) for b in (1, 2)
+            ]
+        self._exponent, self._interaction = np.float32(exponent), interaction.astype(np.float32)
+        self._to_cepstra, inverse = dct.T.astype(np.float32), np.linalg.pinv(dct).astype(np.float32)
+        self._to_bands = inverse.T.copy()
+        # Times a column of values by band, these give D diag(values) pinv(D) and D diag(values) D'.
+        self._similar = (self._to_cepstra[:, None] * inverse).reshape(-1, len(dct))
+        self._congruent = (self._to_cepstra[:, None] * self._to_cepstra).reshape(-1, len(dct))
+
+    def _derivatives(self, excess: Array, motion: Array, near: float, far: float) -> Array:
+        """(2, C, G), from the (bands, G) excess of speech over noise and its (2, bands, G) derivatives."""
+        lags = np.array([-near, near, -far, far, 0], np.float32)[:, None, None]
+        path = excess + lags * motion[0] + lags**2 / 2 * motion[1]
+        heard = (np.maximum(path, 0) + np.log1p(np.exp(-np.minimum(np.abs(path), 15)))) / self._exponent
+        differences = (heard[1] - heard[0]) / (2 * near), (heard[2] + heard[3] - 2 * heard[4]) / far**2
+        return self._to_cepstra @ np.array(differences)
+
+    def apply(self, means: Array, variances: Array, environment: Environment, full: bool) -> NoisyGaussians:
+        """means, variances: (B, C, G) float32, of clean speech. full: keep the covariances within each block."""
+        blocks, size, count = means.shape
+        noise, covariance, channel = (part.astype(np.float32) for part in environment)
+        gap = self._exponent * (self._to_bands @ ((noise - channel)[:, None] - means[0]))
+        weaker = np.exp(
+            -np.minimum(np.abs(gap), 15)
+        )  # The limit keeps products clear of slow denormal numbers.
+        share = np.where(gap > 0, 1, weaker) / (1 + weaker)
+        balance = 4 * share * (1 - share)
+        by_noise = (self._similar @ share).reshape(size, size, count)
+        by_speech = np.eye(size, dtype=np.float32)[:, :, None] - by_noise
+        noisy = np.einsum("ijg,bjg->big", by_speech, means)
+        lift = (np.maximum(gap, 0) + np.log1p(weaker)) / self._exponent
+        noisy[0] = means[0] + channel[:, None] + self._to_cepstra @ lift
+        if self._reaches:
+            noisy[1:] = self._derivatives(-gap, self._exponent * (self._to_bands @ means[1:]), *self._reaches)
+        if not full:
+            spread = np.einsum("ijg,bjg->big", by_speech**2, variances)
+            spread += self._interaction[:, None, None] * (self._to_cepstra**2 @ balance)
+            for b in range(blocks):
+                spread[b] += np.einsum("ijg,ijg->ig", covariance[b] @ by_noise, by_noise)
+            return NoisyGaussians(noisy, 1 / spread, np.log(spread).sum(axis=(0, 1)), by_noise)
+        matrices = self._interaction[:, None, None, None] * (self._congruent @ balance).reshape(
+            size, size, count
+        )
+        log_determinants = np.zeros(count, np.float32)
+        for b in range(blocks):
+            add_symmetric_product(by_speech * variances[b], by_speech, matrices[b])
+            add_symmetric_product(covariance[b] @ by_noise, by_noise, matrices[b])
+            log_determinants += invert(matrices[b])
+        return NoisyGaussians(noisy, matrices, log_determinants, by_noise)

@@ -1,0 +1,1 @@
+"""Corrupted static features to a posterior over the clean ones."""
