@@ -1,0 +1,1 @@
+"""The GMM-HMM and its training."""

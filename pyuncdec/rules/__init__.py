@@ -1,0 +1,1 @@
+"""A model and uncertain features to state scores."""

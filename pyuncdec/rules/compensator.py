@@ -1,0 +1,129 @@
+"""A model of clean cepstra, laid out to be compensated for one utterance after another."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from pyuncdec.acoustic.model import Mixtures
+from pyuncdec.acoustic.statistics import Statistics
+from pyuncdec.compensation.mismatch import Environment, Mismatch
+from pyuncdec.compensation.noisy_gaussians import NoisyGaussians
+from pyuncdec.component import Component, require
+from pyuncdec.dynamics.deltas import Deltas
+from pyuncdec.features.mfcc import Mfcc
+from pyuncdec.rules.diagonal import check_dimension
+from pyuncdec.rules.layers import Layers
+from pyuncdec.rules.rule import RuleContext
+from pyuncdec.scorer import MatrixScorer, Scorer
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+_PIECE_FRAMES = 1000
+_QUIETEST = 0.1
+_SEEN = 0.05
+
+
+def check_system(system: Mapping[str, Component | None]) -> None:
+    features, dynamics = system.get("features"), system.get("dynamics")
+    require(features, "model compensation must know how the features were made, so it runs only in a system")
+    require(
+        isinstance(features, Mfcc) and not features.energy, "it needs mfcc features with C0 (energy: false)"
+    )
+    require(
+        type(dynamics) is Deltas and dynamics.normalise == "none", "it needs deltas with no normalisation"
+    )
+
+
+class Compensator:
+    """Gaussians are in the order of `Layers`. Features `y` are (T, B, C): B blocks of C cepstra.
+
+    interaction: that of `Mismatch`, as a multiple of a steady noise's variance.
+    trajectory: whether `Mismatch` gets the filters.
+    """
+
+    def __init__(
+        self, mixtures: Mixtures, context: RuleContext, exponent: float, interaction: float, trajectory: bool
+    ) -> None:
+        check_system({"features": context.features, "dynamics": context.dynamics})
+        assert isinstance(context.features, Mfcc) and isinstance(context.dynamics, Deltas)
+        dct, self._mixtures, self._layers = context.features.dct, mixtures, Layers(mixtures)
+        order, self._shape = self._layers.gaussians, (mixtures.dim // dct.shape[1], dct.shape[1])
+        self._means, self._variances = (
+            np.ascontiguousarray(part[order].T, np.float32).reshape(*self._shape, -1)
+            for part in (mixtures.means, mixtures.variances)
+        )
+        self._log_weights = np.log(np.maximum(mixtures.weights[order], 1e-30)).astype(np.float32)
+        self._rank = np.argsort(order[: len(mixtures.weights)])
+        self.steady = self._steady_variances()
+        # The upper cepstra show how a band fluctuates by chance; the lower ones also hold changes of level and tilt.
+        per_band = (self.steady / np.sum(dct**2, axis=0))[:, dct.shape[1] // 2 :].mean(axis=1)
+        self._mismatch = Mismatch(
+            dct, exponent, interaction * per_band, context.dynamics.filters if trajectory else None
+        )
+
+    def _steady_variances(self) -> Array:
+        """(B, C) of the model's quietest Gaussians, which describe the training data's background."""
+        mixtures = self._mixtures
+        order = np.argsort(mixtures.means[:, 0])
+        weights = mixtures.pooled_weights[order]
+        weights = weights * (np.cumsum(weights) - weights < _QUIETEST)
+        return (weights @ mixtures.variances[order] / weights.sum()).reshape(self._shape)
+
+    def blocks(self, features: UncertainFeatures) -> Array:
+        check_dimension(features, self._mixtures)
+        return features.mean.astype(np.float32, copy=False).reshape(-1, *self._shape)
+
+    def piecewise(self, features: UncertainFeatures, score: Callable[[Array], Array]) -> Scorer:
+        """A long recording is compensated in pieces of up to 10 s, each with its own noise and channel."""
+        y = self.blocks(features)
+        scores, start = np.empty((len(y), self._mixtures.num_pdfs), np.float32), 0
+        for piece in np.array_split(y, -(-len(y) // _PIECE_FRAMES)):
+            scores[start : start + len(piece)] = score(piece)
+            start += len(piece)
+        return MatrixScorer(scores)
+
+    def gaussian_scores(self, y: Array, environment: Environment, full: bool = False) -> Array:
+        """(T, G) weighted log densities."""
+        return self._mismatch.apply(self._means, self._variances, environment, full).log_densities(
+            y, self._log_weights
+        )
+
+    def state_scores(self, gaussian_scores: Array) -> Array:
+        """(T, P)."""
+        return self._layers.sum_mixtures(gaussian_scores.copy())
+
+    def shares(self, gaussian_scores: Array, state_scores: Array, occupancy: Array) -> tuple[Array, Array]:
+        """From (T, P) posteriors of pdfs, the (K,) Gaussians that matter and their (T, K) posteriors."""
+        owner = self._mixtures.owner
+        candidates = np.flatnonzero(occupancy.max(axis=0)[owner])
+        ranks, pdfs = self._rank[candidates], owner[candidates]
+        shares = (
+            np.exp(np.maximum(gaussian_scores[:, ranks] - state_scores[:, pdfs], -30)) * occupancy[:, pdfs]
+        )
+        seen = shares.sum(axis=0) > _SEEN
+        return ranks[seen], shares[:, seen].astype(np.float32)
+
+    def some_gaussians(self, chosen: Array, environment: Environment) -> NoisyGaussians:
+        return self._mismatch.apply(
+            self._means[:, :, chosen], self._variances[:, :, chosen], environment, False
+        )
+
+    def add_clean_statistics(
+        self, y: Array, chosen: Array, shares: Array, environment: Environment, statistics: Statistics
+    ) -> None:
+        """The expected moments of the hidden clean features, under the linearised mismatch."""
+        means, variances = (part[:, :, chosen].transpose(2, 0, 1) for part in (self._means, self._variances))
+        noisy = self._mismatch.apply(
+            self._means[:, :, chosen], self._variances[:, :, chosen], environment, True
+        )
+        by_speech = (np.eye(y.shape[2], dtype=np.float32) - noisy.noise_jacobian.transpose(2, 0, 1))[:, None]
+        towards = noisy.precisions.transpose(3, 0, 1, 2) @ by_speech
+        doubts = variances - variances**2 * np.sum(by_speech * towards, axis=2)
+        frames, own = np.nonzero(shares > 1e-3)
+        errors = y[frames] - noisy.means.transpose(2, 0, 1)[own]
+        clean = np.float64(means[own] + variances[own] * (errors[:, :, None] @ towards[own])[:, :, 0])
+        weights = np.zeros((len(chosen), len(own)))
+        weights[own, np.arange(len(own))] = shares[frames, own]
+        rows = self._layers.gaussians[chosen]
+        statistics.counts[rows] += weights.sum(axis=1)
+        statistics.sums[rows] += weights @ clean.reshape(len(own), -1)
+        statistics.squares[rows] += weights @ (clean**2 + doubts[own]).reshape(len(own), -1)

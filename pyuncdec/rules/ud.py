@@ -1,0 +1,17 @@
+"""Uncertainty decoding."""
+
+from dataclasses import dataclass
+
+from pyuncdec.rules.full import CovarianceRule
+
+__all__ = ["UncertaintyDecoding"]
+
+
+@dataclass(frozen=True)
+class UncertaintyDecoding(CovarianceRule):
+    """Adds the features' covariance to that of each Gaussian (Kolossa 2010, 52)."""
+
+    mode = "widen"
+
+
+COMPONENT = UncertaintyDecoding

@@ -1,0 +1,1 @@
+"""Graphs, Viterbi search and alignment."""

@@ -1,0 +1,44 @@
+"""What a search is asked, and what it finds."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pyuncdec.uncertain import Array
+
+__all__ = ["BestPath", "SearchOptions"]
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    """A path costs its graph cost + word_penalty a word - acoustic_scale times its log-likelihood."""
+
+    acoustic_scale: float = 1.0
+    beam: float = np.inf
+    max_active: int = 2**31 - 1
+    word_penalty: float = 0.0
+
+
+@dataclass(frozen=True)
+class BestPath:
+    """word_frames: the frame at which each word's label stands in the graph.
+
+    alignment: (T,) transition-ids, if the decoder was asked for them.
+    is_final: False if no final state survived, and the path is the best of the others.
+    """
+
+    words: list[int]
+    word_frames: list[int]
+    cost: float
+    is_final: bool
+    alignment: Array | None = None
+
+
+class Trace(NamedTuple):
+    """A best path as the graph's arcs, at least those that are marked, with the frame of each."""
+
+    arcs: Array
+    frames: Array
+    cost: float
+    is_final: bool

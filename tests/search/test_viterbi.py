@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.scorer import MatrixScorer
+from pyuncdec.search import tokens
+from pyuncdec.search.graph import Graph
+from pyuncdec.search.options import SearchOptions
+from pyuncdec.search.viterbi import Decoder
+
+PDF_OF = np.array([-1, 0, 1, 2, 2])
+
+
+class Selective(MatrixScorer):
+    """Takes the search by tokens, and notes what it is asked for."""
+
+    selective = True
+
+    def __init__(self, scores):
+        super().__init__(scores)
+        self.asked = 0
+
+    def frame(self, t, pdfs):
+        self.asked += len(pdfs)
+        return super().frame(t, pdfs)
+
+
+def random_graph(rng, states=5):
+    """Epsilon arcs follow a random order of the states, so they form no cycle, but may cost less than 0."""
+    rank, arcs = rng.permutation(states), []
+    for _ in range(3 * states):
+        source, target = rng.integers(0, states, 2)
+        silent = rank[source] < rank[target] and rng.random() < 0.5
+        label = 0 if silent else rng.integers(1, len(PDF_OF))
+        arcs.append((source, target, label, rng.choice([0, 0, 1, 2]), rng.uniform(-0.5, 2)))
+    return Graph.from_arcs(np.array(arcs), np.where(rng.random(states) < 0.5, rng.random(states), np.inf))
+
+
+def every_path(graph, scores, options):
+    """Cost, words, labels and last state of each path that consumes all frames."""
+    stack = [(0.0, [], [], graph.start)]
+    while stack:
+        cost, words, labels, state = stack.pop()
+        if len(labels) == len(scores):
+            yield cost, words, labels, state
+        for arc in range(*graph.offsets[state : state + 2]):
+            label, word = graph.inputs[arc], graph.outputs[arc]
+            if label and len(labels) == len(scores):
+                continue
+            heard = options.acoustic_scale * scores[len(labels), PDF_OF[label]] if label else 0
+            step = float(graph.costs[arc]) + options.word_penalty * bool(word) - heard
+            stack.append(
+                (cost + step, words + [word] * bool(word), labels + [label] * bool(label), graph.targets[arc])
+            )
+
+
+@pytest.mark.parametrize("scorer", [MatrixScorer, Selective])
+@settings(max_examples=80)
+@given(seed=st.integers(0, 10_000))
+def test_finds_the_best_of_all_paths(scorer, seed):
+    rng = np.random.default_rng(seed)
+    graph, scores = random_graph(rng), rng.normal(-3, 2, (4, 3))
+    options = SearchOptions(acoustic_scale=0.7, beam=1e6, word_penalty=rng.uniform(-1, 1))
+    paths = list(every_path(graph, scores, options))
+    decoder = Decoder(graph, PDF_OF, options, align=True)
+    if not paths:
+        with pytest.raises(UtteranceError):
+            decoder.decode(scorer(scores))
+        return
+    ended = [
+        (cost + graph.final_costs[last], *rest)
+        for cost, *rest, last in paths
+        if graph.final_costs[last] < np.inf
+    ]
+    candidates = ended or [path[:3] for path in paths]
+    lowest = min(candidates)[0]
+    found = decoder.decode(scorer(scores))
+    assert (found.cost, found.is_final) == (pytest.approx(lowest, abs=1e-4), bool(ended))
+    assert (found.words, found.alignment.tolist()) in [
+        path[1:] for path in candidates if path[0] < lowest + 1e-4
+    ]
+
+
+def word_loop(words=6, length=4):
+    arcs = []
+    for word in range(words):
+        states = list(range(1 + word * length, 1 + (word + 1) * length))
+        arcs += [(0, states[0], states[0], word + 1, 1), (states[-1], 0, 0, 0, 0)]
+        arcs += [(state, state, state, 0, 0.5) for state in states]
+        arcs += [(state - 1, state, state, 0, 0.7) for state in states[1:]]
+    return Graph.from_arcs(np.array(arcs), np.array([0] + [np.inf] * words * length)), np.arange(
+        -1, words * length
+    )
+
+
+@given(seed=st.integers(0, 1000), beam=st.floats(2, 20))
+def test_both_kernels_prune_alike(seed, beam):
+    graph, pdf_of = word_loop()
+    scores = np.random.default_rng(seed).normal(0, 3, (60, len(pdf_of)))
+    decoder = Decoder(graph, pdf_of, SearchOptions(beam=beam), SearchOptions(beam=beam, word_penalty=1))
+    for swept, passed in zip(
+        decoder.decode_all(MatrixScorer(scores)), decoder.decode_all(Selective(scores)), strict=True
+    ):
+        assert (swept.words, swept.word_frames) == (passed.words, passed.word_frames)
+        assert swept.cost == pytest.approx(passed.cost, abs=1e-3)
+
+
+def test_limits_bound_the_states_that_are_scored():
+    graph, pdf_of = word_loop(words=30)
+    scores = np.random.default_rng(0).normal(0, 3, (50, len(pdf_of)))
+    asked = []
+    for options in SearchOptions(beam=1e6), SearchOptions(beam=6), SearchOptions(max_active=3):
+        scorer = Selective(scores)
+        Decoder(graph, pdf_of, options).decode(scorer)
+        asked.append(scorer.asked)
+    assert asked[0] > 2 * asked[1] and asked[0] > 4 * asked[2]
+
+
+def test_a_long_utterance_survives_compaction(monkeypatch):
+    monkeypatch.setattr(tokens, "_FIRST_RECORDS", 8)
+    graph, pdf_of = word_loop()
+    scores = np.random.default_rng(0).normal(0, 3, (2000, len(pdf_of)))
+    decoder = Decoder(graph, pdf_of, SearchOptions(beam=1e6), align=True)
+    np.testing.assert_array_equal(
+        decoder.decode(Selective(scores)).alignment, decoder.decode(MatrixScorer(scores)).alignment
+    )
+
+
+def test_epsilon_cycles():
+    def decode(cost):
+        arcs = np.array([(0, 1, 0, 0, cost), (1, 0, 0, 0, 0), (1, 1, 1, 7, 0)])
+        return Decoder(Graph.from_arcs(arcs, np.zeros(2)), PDF_OF).decode(MatrixScorer(np.zeros((2, 3))))
+
+    assert decode(0).words == [7, 7]
+    with pytest.raises(InputError, match="negative cost"):
+        decode(-1)
+
+
+def test_scores_that_are_not_numbers_are_refused():
+    graph, pdf_of = word_loop()
+    with pytest.raises(UtteranceError, match="not a number"):
+        Decoder(graph, pdf_of).decode(MatrixScorer(np.full((3, len(pdf_of)), np.nan)))
