@@ -1,0 +1,1 @@
+"""Licensed layouts, stand-in builders and mixing."""

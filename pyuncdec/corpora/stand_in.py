@@ -1,0 +1,74 @@
+"""What the builders of the digit stand-ins share."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pyuncdec.corpora.aurora2_layout import MANIFEST, format_name
+from pyuncdec.corpora.catalogue import credit_line
+from pyuncdec.corpora.digits import DigitSource, DigitString
+from pyuncdec.corpora.noises import NoiseSource
+from pyuncdec.corpora.open_digits import OpenDigits
+from pyuncdec.corpora.open_noises import OpenNoises
+from pyuncdec.corpora.sources import ensure_sources
+from pyuncdec.corpora.synthetic_digits import SyntheticDigits
+from pyuncdec.corpora.synthetic_noises import SyntheticNoises
+from pyuncdec.errors import InputError
+
+_Task = TypeVar("_Task")
+
+_write_of_process: Callable[[Any], int]
+
+
+def _start_process(write: Callable[[Any], int]) -> None:
+    global _write_of_process
+    _write_of_process = write
+
+
+def _write_in_process(task: object) -> int:
+    return _write_of_process(task)
+
+
+def write_all(write: Callable[[_Task], int], tasks: Sequence[_Task], jobs: int) -> Iterator[int]:
+    """`map` over `jobs` processes, each of which is sent `write`, with the audio that it holds, only once."""
+    if jobs == 1:
+        yield from map(write, tasks)
+        return
+    with ProcessPoolExecutor(jobs, initializer=_start_process, initargs=(write,)) as pool:
+        yield from pool.map(_write_in_process, tasks, chunksize=8)
+
+
+def name_strings(strings: Iterable[DigitString]) -> Iterator[str]:
+    """File stems. Takes count through the corpus, so a name means one string even where splits share a speaker."""
+    takes: Counter[tuple[str, tuple[str, ...]]] = Counter()
+    for string in strings:
+        said = string.speaker, string.words
+        yield format_name(*said, takes[said])
+        takes[said] += 1
+
+
+def materials(
+    kind: str, sources: Path, noises: Iterable[str], others: Iterable[str] = ()
+) -> tuple[DigitSource, NoiseSource, list[str]]:
+    """Speech, noise and the credits for them. others: further sets of the catalogue that `open` needs."""
+    if kind == "synthetic":
+        return SyntheticDigits(), SyntheticNoises(), ["speech: eSpeak NG"]
+    names = dict.fromkeys([*OpenDigits.SOURCES, *map(OpenNoises.source_of, noises), *others])
+    ensure_sources(sources, names)
+    return OpenDigits(sources), OpenNoises(sources), [credit_line(name) for name in names]
+
+
+def check_replaceable(directory: Path, own: Iterable[str], sources: Path | None) -> None:
+    """Refuses a directory that holds more than a manifest and the entries `own`, or that holds the sources."""
+    if directory.exists():
+        if not directory.is_dir():
+            raise InputError(f"{directory}: is a file, not a directory")
+        entries = {path.name for path in directory.iterdir()}
+        if entries and MANIFEST not in entries:
+            raise InputError(f"{directory}: is not a stand-in, so it is left alone; name a new directory")
+        if foreign := sorted(entries - {MANIFEST, *own, ".done", ".DS_Store"}):
+            raise InputError(f"{directory}: building again would delete '{foreign[0]}'; move it away first")
+    if sources and sources.resolve().is_relative_to(directory):
+        raise InputError(f"{sources}: the sources cannot lie inside the corpus directory")

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from scipy.signal import fftconvolve, welch
+
+from pyuncdec.corpora.open_noises import OpenNoises
+from pyuncdec.corpora.splits import SPLITS
+from pyuncdec.corpora.synthetic_noises import SyntheticNoises
+from pyuncdec.errors import InputError
+
+
+def best_match(piece, noise):
+    """The highest correlation of `piece` with any stretch of `noise`."""
+    piece, noise = np.diff(piece), np.diff(noise)
+    energy = fftconvolve(noise**2, np.ones(len(piece)), "valid")
+    return np.max(np.abs(fftconvolve(noise, piece[::-1], "valid")) / np.sqrt(energy * (piece @ piece)))
+
+
+def check_disjoint(source, name):
+    train, dev, test = (source.noise(name, split, 8000) for split in SPLITS)
+    assert best_match(test[8000:16000], test) > 0.99
+    for pieces, other in ((dev, train), (test, train), (test, dev)):
+        for start in np.linspace(0, len(pieces) - 16000, 4, dtype=int):
+            assert best_match(pieces[start : start + 16000], other) < 0.5
+
+
+@pytest.mark.parametrize("name", ["train", "rain", "coffee-shop"])
+def test_open_splits_share_no_sound(sources, name):
+    check_disjoint(OpenNoises(sources), name)
+
+
+@pytest.mark.parametrize("name", ["rumble", "hum", "clatter"])
+def test_synthetic_splits_share_no_sound(name):
+    check_disjoint(SyntheticNoises(), name)
+
+
+@pytest.mark.parametrize(("name", "slope"), [("pink", 3), ("rumble", 9)])
+def test_slopes_are_as_described(name, slope):
+    _, power = welch(SyntheticNoises().noise(name, "test", 16000), 16000, nperseg=160)
+    assert 10 * np.log10(power[20] / power[40]) == pytest.approx(slope, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "steady"), [("pink", True), ("clatter", False), ("swell", False), ("throb", False)]
+)
+def test_which_noises_are_stationary(name, steady):
+    levels = 20 * np.log10(np.diff(SyntheticNoises().noise(name, "test", 8000).reshape(-1, 400)).std(axis=1))
+    assert levels.std() < 1 if steady else levels.std() > 2
+
+
+def test_a_misspelt_noise():
+    with pytest.raises(InputError, match="did you mean 'siren'"):
+        SyntheticNoises().noise("sirene", "test", 8000)
