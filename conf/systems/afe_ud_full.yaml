@@ -1,0 +1,10 @@
+description: The advanced front end with uncertainty decoding, full covariance
+base: afe_ud
+features: {covariance: full}
+dynamics: {covariance: full, uncertain: all}
+calibration: {gain: 0.3}
+rule: {shortlist: 8}
+model: {variance_floor: 0}
+search: {penalties: [35, 55, 80]}
+tune:
+  calibration.gain: [0.3, 0.6]

@@ -1,0 +1,7 @@
+description: Algonquin in the log spectrum
+base: baseline_c0
+# The variance is for algonquin_ud, which then shares these features.
+posterior: {type: algonquin, error_variance: 0.03, smoothing: 2, strength: 0.75, variance: true}
+model: {variance_floor: 0.5}
+tune:
+  posterior.exponent: [1, 2]

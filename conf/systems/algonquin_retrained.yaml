@@ -1,0 +1,6 @@
+description: Algonquin with the model trained on cleaned speech; for multi-condition training
+base: algonquin
+posterior: {exponent: 1, clean_twins: true, variance: false}
+model: {train_on: processed}
+tune:
+  model.variance_floor: [0, 0.25]

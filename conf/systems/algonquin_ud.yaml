@@ -1,0 +1,8 @@
+description: Algonquin with uncertainty decoding
+base: algonquin
+posterior: {exponent: 1}
+calibration: {type: fixed, gain: 0.1}
+rule: ud
+tune:
+  calibration.gain: [0.03, 0.1]
+  dynamics.uncertain: [static, dynamic]

@@ -1,0 +1,3 @@
+description: The baseline with cepstral mean normalisation
+base: baseline
+dynamics: {normalise: mean}

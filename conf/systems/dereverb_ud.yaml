@@ -1,0 +1,8 @@
+description: Wiener filter against noise and late reverberation, with uncertainty decoding
+base: dereverb
+front_end: {snr_floor_db: -16}
+calibration: {type: scale, gain: 0.5}
+rule: ud
+model: {variance_floor: 0}
+tune:
+  calibration.gain: [0.12, 0.25, 0.5, 1, 2]

@@ -1,0 +1,4 @@
+description: Soft information on cepstra with deltas, with noise and channel re-estimated and a moving noise level
+base: model_vts
+rule: {type: soft_cepstral, exponent: 0.8}
+model: {variance_floor: 0}

@@ -1,0 +1,6 @@
+description: Spectral subtraction
+base: baseline_c0
+front_end: {type: specsub, floor_db: -6}
+model: {variance_floor: 0.5}
+tune:
+  front_end.floor_db: [-15, -11, -8, -6, -4, -2]

@@ -1,0 +1,6 @@
+description: Feature cleaning by a first-order vector Taylor series
+base: baseline_c0
+posterior: {type: vts, order: 1, smoothing: 2, strength: 0.75}
+model: {variance_floor: 0.5}
+tune:
+  posterior.exponent: [1, 2]

@@ -1,0 +1,75 @@
+"""The report's plots, as SVG text."""
+
+import io
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from pyuncdec.scoring.results import Row, decibels
+from pyuncdec.uncertain import Array
+
+# No random ids or date, so that the same results give the same file; no mathtext, so that names stay text.
+STYLE: Any = {"svg.hashsalt": "pyuncdec", "svg.fonttype": "none", "text.parse_math": False, "font.size": 10}
+_DASHES = ("-", "--", ":", "-.")
+
+
+def _draw_lines(lines: Mapping[str, tuple[Any, Any]]) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(9, max(4.2, 0.22 * len(lines))), layout="constrained")
+    axes = figure.add_subplot()
+    handles = [
+        axes.plot(x, y, _DASHES[index // 10 % 4], color=f"C{index % 10}", marker="o", markersize=3.5)[0]
+        for index, (x, y) in enumerate(lines.values())
+    ]
+    figure.legend(handles, list(lines), loc="outside right upper", frameon=False)
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def _svg(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def _plain_numbers(*axes: Any) -> None:
+    for axis in axes:
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
+
+
+def wer_against_snr(rows: Sequence[Row]) -> str:
+    """Each system's mean over the conditions of each SNR."""
+    wers: dict[str, dict[str, list[float]]] = {}
+    for row in rows:
+        if row.words:
+            wers.setdefault(f"{row.training}/{row.system}", {}).setdefault(row.snr, []).append(row.wer)
+    snrs = sorted({row.snr for row in rows}, key=decibels)
+    lines = {
+        name: (
+            [snrs.index(snr) for snr in snrs if snr in own],
+            [fmean(own[snr]) for snr in snrs if snr in own],
+        )
+        for name, own in wers.items()
+    }
+    with matplotlib.rc_context(STYLE):
+        figure, axes = _draw_lines(lines)
+        axes.set_yscale("symlog", linthresh=1, linscale=0.3)
+        axes.set_yticks([0, 1, 2, 5, 10, 20, 50, 100])
+        _plain_numbers(axes.yaxis)
+        axes.set_xticks(range(len(snrs)), snrs)
+        axes.set(xlabel="SNR (dB)", ylabel="WER (%)", ylim=(0, None))
+        return _svg(figure)
+
+
+def calibration(curves: Mapping[str, Array]) -> str:
+    """curves: (bins, 2) predicted and actual squared errors."""
+    with matplotlib.rc_context(STYLE):
+        figure, axes = _draw_lines({name: (curve[:, 0], curve[:, 1]) for name, curve in curves.items()})
+        axes.set(xscale="log", yscale="log", xlabel="predicted variance", ylabel="actual squared error")
+        axes.axline((0.1, 0.1), (1, 1), color="0.5", linewidth=0.8)
+        _plain_numbers(axes.xaxis, axes.yaxis)
+        return _svg(figure)

@@ -1,0 +1,30 @@
+"""Keyword accuracy by SNR, as in table 1 of Tran et al. (2014)."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from pyuncdec.scoring.results import Row, decibels
+from pyuncdec.scoring.table import Cell, Table
+from pyuncdec.scoring.wer import total
+
+
+def _table(rows: Sequence[Row], name: str, title: str) -> Table:
+    rows = [row for row in rows if row.set == name]
+    snrs = sorted({row.snr for row in rows}, key=decibels)
+    lines: list[list[Cell]] = []
+    for label in dict.fromkeys((row.training, row.system) for row in rows):
+        own = [row for row in rows if (row.training, row.system) == label]
+        accuracies = [100 - total(row.counts for row in own if row.snr == snr).wer for snr in snrs]
+        lines.append([*label, *accuracies, fmean(accuracies)])
+    header = ["training", "system", *(f"{snr} dB" for snr in snrs), "mean"]
+    return Table(f"Keyword accuracy (%), {title}", header, lines)
+
+
+def summaries(rows: Sequence[Row]) -> list[Table]:
+    return [
+        _table(rows, name, f"{name} set") for name in dict.fromkeys(row.set for row in rows) if name != "dev"
+    ]
+
+
+def details(rows: Sequence[Row]) -> list[Table]:
+    return [_table(rows, "dev", "development set")]

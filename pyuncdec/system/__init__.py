@@ -1,0 +1,1 @@
+"""A system: its YAML description, and its components joined into a recogniser."""

@@ -1,0 +1,84 @@
+"""The sections of a system file that are not components."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from pyuncdec.component import require
+from pyuncdec.search.options import SearchOptions
+
+
+@dataclass(frozen=True)
+class ModelSettings:
+    """train_on: `plain` features of the training audio, or features `processed` by the whole system.
+    schedule: rows of Gaussians a state, Gaussians a silence state, and Baum-Welch iterations.
+    training_floor: the smallest variance in training, as a fraction of the global variance.
+    variance_floor: the same for decoding. It is put on the trained model, so tuning it costs no training.
+    speaker_passes: further iterations over each training speaker's utterances, which give each a model.
+    uncertainty_gain: above 0, training treats features as distributions, with their variances times this.
+    adaptive_passes: further iterations of noise-adaptive training, with the system's model-compensating rule.
+    """
+
+    train_on: Literal["plain", "processed"] = "plain"
+    schedule: tuple[tuple[int, int, int], ...] = ((1, 1, 3), (1, 2, 3), (2, 3, 3), (3, 6, 7))
+    training_floor: float = 0.01
+    variance_floor: float = 0.0
+    speaker_passes: int = 0
+    uncertainty_gain: float = 0.0
+    adaptive_passes: int = 0
+
+    def __post_init__(self) -> None:
+        require(self.schedule, "schedule needs at least one row")
+        require(
+            all(1 <= n <= 1000 for row in self.schedule for n in row), "schedule takes numbers from 1 to 1000"
+        )
+        require(self.training_floor > 0, "training_floor must be above 0")
+        require(self.variance_floor >= 0, "variance_floor must not be negative")
+        require(0 <= self.speaker_passes <= 1000, "speaker_passes must be from 0 to 1000")
+        require(0 <= self.adaptive_passes <= 1000, "adaptive_passes must be from 0 to 1000")
+        require(self.uncertainty_gain >= 0, "uncertainty_gain must not be negative")
+        require(
+            self.train_on == "processed" or not self.uncertainty_gain,
+            "uncertainty_gain needs train_on: processed",
+        )
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """Every pair of a language-model weight and a word penalty is tried on development data.
+
+    The acoustic scale is 1 / weight, as in Kaldi. beam: in log-likelihood units, or null for no pruning.
+    first_pass: the weight and penalty of the search that an adaptive rule learns from.
+    """
+
+    lm_weights: tuple[float, ...] = (1.0,)
+    penalties: tuple[float, ...] = (0.0, 10.0, 20.0, 35.0, 55.0, 80.0, 120.0, 170.0)
+    beam: float | None = None
+    max_active: int = 7000
+    first_pass: tuple[float, float] = (1.0, 60.0)
+
+    def __post_init__(self) -> None:
+        require(self.lm_weights and min(self.lm_weights) > 0, "lm_weights needs values above 0")
+        require(self.first_pass[0] > 0, "the weight of first_pass must be above 0")
+        require(self.penalties, "penalties needs at least one value")
+        require(self.beam is None or self.beam > 0, "beam must be above 0")
+        require(0 < self.max_active < 2**31, "max_active must be a positive 32-bit number")
+
+    @property
+    def grid(self) -> list[tuple[float, float]]:
+        return list(
+            dict.fromkeys((weight, penalty) for weight in self.lm_weights for penalty in self.penalties)
+        )
+
+    def _options(self, weight: float, penalty: float) -> SearchOptions:
+        # The beam widens by the penalty, which would otherwise bar new words.
+        beam = np.inf if self.beam is None else self.beam / weight + abs(penalty)
+        return SearchOptions(1 / weight, beam, self.max_active, penalty)
+
+    def options(self) -> list[SearchOptions]:
+        """One for each point of `grid`."""
+        return [self._options(*point) for point in self.grid]
+
+    def first_pass_options(self) -> SearchOptions:
+        return self._options(*self.first_pass)

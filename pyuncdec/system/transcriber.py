@@ -1,0 +1,225 @@
+"""From a recording of any length and rate to words, with their times and confidences."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from pyuncdec.acoustic.topology import FIRST_UNIT
+from pyuncdec.component import Utterance, require
+from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.io.audio import MAX_RATE
+from pyuncdec.io.recording import Recording, open_recording
+from pyuncdec.resample import resample
+from pyuncdec.scorer import MatrixScorer
+from pyuncdec.search.options import BestPath
+from pyuncdec.search.viterbi import Decoder
+from pyuncdec.search.word_posteriors import WordPosteriors
+from pyuncdec.system.confidence import read_confidence
+from pyuncdec.system.pieces import STEPS_A_SECOND, find_pieces, step_powers
+from pyuncdec.system.recogniser import Recogniser
+from pyuncdec.uncertain import Array
+
+__all__ = ["Transcriber", "Transcript", "Word"]
+
+_MIN_RATE = 1000
+_STEPS_AT_ONCE = 2000
+_LONGEST_PIECE = 600
+# No speech on the 16-bit scale is this faint, so such floats have their full scale at 1.
+_UNIT_SCALE_PEAK = 4
+_LENGTH_SLACK_SECONDS = 0.75
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Word:
+    """start, end: in seconds. confidence: the probability that the word is right, if that was asked for."""
+
+    text: str
+    start: float
+    end: float
+    confidence: float | None = None
+
+
+@dataclass(frozen=True)
+class Transcript:
+    words: tuple[Word, ...]
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.text for word in self.words)
+
+    def ctm(self, key: str) -> str:
+        """NIST's lines of recording, channel, start, duration, word and any confidence."""
+        return "".join(
+            f"{key} 1 {word.start:.2f} {round(word.end, 2) - round(word.start, 2):.2f} {word.text}"
+            + ("\n" if word.confidence is None else f" {word.confidence:.3f}\n")
+            for word in self.words
+        )
+
+
+def _recording_of(name: str, samples: Array, rate: int) -> Recording:
+    samples = np.asarray(samples)
+    samples = samples[:, None] if samples.ndim == 1 else samples
+    if samples.ndim != 2 or not samples.shape[1] or 0 < len(samples) < samples.shape[1]:
+        raise InputError(f"{name} must have shape (N,) or (N, channels), not {samples.shape}")
+    if samples.dtype.kind not in "if":
+        raise InputError(f"{name} must be floats or signed integers, not {samples.dtype}")
+    peak = max(-float(samples.min(initial=0)), float(samples.max(initial=0)))
+    if not np.isfinite(peak):
+        raise InputError(f"{name} hold NaN or infinity")
+    if samples.dtype.kind == "f":
+        scale = 2.0**15 if peak <= _UNIT_SCALE_PEAK else 1
+    else:
+        scale = 2**-16 if samples.dtype == np.int32 and peak > 2**15 else 1
+    return Recording(
+        name, int(rate), len(samples), lambda start, stop: samples[start:stop].astype(np.float32) * scale
+    )
+
+
+class Transcriber:
+    """directory: a tuned system, as a recipe leaves it in exp/<training>/<system>.
+
+    confidences: whether words get them. max_seconds: a longer recording is decoded in pieces, cut at pauses.
+    speaker: chooses the model in a system that has one for each speaker.
+    """
+
+    def __init__(
+        self,
+        directory: Path | str,
+        *,
+        confidences: bool = True,
+        max_seconds: float = 10.0,
+        speaker: str | None = None,
+    ) -> None:
+        require(1 <= max_seconds <= _LONGEST_PIECE, f"max_seconds must be from 1 to {_LONGEST_PIECE}")
+        recogniser = Recogniser.load(directory)
+        if speaker is not None and speaker not in recogniser.speaker_models:
+            raise InputError(f"{directory}: it has no model for the speaker '{speaker}'")
+        self._recogniser, self._speaker = recogniser.for_speaker(speaker or ""), speaker or "speaker"
+        self._system, self._transitions = recogniser.system, recogniser.model.transitions
+        self._tables = self._system.side_tables() | dict(self._system.calibration.side_tables())
+        if "clean.scp" in self._tables or list(self._tables.values()) not in ([], ["audio"]):
+            raise InputError(
+                f"{directory}: the system reads {', '.join(self._tables)}, so it needs a data directory"
+            )
+        self._longest = round(max_seconds * STEPS_A_SECOND)
+        self._options = self._system.search.options()[0]
+        self._decoder = Decoder(recogniser.graph, self._transitions.pdf_of, self._options, align=True)
+        self._confidence = read_confidence(Path(directory)) if confidences else None
+
+    @property
+    def rate(self) -> int:
+        """The system's sampling rate, in Hz."""
+        return self._recogniser.rate
+
+    def transcribe(self, samples: Array, rate: int, enhanced: Array | None = None) -> Transcript:
+        """samples: (N,) or (N, channels); integers, or floats with full scale at 1 or at 32768.
+
+        enhanced: the same from an outside enhancer, for a system that reads that.
+        """
+        other = None if enhanced is None else _recording_of("the enhanced samples", enhanced, rate)
+        return self._transcribe(_recording_of("the samples", samples, rate), other)
+
+    def transcribe_file(self, path: Path | str, enhanced: Path | str | None = None) -> Transcript:
+        """`-` is standard input. No name is ever run as a command."""
+        with ExitStack() as stack:
+            names = [name if name == "-" else Path(name) for name in (path, enhanced) if name is not None]
+            return self._transcribe(*(stack.enter_context(open_recording(name)) for name in names))
+
+    def _transcribe(self, recording: Recording, enhanced: Recording | None = None) -> Transcript:
+        self._check(recording, enhanced)
+        words: list[Word] = []
+        pieces = self._pieces(recording)
+        if not pieces:
+            _log.warning("%s: no speech: it is empty, silent or steady noise", recording.name)
+        for start, end in tqdm(pieces, recording.name, delay=2, leave=False, disable=None):
+            side = {table: self._samples(enhanced, start, end) for table in self._tables if enhanced}
+            utterance = Utterance(
+                self._samples(recording, start, end), self.rate, speaker=self._speaker, side=side
+            )
+            try:
+                scores, path = self._decode(utterance)
+            except UtteranceError as error:
+                _log.warning("%s: no words from %.2f to %.2f s: %s", recording.name, start, end, error)
+                continue
+            except InputError as error:
+                raise InputError(f"{recording.name}: {error}") from None
+            if not path.is_final:
+                _log.warning("%s: from %.2f to %.2f s no whole sentence fits", recording.name, start, end)
+            words += self._words(scores, path, start)
+        return Transcript(tuple(words))
+
+    def _check(self, recording: Recording, enhanced: Recording | None) -> None:
+        if bool(self._tables) != (enhanced is not None):
+            need = "needs the enhanced audio too" if self._tables else "takes no enhanced audio"
+            raise InputError(f"{recording.name}: the system {self._system.name} {need}")
+        for each in filter(None, [recording, enhanced]):
+            if not _MIN_RATE <= each.rate <= MAX_RATE:
+                raise InputError(
+                    f"{each.name}: a rate of {each.rate} Hz is outside {_MIN_RATE} to {MAX_RATE}"
+                )
+            seconds = each.length / each.rate, recording.length / recording.rate
+            if abs(seconds[0] - seconds[1]) > _LENGTH_SLACK_SECONDS:
+                raise InputError(
+                    f"{each.name} lasts {seconds[0]:.2f} s, but {recording.name} {seconds[1]:.2f} s"
+                )
+            if each.rate != self.rate:
+                harm = "; the missing upper band will cause errors" if each.rate < self.rate else ""
+                _log.warning(
+                    "%s: resampling from %d Hz to the system's %d Hz%s", each.name, each.rate, self.rate, harm
+                )
+
+    def _pieces(self, recording: Recording) -> list[tuple[float, float]]:
+        """In seconds. Loudness is judged in the system's band, so that hiss above it hides no speech."""
+        duration, step = recording.length / recording.rate, self.rate // STEPS_A_SECOND
+        seconds = step / self.rate
+        block = _STEPS_AT_ONCE * seconds
+        starts = np.arange(0, duration, block)
+        blocks = (self._samples(recording, start, start + block) for start in starts)
+        powers = np.concatenate([np.zeros(0), *(step_powers(samples, step) for samples in blocks)])
+        return [
+            (first * seconds, duration if end == len(powers) else end * seconds)
+            for first, end in find_pieces(powers, self._longest)
+        ]
+
+    def _samples(self, recording: Recording, start: float, end: float) -> Array:
+        samples = recording.read(round(start * recording.rate), round(end * recording.rate))
+        return resample(samples, recording.rate, self.rate)
+
+    def _decode(self, utterance: Utterance) -> tuple[Array, BestPath]:
+        """(T, P) scores, if confidences need them, and the best path."""
+        scorer = self._recogniser.scorer(self._system.statics(utterance))
+        if self._confidence is None:
+            return np.zeros((0, 0)), self._decoder.decode(scorer)
+        scores = scorer.matrix()
+        return scores, self._decoder.decode(MatrixScorer(scores))
+
+    @cached_property
+    def _posteriors(self) -> WordPosteriors:
+        assert self._confidence is not None
+        graph, pdf_of = self._recogniser.graph, self._transitions.pdf_of
+        return WordPosteriors(graph, pdf_of, self._options, self._confidence.sharpness)
+
+    def _words(self, scores: Array, path: BestPath, offset: float) -> Iterator[Word]:
+        confidences = [None] * len(path.words)
+        if self._confidence is not None:
+            confidences = self._confidence.apply(
+                self._posteriors.of(scores, path.words, path.word_frames)
+            ).tolist()
+        framing = self._system.features.framing(self.rate)
+        shift = framing.shift / self.rate
+        # A frame stands for the shift around its centre.
+        offset += (framing.length - framing.shift) / 2 / self.rate * framing.snip_edges
+        is_speech = self._transitions.table[path.alignment, 0] >= FIRST_UNIT
+        limits = [*path.word_frames[1:], len(is_speech)]
+        for text, first, limit, confidence in zip(
+            self._recogniser.words(path), path.word_frames, limits, confidences, strict=False
+        ):
+            end = first + int(is_speech[first:limit].sum())
+            yield Word(text, round(offset + first * shift, 4), round(offset + end * shift, 4), confidence)
