@@ -1,0 +1,1 @@
+"""HTK's models, networks, features and labels, and their conversion to Kaldi's forms."""

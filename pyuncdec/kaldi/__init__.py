@@ -1,0 +1,1 @@
+"""Decoding with an experiment directory of Kaldi's, taken as it is."""
