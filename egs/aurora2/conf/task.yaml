@@ -1,0 +1,5 @@
+title: Aurora-2
+trainings:
+  clean: train_clean
+  multi: train_multi
+layout: aurora2

@@ -1,0 +1,8 @@
+description: The advanced front end and dereverberation, with and without their uncertainty
+systems:
+  - baseline
+  - afe
+  - afe_ud
+  - afe_mi
+  - dereverb
+  - dereverb_ud

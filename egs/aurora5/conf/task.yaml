@@ -1,0 +1,6 @@
+title: AURORA-5
+trainings:
+  clean: train_clean
+  multi: train_multi
+tests: [test_interior, test_car]
+layout: aurora5

@@ -1,0 +1,2 @@
+description: The baseline under its three kinds of training
+systems: [baseline, noisy/baseline, clean/baseline]

@@ -1,0 +1,4 @@
+description: Uncertainty decoding, diagonal, all features
+base: mwf
+features: {mean: point}
+rule: ud

@@ -1,0 +1,3 @@
+description: Uncertainty decoding, diagonal, dynamic features, scaled
+base: mwf_ud_diag_scaled
+dynamics: {uncertain: dynamic}

@@ -1,0 +1,14 @@
+title: CHiME-2 Track 1
+trainings:
+  reverberated: train_reverberated
+  noisy: train_noisy
+  clean: train_clean
+layout: chime2
+counting: grid_keywords
+defaults:
+  model:
+    schedule: [[1, 1, 4], [2, 2, 4], [3, 3, 4]]
+    speaker_passes: 4
+  dynamics: {normalise: mean}
+  # Every sentence has six words, so a penalty changes nothing.
+  search: {penalties: [0]}

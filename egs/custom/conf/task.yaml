@@ -1,0 +1,5 @@
+# Stage 1 adds the test sets and the files of defaults/ that apply, and writes data/conf/task.yaml.
+title: your own data
+trainings:
+  train: train
+layout: custom

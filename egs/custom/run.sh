@@ -1,0 +1,41 @@
+#!/usr/bin/env bash
+# Your own data: trains on one Kaldi data directory and compares systems on others. It only reads them.
+#
+# Usage: run.sh --train DATA --test "DATA ..." [options]
+#   --dev DATA             for tuning (default: a tenth of the training data, held out and corrupted)
+#   --lexicon FILE         monophone models in place of whole-word models
+#   --lm ARPA              an n-gram model in place of the word loop
+#   --states N             of each word (default: 16) or phone (3)
+#   --skip-missing true    train without the utterances whose words the lexicon lacks
+#   --noise LIST           added to held-out data: files, directories, babble, pink, white (default: babble pink)
+#   --snrs LIST            of that noise (default: clean 20 15 10 5)
+#   --rir LIST             room responses for held-out data: files or directories
+#   --rt60 LIST            or generated rooms, in seconds
+set -euo pipefail
+recipe=$(dirname -- "$(readlink -f -- "$0")")
+# shellcheck disable=SC2034 # Read by name below.
+train='' test='' dev='' lexicon='' lm='' states='' skip_missing=false noise='' snrs='' rir='' rt60=''
+. "$recipe/cmd.sh"
+. "$recipe/utils/recipe.sh"
+[[ -n $train && -n $test ]] || fail "give --train DATA and --test DATA; see --help"
+. "$recipe/path.sh"
+
+inputs=()
+for name in train test dev lexicon lm states skip_missing noise snrs rir rt60; do
+  [ -z "${!name}" ] || inputs+=("--${name//_/-}=${!name}")
+done
+pyuncdec prepare-custom --check-only "${inputs[@]}" -- "$recipe/conf" "$work"
+own_conf=$(realpath -m -- "$work")/data/conf
+open_work
+pyuncdec check-systems "${selection[@]}" >&2
+
+if at_stage 1 "prepare the data directories, the words and the grammar"; then
+  pyuncdec prepare-custom "${inputs[@]}" -- "$recipe/conf" "$work"
+elif ((10#$stage > 1)); then
+  # Finished work is kept, but the inputs may not be those of the last run.
+  env -u PYUNCDEC_REDO_SINCE pyuncdec prepare-custom "${inputs[@]}" -- "$recipe/conf" "$work"
+fi
+if at_stage 2 "train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi
+if at_stage 3 "tune on the development set"; then "$recipe/steps/tune.sh" "${selection[@]}"; fi
+if at_stage 4 "decode the test sets"; then "$recipe/steps/test.sh" "${selection[@]}"; fi
+if at_stage 5 "score"; then "$recipe/local/score.sh" "${selection[@]}"; fi

@@ -1,0 +1,2 @@
+description: Our ICA beside AuxIVA
+systems: [ica, auxiva]

@@ -1,0 +1,3 @@
+description: pyroomacoustics' AuxIVA in place of our ICA
+base: ica
+front_end: {separator: auxiva, iterations: 30}

@@ -1,0 +1,3 @@
+description: MFCC, amplitude mask, MI
+base: mfcc_amplitude_ud
+rule: mi

@@ -1,0 +1,3 @@
+description: MFCC, amplitude mask, UD, true uncertainty
+base: mfcc_amplitude_ud
+front_end: {uncertainty: oracle}

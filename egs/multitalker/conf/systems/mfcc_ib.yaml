@@ -1,0 +1,3 @@
+description: MFCC, ib mask
+base: mfcc_ica
+front_end: {mask: ib, alpha: 0}

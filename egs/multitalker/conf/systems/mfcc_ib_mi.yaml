@@ -1,0 +1,3 @@
+description: MFCC, ib mask, MI
+base: mfcc_ib_ud
+rule: mi

@@ -1,0 +1,3 @@
+description: MFCC, ib mask, MI, true uncertainty
+base: mfcc_ib_mi
+front_end: {uncertainty: oracle}

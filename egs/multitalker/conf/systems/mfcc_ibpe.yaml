@@ -1,0 +1,3 @@
+description: MFCC, ibpe mask
+base: mfcc_ica
+front_end: {mask: ibpe, alpha: 0}

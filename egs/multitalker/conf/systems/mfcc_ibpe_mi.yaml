@@ -1,0 +1,3 @@
+description: MFCC, ibpe mask, MI
+base: mfcc_ibpe_ud
+rule: mi

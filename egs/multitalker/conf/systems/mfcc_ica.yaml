@@ -1,0 +1,3 @@
+description: MFCC, ICA alone
+base: mfcc_no_ica
+front_end: ica

@@ -1,0 +1,3 @@
+description: MFCC, phase1 mask, MI
+base: mfcc_phase1_ud
+rule: mi

@@ -1,0 +1,3 @@
+description: RASTA-PLP, ib mask
+base: plp_ica
+front_end: {mask: ib, alpha: 0}

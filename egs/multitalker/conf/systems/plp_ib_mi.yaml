@@ -1,0 +1,3 @@
+description: RASTA-PLP, ib mask, MI
+base: plp_ib_ud
+rule: mi

@@ -1,0 +1,62 @@
+"""An option parser with Kaldi's spelling: `--name value`, `--name=value` and `--flag[=true|false]`."""
+
+import argparse
+import math
+from collections.abc import Sequence
+from typing import NoReturn
+
+from pyuncdec.errors import suggest
+
+
+def _boolean(text: str) -> bool:
+    if text not in ("true", "false"):
+        raise argparse.ArgumentTypeError(f"expected true or false, not '{text}'")
+    return text == "true"
+
+
+def positive_int(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1 up, not '{text}'")
+    return int(text)
+
+
+def finite_float(text: str) -> float:
+    if not math.isfinite(float(text)):
+        raise argparse.ArgumentTypeError(f"expected a finite number, not '{text}'")
+    return float(text)
+
+
+def positive_float(text: str) -> float:
+    if not float(text) > 0:
+        raise argparse.ArgumentTypeError(f"expected a number above 0, not '{text}'")
+    return float(text)
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, description: str | None) -> None:
+        super().__init__(
+            prog=prog,
+            description=description,
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        self._flags: set[str] = set()
+
+    def add_flag(self, name: str, help: str, default: bool = False) -> None:
+        self._flags.add(name)
+        self.add_argument(name, type=_boolean, default=default, metavar="true|false", help=help)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(1, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
+
+    def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
+        words = list(arguments)
+        for index, word in enumerate(words):
+            if word == "--":
+                break
+            name = word.partition("=")[0]
+            if word.startswith("--") and " " not in name and name not in self._option_string_actions:
+                self.error(f"unknown option {name}; {suggest(name, self._option_string_actions)}")
+            if word in self._flags and words[index + 1 : index + 2] not in (["true"], ["false"]):
+                words[index] = f"{word}=true"
+        return self.parse_args(words)

@@ -1,0 +1,46 @@
+"""The options that the commands of a recipe's stages share."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.jobs.share import Share
+
+if TYPE_CHECKING:
+    from pyuncdec.recipe.task import Entry, Task
+    from pyuncdec.recipe.workspace import Workspace
+
+
+def add_stage_options(parser: Parser) -> None:
+    parser.add_argument(
+        "--conf", type=Path, action="append", required=True, metavar="DIR",
+        help="holds task.yaml, experiments/ or systems/; repeat it, the most specific first",
+    )  # fmt: skip
+    parser.add_argument("--experiment", default="default", metavar="NAME|all")
+    parser.add_argument(
+        "--systems", default="", help="names, training/name or YAML files, in place of the experiment's"
+    )
+    parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
+    parser.add_argument("--cmd", default="local", help="runs the jobs")
+    parser.add_argument("work", type=Path, metavar="WORK-DIR", help="holds data/ and exp/")
+
+
+def add_job_option(parser: Parser) -> None:
+    parser.add_argument("--job", type=Share.parse, default=Share(), metavar="J/N", help="do share J of N")
+
+
+def open_stage(args: argparse.Namespace) -> "tuple[Workspace, Task, list[Entry]]":
+    import shlex
+
+    from pyuncdec.errors import InputError
+    from pyuncdec.recipe.task import read_task, select_entries
+    from pyuncdec.recipe.workspace import Workspace
+
+    try:
+        systems = [args.systems] if Path(args.systems).is_file() else shlex.split(args.systems)
+    except (ValueError, OSError) as error:
+        raise InputError(f"--systems: {error}") from None
+    task = read_task(args.conf)
+    work = Workspace(args.work.resolve(), args.cmd, args.nj)
+    return work, task, select_entries(task, args.conf, args.experiment, systems)

@@ -1,0 +1,28 @@
+"""Copy a data directory's clean speech under packet loss.
+
+Each clean string appears once for each of the Gilbert channels C1 to C4. utt2cond names the channel, and utt2loss
+holds a 0 for each pair of frames that arrives and a 1 for each that is lost. The audio is not changed.
+"""
+
+import argparse
+from pathlib import Path
+
+from pyuncdec.cli._options import Parser
+
+
+def configure(parser: Parser) -> None:
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    parser.add_argument(
+        "--trace",
+        type=Path,
+        metavar="FILE",
+        help="0s and 1s of your own, played through the utterances in a loop as the extra condition `trace`",
+    )
+    parser.add_argument("source", type=Path, metavar="DATA-DIR")
+    parser.add_argument("target", type=Path, metavar="NEW-DATA-DIR")
+
+
+def run(args: argparse.Namespace) -> None:
+    from pyuncdec.corpora.packet_loss import add_packet_loss
+
+    add_packet_loss(args.source, args.target, args.seed, args.trace)

@@ -1,0 +1,12 @@
+"""Check a recipe's choice of systems, and list them."""
+
+import argparse
+
+from pyuncdec.cli._recipe import add_stage_options, open_stage
+
+configure = add_stage_options
+
+
+def run(args: argparse.Namespace) -> None:
+    for entry in open_stage(args)[2]:
+        print(f"{entry.label:32}{entry.definition.description}")

@@ -1,0 +1,19 @@
+"""Build a stand-in for AURORA-5: digit strings in rooms, in noise and through the GSM codec.
+
+The open stand-in is real speech, measured rooms and recorded noise; what its sources directory lacks is
+downloaded. The synthetic one is eSpeak NG voices in generated rooms and noise, and needs no download.
+A finished corpus is not built again, and a directory that this command did not make is never replaced.
+"""
+
+import argparse
+
+from pyuncdec.cli import make_aurora2
+
+configure = make_aurora2.configure
+
+
+def run(args: argparse.Namespace) -> None:
+    from pyuncdec.corpora.aurora5_stand_in import make_stand_in
+
+    sources = args.sources or args.corpus.resolve().parent / "sources"
+    make_stand_in(args.corpus, args.stand_in, sources, args.scale, args.nj)

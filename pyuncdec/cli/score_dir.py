@@ -1,0 +1,16 @@
+"""Score the hypotheses that decode-dir left, and write Kaldi's wer_* and scoring_kaldi/."""
+
+import argparse
+from pathlib import Path
+
+from pyuncdec.cli._options import Parser
+
+
+def configure(parser: Parser) -> None:
+    parser.add_argument("directory", type=Path, metavar="DECODE-DIR")
+
+
+def run(args: argparse.Namespace) -> None:
+    from pyuncdec.kaldi.scoring import score_directory
+
+    print(score_directory(args.directory))

@@ -1,0 +1,15 @@
+"""Print a recipe's tables, and write results.tsv, RESULTS.md and the HTML report."""
+
+import argparse
+
+from pyuncdec.cli._recipe import add_stage_options, open_stage
+
+configure = add_stage_options
+
+
+def run(args: argparse.Namespace) -> None:
+    from pyuncdec.recipe.results import collect_results, source_of
+
+    work, task, entries = open_stage(args)
+    for table in collect_results(work, task, entries):
+        print(f"{table.text()}Source: {source_of(work)}\n")

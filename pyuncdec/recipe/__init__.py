@@ -1,0 +1,1 @@
+"""The stages that every recipe shares, and the work directory that they fill."""

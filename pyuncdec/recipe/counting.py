@@ -1,0 +1,32 @@
+"""The errors of a decoded data set."""
+
+from pathlib import Path
+
+from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.text import read_map, split_fields
+from pyuncdec.scoring.countings import Counting, best_assignment, grid_keywords
+from pyuncdec.scoring.wer import ErrorCounts, Transcripts, count_errors
+
+
+def read_hypotheses(path: Path) -> dict[str, list[str]]:
+    return {key: split_fields(words) for key, words in read_map(path).items()}
+
+
+def compared_words(
+    data: DataDir, hypotheses: Transcripts, counting: Counting
+) -> tuple[Transcripts, Transcripts]:
+    """The references and the hypotheses whose word errors are the task's errors."""
+    if counting == "grid_keywords":
+        return grid_keywords(data.text), grid_keywords(hypotheses)
+    if counting == "best_assignment":
+        mixture_of = {key: data.entry("utt2mixture", key) for key in data.utterances}
+        return data.text, best_assignment(data.text, hypotheses, mixture_of)
+    return data.text, hypotheses
+
+
+def count_by_utterance(
+    data: DataDir, hypotheses: Path, counting: Counting = "words"
+) -> dict[str, ErrorCounts]:
+    """An utterance without a hypothesis has all its words deleted."""
+    references, found = compared_words(data, read_hypotheses(hypotheses), counting)
+    return {key: count_errors(words, found.get(key, ())) for key, words in references.items()}

@@ -1,0 +1,212 @@
+"""Fills a work directory's data/ from a user's own data directories, which are only read."""
+
+import logging
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pyuncdec.corpora.corruption import Corruption, corrupt_data, corruption_key, label
+from pyuncdec.corpora.holdout import held_out
+from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.io.atomic import atomic_directory, write_text
+from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.settings import read_yaml, write_yaml
+from pyuncdec.io.stamp import fingerprint, is_done, read_stamp
+from pyuncdec.io.text import split_fields
+from pyuncdec.recipe.vocabulary import LangOptions, prepare_lang, report_words, transcripts_of
+
+_RECORD = "inputs.yaml"
+_OWN_NAMES = {"train", "dev", "calibration", "lang", "conf", "source", _RECORD}
+_FEATURE_TABLES = {"feats.scp", "vars.scp", "cmvn.scp"}
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """corruption: of the held-out data, or of the calibration data if `dev` has no clean twins."""
+
+    train: Path
+    tests: Sequence[Path]
+    dev: Path | None
+    lang: LangOptions
+    corruption: Corruption
+
+    @property
+    def directories(self) -> list[Path]:
+        return [self.train, *self.tests, *filter(None, [self.dev])]
+
+
+def check_places(inputs: Inputs, work: Path) -> None:
+    """Refuses a work directory in which a run could change the user's files."""
+    for directory in inputs.directories:
+        if not directory.is_dir():
+            raise InputError(f"{directory}: no such data directory")
+        if work.resolve().is_relative_to(directory.resolve()):
+            raise InputError(f"--work {work} lies in the data directory {directory}; choose another --work")
+    for path in [*inputs.directories, *filter(None, [inputs.lang.lexicon, inputs.lang.lm])]:
+        for own in (work / "data", work / "exp"):
+            if path.resolve().is_relative_to(own.resolve()):
+                raise InputError(f"{path} lies in {own}, which the recipe writes; choose another --work")
+    if any((work / "data").glob("*")) and not (work / "data" / _RECORD).exists():
+        raise InputError(f"{work / 'data'} was not made by this recipe; choose another --work")
+
+
+def _read(path: Path) -> DataDir:
+    data = DataDir.read(path)
+    if not data.utterances:
+        raise InputError(f"{path}: it has no utterances")
+    for key in data.utterances:
+        data.entry("text", key)
+        if "segments" in data.tables:
+            data.entry("segments", key)
+        data.entry("wav.scp", data.recording(key))
+    for table in ("text", "segments" if "segments" in data.tables else "wav.scp"):
+        if strangers := data.tables[table].keys() - data.utt2spk.keys():
+            raise InputError(
+                f"{path / 'utt2spk'}: no entry for {min(strangers)} of {table}; see utils/fix_data_dir.sh"
+            )
+    if not any(transcripts_of(data.tables["text"], path / "text")):
+        raise InputError(f"{path / 'text'}: it has no words")
+    return DataDir({name: table for name, table in data.tables.items() if name not in _FEATURE_TABLES}, path)
+
+
+def _rate(data: DataDir) -> int:
+    for key in data.utterances:
+        try:
+            return data.audio(key).rate
+        except UtteranceError as error:
+            cause = error
+    raise cause
+
+
+def _test_names(paths: Sequence[Path]) -> list[str]:
+    """Each directory's own name, with its parents' in front while that is taken."""
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("--test names one directory twice")
+    parts = [path.absolute().parts if path.name not in ("", "..") else path.resolve().parts for path in paths]
+    names = [label(each[-1]) for each in parts]
+    for depth in range(2, max(map(len, parts)) + 2):
+        taken = {name for name in names if name in _OWN_NAMES or names.count(name) > 1}
+        if not taken:
+            return names
+        names = [
+            label("_".join(each[-depth:])) if name in taken else name
+            for name, each in zip(names, parts, strict=True)
+        ]
+    raise InputError(f"the test directories cannot be told apart by name ({min(taken)}); rename one")
+
+
+def _labelled(data: DataDir, name: str) -> DataDir:
+    """Puts `name` in the conditions, so that no two test directories share a row of the results."""
+    if "utt2cond" not in data.tables:
+        return data
+    conditions = {key: split_fields(data.entry("utt2cond", key)) for key in data.utterances}
+    if wrong := [key for key, fields in conditions.items() if len(fields) != 3]:
+        raise InputError(f"{data.path / 'utt2cond'}: utterance {wrong[0]} needs an entry 'set noise snr'")
+    several = len({fields[0] for fields in conditions.values()}) > 1
+    table = {
+        key: f"{name}{f':{part}' * several} {noise} {snr}" for key, (part, noise, snr) in conditions.items()
+    }
+    return DataDir(data.tables | {"utt2cond": table}, data.path)
+
+
+def _write(data: DataDir, directory: Path) -> None:
+    with atomic_directory(directory) as partial:
+        data.write(partial)
+
+
+def _corrupt(data: DataDir, corruption: Corruption, directory: Path) -> str:
+    key = corruption_key(data, corruption)
+    if not is_done(directory, key):
+        corrupt_data(data, corruption, directory)
+    return key
+
+
+def _write_sets(train: DataDir, dev: DataDir | None, inputs: Inputs, root: Path) -> tuple[DataDir, str]:
+    """Writes dev and, if that has no clean twins, calibration. Returns what is left to train on, and their key."""
+    if dev is None:
+        keys = held_out(train, keep_words=inputs.lang.lexicon is None)
+        _log.info(
+            "holding %d of %d training utterances out for development", len(keys), len(train.utterances)
+        )
+        key = _corrupt(train.subset(keys), inputs.corruption, root / "dev")
+        return train.subset(set(train.utterances).difference(keys)), key
+    _write(dev, root / "dev")
+    if "clean.scp" in dev.tables:
+        return train, dev.fingerprint()
+    # Calibration compares features and never consults the model, so these utterances stay in training.
+    sample = train.subset(held_out(train, keep_words=False))
+    return train, fingerprint(dev.fingerprint(), _corrupt(sample, inputs.corruption, root / "calibration"))
+
+
+def _results_id(record: Path, shared: str, tests: dict[str, str]) -> str:
+    """Stays the same while test sets are only added, and changes when an earlier row would no longer be true."""
+    old: dict[str, Any] = read_yaml(record)
+    known = old.get("tests", {})
+    if old.get("shared") == shared and all(known.get(name, key) == key for name, key in tests.items()):
+        identity, tests = old["id"], known | tests
+    else:
+        identity = fingerprint(old.get("id"), shared, tests)
+    write_yaml(record, {"format": 1, "id": identity, "shared": shared, "tests": tests})
+    return str(identity)
+
+
+def _source(inputs: Inputs, identity: str) -> str:
+    def name(path: Path) -> str:
+        return label(path.resolve().name)
+
+    lexicon, lm = inputs.lang.lexicon, inputs.lang.lm
+    parts = [
+        f"trained on {name(inputs.train)}",
+        f"tuned on {name(inputs.dev) if inputs.dev else 'a held-out, corrupted part'}",
+        f"monophones of {name(lexicon)}" if lexicon else "whole words",
+        f"language model {name(lm)}" if lm else "word loop",
+    ]
+    return f"{', '.join(parts)} (data {identity})"
+
+
+def _task(templates: Path, options: LangOptions, tests: list[str]) -> dict[str, Any]:
+    task = read_yaml(templates / "task.yaml") | {"tests": tests}
+    for option, name in ((options.lexicon, "monophones"), (options.lm, "ngram")):
+        for section, settings in read_yaml(templates / "defaults" / f"{name}.yaml").items() if option else ():
+            task.setdefault("defaults", {}).setdefault(section, {}).update(settings)
+    return task
+
+
+def prepare_custom(inputs: Inputs, templates: Path, work: Path) -> None:
+    """templates: the recipe's conf directory. The task goes to data/conf/task.yaml, last of all."""
+    check_places(inputs, work)
+    inputs.corruption.conditions()
+    train, dev = _read(inputs.train), _read(inputs.dev) if inputs.dev else None
+    names = _test_names(inputs.tests)
+    tests = {name: _labelled(_read(path), name) for name, path in zip(names, inputs.tests, strict=True)}
+    rate = _rate(train)
+    for data in [*tests.values(), *filter(None, [dev])]:
+        if (other := _rate(data)) != rate:
+            raise InputError(
+                f"{data.path} is sampled at {other} Hz but {train.path} at {rate} Hz; resample one in wav.scp"
+            )
+
+    root = work.resolve() / "data"
+    if not (root / _RECORD).exists():
+        write_yaml(root / _RECORD, {"format": 1})
+    (root / "conf" / "task.yaml").unlink(missing_ok=True)
+    if dev is None or "clean.scp" in dev.tables:
+        shutil.rmtree(root / "calibration", ignore_errors=True)
+    train, dev_key = _write_sets(train, dev, inputs, root)
+    _write(train, root / "train")
+    words = prepare_lang(root / "train" / "text", root / "lang", inputs.lang).lexicon
+    for name, data in {"dev": DataDir.read(root / "dev"), **tests}.items():
+        if name in tests:
+            _write(data, root / name)
+        unknown = {word for transcript in data.text.values() for word in transcript if word not in words}
+        what = f"words of {name} have no {'pronunciation' if inputs.lang.lexicon else 'model'} and will be errors"
+        report_words(root / "lang" / f"unknown_words.{name}.txt", unknown, what, words)
+
+    task = _task(templates, inputs.lang, names)
+    shared = fingerprint(train.fingerprint(), dev_key, read_stamp(root / "lang"))
+    identity = _results_id(root / _RECORD, shared, {name: data.fingerprint() for name, data in tests.items()})
+    write_text(root / "source", _source(inputs, identity) + "\n")
+    write_yaml(root / "conf" / "task.yaml", task)

@@ -1,0 +1,59 @@
+"""Runs one utterance through trained systems, for `draw-utterance`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from matplotlib.figure import Figure
+
+from pyuncdec.component import Utterance
+from pyuncdec.io.datadir import DataDir
+from pyuncdec.recipe.utterances import load_utterance, true_features
+from pyuncdec.report.utterance import TimedWords, draw_utterance
+from pyuncdec.system.recogniser import Recogniser
+from pyuncdec.system.registry import component_class
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+_RULES = ("plain", "ud", "mi")
+
+
+def _inputs(
+    recogniser: Recogniser, data: DataDir, key: str
+) -> tuple[Utterance, UncertainFeatures, Array | None]:
+    system = recogniser.system
+    utterance = load_utterance(data, key, recogniser.rate, system.side_tables())
+    statics, truth = system.statics(utterance), None
+    if "clean.scp" in system.calibration.side_tables():
+        truth = true_features(system, data, key, recogniser.rate, len(statics))
+    return utterance, statics, truth
+
+
+def _heard(recogniser: Recogniser, data: DataDir, key: str) -> TimedWords:
+    recogniser = recogniser.for_speaker(data.utt2spk[key])
+    path = recogniser.search(*_inputs(recogniser, data, key)[1:])[0]
+    step = recogniser.system.features.framing(recogniser.rate).shift / recogniser.rate
+    return [
+        (frame * step, word) for frame, word in zip(path.word_frames, recogniser.words(path), strict=True)
+    ]
+
+
+def draw(recognisers: Sequence[Recogniser], data: DataDir, key: str) -> Figure:
+    first = recognisers[0]
+    system = first.system
+    labelled = {f"{each.system.name} ({each.system.types['rule']})": each for each in recognisers}
+    if len(recognisers) == 1 and system.types["rule"] in _RULES:
+        rules = {name: component_class("rule", name)() for name in _RULES}
+        rules = {
+            name if name == system.types["rule"] else f"{name}, untuned": rule for name, rule in rules.items()
+        }
+        labelled = {name: replace(first, system=replace(system, rule=rule)) for name, rule in rules.items()}  # type: ignore[arg-type]
+    utterance, statics, truth = _inputs(first, data, key)
+    framing = system.features.framing(first.rate)
+    return draw_utterance(
+        f"{key}: {data.tables['text'][key]}" if key in data.tables.get("text", {}) else key,
+        framing,
+        framing.analyse(utterance.mono),
+        system.front_end.enhance(utterance, framing),
+        first.features(statics, truth),
+        first.model.mixtures.prior[1],
+        {label: _heard(recogniser, data, key) for label, recogniser in labelled.items()},
+    )

@@ -1,0 +1,138 @@
+"""What a recipe's conf/ directory says: its data sets, and the systems of its experiments."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pyuncdec.component import require
+from pyuncdec.errors import InputError, suggest
+from pyuncdec.io.settings import read_yaml
+from pyuncdec.scoring.countings import Counting
+from pyuncdec.system.definition import Definition, read_definition
+from pyuncdec.system.fields import from_mapping
+
+
+@dataclass(frozen=True)
+class Task:
+    """conf/task.yaml. Data sets are directories under data/.
+
+    trainings: the data set of each kind of training; the first is the default.
+    defaults: sections that lie beneath every system of the recipe.
+    layout: the module of `pyuncdec.scoring.layouts` that makes the tables.
+    counting: the errors that tuning and scoring count: of all `words`, of the `grid_keywords`, or of all
+        words under the `best_assignment` of outputs to talkers within each mixture of utt2mixture.
+    """
+
+    title: str
+    trainings: dict[str, str]
+    dev: str = "dev"
+    tests: tuple[str, ...] = ("test",)
+    defaults: dict[str, Any] = field(default_factory=dict)
+    layout: str = "aurora2"
+    counting: Counting = "words"
+
+    def __post_init__(self) -> None:
+        require(self.trainings, "trainings needs at least one entry")
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """conf/experiments/NAME.yaml. A system is `name`, or `training/name`.
+
+    include: other experiments, whose systems come first and keep their own data sets.
+    dev, tests: data sets in place of the task's.
+    """
+
+    systems: tuple[str, ...] = ()
+    include: tuple[str, ...] = ()
+    description: str = ""
+    dev: str | None = None
+    tests: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        require(self.systems or self.include, "an experiment needs systems, or experiments to include")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One system, trained one way, and the data sets that it is tuned and tested on."""
+
+    training: str
+    definition: Definition
+    train: str
+    dev: str
+    tests: tuple[str, ...]
+    counting: Counting = "words"
+
+    @property
+    def label(self) -> str:
+        return f"{self.training}/{self.definition.name}"
+
+
+def read_task(conf: Sequence[Path]) -> Task:
+    """conf: directories, the most specific first."""
+    for directory in conf:
+        if (path := directory / "task.yaml").is_file():
+            return from_mapping(Task, read_yaml(path), str(path))
+    raise InputError(f"no task.yaml in {', '.join(map(str, conf))}")
+
+
+def read_experiments(conf: Sequence[Path]) -> dict[str, Experiment]:
+    """By name, `default` first."""
+    paths = {path.stem: path for directory in reversed(conf) for path in directory.glob("experiments/*.yaml")}
+    names = sorted(paths, key=lambda name: (name != "default", name))
+    return {name: from_mapping(Experiment, read_yaml(paths[name]), str(paths[name])) for name in names}
+
+
+def _with_included(experiments: dict[str, Experiment], name: str, trail: tuple[str, ...]) -> list[Experiment]:
+    """trail: the experiments that led here, each including the next."""
+    if name in trail:
+        raise InputError(f"experiments include each other: {' -> '.join((*trail, name))}")
+    found = []
+    for other in experiments[name].include:
+        if other not in experiments:
+            raise InputError(
+                f"experiment {name} includes the unknown experiment '{other}'; {suggest(other, experiments)}"
+            )
+        found += _with_included(experiments, other, (*trail, name))
+    return [*found, experiments[name]]
+
+
+def _entry(task: Task, conf: Sequence[Path], experiment: Experiment, system: str) -> Entry:
+    training, _, name = system.partition("/")
+    if training not in task.trainings or not name:
+        if name and not system.endswith(".yaml"):
+            raise InputError(
+                f"system {system}: unknown training '{training}'; {suggest(training, task.trainings)}"
+            )
+        training, name = next(iter(task.trainings)), system
+    definition = read_definition(name, [directory / "systems" for directory in conf], task.defaults)
+    tests = task.tests if experiment.tests is None else experiment.tests
+    return Entry(
+        training, definition, task.trainings[training], experiment.dev or task.dev, tests, task.counting
+    )
+
+
+def select_entries(task: Task, conf: Sequence[Path], experiment: str, systems: Sequence[str]) -> list[Entry]:
+    """The systems named, or else those of the experiment, or of `all`."""
+    experiments = read_experiments(conf)
+    if experiment != "all" and experiment not in experiments:
+        raise InputError(f"unknown experiment '{experiment}'; {suggest(experiment, [*experiments, 'all'])}")
+    names = list(experiments) if experiment == "all" else [experiment]
+    chosen = [each for name in names for each in _with_included(experiments, name, ())]
+    if systems:
+        # A system that belongs to another experiment brings that experiment's data sets.
+        named = experiments[names[0]]
+        homes = [*chosen, *experiments.values()]
+        pairs = [(next((home for home in homes if name in home.systems), named), name) for name in systems]
+    else:
+        pairs = [(each, name) for each in chosen for name in each.systems]
+    entries: dict[str, Entry] = {}
+    for entry in (_entry(task, conf, *pair) for pair in pairs):
+        first = entries.setdefault(entry.label, entry)
+        if first.definition.path.resolve() != entry.definition.path.resolve():
+            raise InputError(
+                f"{first.definition.path} and {entry.definition.path} are both named {entry.label}"
+            )
+    return list(entries.values())

@@ -1,0 +1,168 @@
+"""Chooses a system's open settings, word penalty and weight on the development set."""
+
+import logging
+import shutil
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pyuncdec.acoustic.model import AcousticModel
+from pyuncdec.io.model import read_model
+from pyuncdec.io.settings import read_yaml, write_yaml
+from pyuncdec.io.stamp import fingerprint, mark_done, mark_unfinished
+from pyuncdec.recipe.counting import count_by_utterance
+from pyuncdec.recipe.decoding import decode, hypothesis_path
+from pyuncdec.recipe.extraction import ensure_features
+from pyuncdec.recipe.failures import report_failures
+from pyuncdec.recipe.fitting import with_fitted_front_end
+from pyuncdec.recipe.learning import with_calibration, with_learnt_parts
+from pyuncdec.recipe.scoring_dir import score_decode_dir
+from pyuncdec.recipe.speakers import ensure_speaker_models
+from pyuncdec.recipe.task import Entry
+from pyuncdec.recipe.training import ensure_model
+from pyuncdec.recipe.workspace import Stage, Workspace
+from pyuncdec.search.compiler import GraphCompiler
+from pyuncdec.system.recogniser import Recogniser
+from pyuncdec.system.speaker_models import read_speaker_models
+from pyuncdec.system.system import System
+
+_log = logging.getLogger(__name__)
+
+_ROUNDS = 2
+_FEW = 4
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """One system decoded on the development set, at the best point of its search grid."""
+
+    directory: Path
+    wer: float
+    weight: float
+    penalty: float
+
+
+def _run_trial(work: Workspace, entry: Entry, system: System) -> _Trial:
+    rate, dev = work.rate(entry.train), work.data(entry.dev)
+    system = with_fitted_front_end(work, with_learnt_parts(work, system, entry.train), entry)
+    model_dir = ensure_model(work, system, entry.train)
+    features = ensure_features(work, system, entry.dev, rate, Stage.TUNE)
+    system = with_calibration(work, system, entry)
+
+    def floored(model: AcousticModel) -> AcousticModel:
+        return replace(model, mixtures=model.mixtures.floored(system.model.variance_floor))
+
+    def make(directory: Path) -> None:
+        model, speakers = floored(read_model(model_dir / "final.mdl")), {}
+        if system.model.speaker_passes:
+            trained = read_speaker_models(ensure_speaker_models(work, system, entry.train, model_dir))
+            speakers = {speaker: floored(own) for speaker, own in trained.items()}
+        graph = GraphCompiler(work.lang, model.transitions).compile(work.lang.grammar)
+        Recogniser(system, rate, model, graph, work.lang.symbols, speakers).save(directory)
+        decode(work, directory, features, directory / "decode", len(dev.utterances))
+        scores = []
+        for point in system.search.grid:
+            hypotheses = hypothesis_path(directory / "decode", *point)
+            counts = count_by_utterance(dev, hypotheses, entry.counting).values()
+            scores.append(
+                [100 * sum(c.errors for c in counts) / max(sum(c.words for c in counts), 1), *point]
+            )
+        write_yaml(directory / "scores.yaml", {"format": 1, "wer_weight_penalty": scores})
+
+    inputs = system.sections(), model_dir.name, features.name, entry.counting
+    directory = work.cached("trials", inputs, Stage.TUNE, make)
+    return _Trial(directory, *min(read_yaml(directory / "scores.yaml")["wer_weight_penalty"]))
+
+
+def starting_choices(entry: Entry) -> dict[str, Any]:
+    """The system's own value of each open setting if that is a candidate, else the middle candidate."""
+    own = entry.definition.system().sections()
+    choices = {}
+    for key, candidates in entry.definition.tune.items():
+        section, _, setting = key.partition(".")
+        value = own[section][setting]
+        choices[key] = candidates[candidates.index(value) if value in candidates else len(candidates) // 2]
+    return choices
+
+
+class _Descent:
+    """Coordinate descent. A long list of numbers is walked while that helps; of other lists all are tried."""
+
+    def __init__(self, work: Workspace, entry: Entry) -> None:
+        self._work, self._entry = work, entry
+        self.tried: dict[str, tuple[dict[str, Any], _Trial]] = {}
+        self.choices = starting_choices(entry)
+        self.best = self._trial(self.choices)
+
+    def _trial(self, choices: dict[str, Any]) -> _Trial:
+        if repr(choices) not in self.tried:
+            trial = _run_trial(self._work, self._entry, self._entry.definition.system(choices))
+            self.tried[repr(choices)] = choices, trial
+            shown = "".join(f" {key.partition('.')[2]}={value}" for key, value in choices.items())
+            _log.info(
+                "%s: %.2f %% on %s with%s penalty=%g",
+                self._entry.label,
+                trial.wer,
+                self._entry.dev,
+                shown,
+                trial.penalty,
+            )
+        return self.tried[repr(choices)][1]
+
+    def _adopt_if_better(self, key: str, value: Any) -> bool:
+        choices = {**self.choices, key: value}
+        trial = self._trial(choices)
+        if trial.wer >= self.best.wer:
+            return False
+        self.choices, self.best = choices, trial
+        return True
+
+    def _improve(self, key: str, candidates: tuple[Any, ...]) -> None:
+        is_ordered = len(candidates) > _FEW and any(type(value) in (int, float) for value in candidates)
+        here = candidates.index(self.choices[key])
+        for direction in (candidates[here + 1 :], candidates[:here][::-1]):
+            for value in direction:
+                if not self._adopt_if_better(key, value) and is_ordered:
+                    break
+            if is_ordered and self.choices[key] != candidates[here]:
+                return
+
+    def run(self) -> None:
+        for _ in range(_ROUNDS):
+            for key, candidates in self._entry.definition.tune.items():
+                self._improve(key, candidates)
+
+
+def tuning_key(work: Workspace, entry: Entry) -> str:
+    data = work.data_key(entry.train), work.data_key(entry.dev), work.lang_key, entry.counting
+    return fingerprint(entry.definition.system().sections(), list(entry.definition.tune.items()), data)
+
+
+def tune(work: Workspace, entry: Entry) -> None:
+    """Fills exp/<training>/<system> with the tuned system, tuning.yaml and its decoding of the development set."""
+    directory, key = work.system_dir(entry.label), tuning_key(work, entry)
+    if work.is_current(directory, key, Stage.TUNE):
+        return
+    descent = _Descent(work, entry)
+    descent.run()
+    best = descent.best
+    mark_unfinished(directory)
+    recogniser = Recogniser.load(best.directory)
+    search = replace(recogniser.system.search, lm_weights=(best.weight,), penalties=(best.penalty,))
+    replace(recogniser, system=replace(recogniser.system, name=entry.definition.name, search=search)).save(
+        directory
+    )
+
+    def described(choices: dict[str, Any], trial: _Trial) -> dict[str, Any]:
+        return {**choices, "lm_weight": trial.weight, "penalty": trial.penalty, "wer": round(trial.wer, 3)}
+
+    trials = [described(*tried) for tried in descent.tried.values()]
+    write_yaml(
+        directory / "tuning.yaml", {"format": 1, "chosen": described(descent.choices, best), "trials": trials}
+    )
+    decode_dir = directory / f"decode_{entry.dev}"
+    shutil.rmtree(decode_dir, ignore_errors=True)
+    shutil.copytree(best.directory / "decode", decode_dir)
+    score_decode_dir(decode_dir, work.data(entry.dev), entry.counting)
+    report_failures(decode_dir, "could not be decoded and count as errors")
+    mark_done(directory, key)
