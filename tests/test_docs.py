@@ -1,0 +1,26 @@
+import ast
+import re
+
+from support.doc_examples import run_example
+
+
+def test_the_api_example_runs(tmp_path):
+    assert run_example("python-api.md", "steps", tmp_path) == ["(98, 2)\n"]
+
+
+def test_the_api_page_lists_exactly_what_is_exported(root):
+    exported = {}
+    for path in (root / "pyuncdec").rglob("*.py"):
+        for node in ast.parse(path.read_text()).body:
+            if isinstance(node, ast.Assign) and getattr(node.targets[0], "id", "") == "__all__":
+                exported[".".join(path.relative_to(root).with_suffix("").parts[1:])] = ast.literal_eval(
+                    node.value
+                )
+    rows = re.findall(r"^\| `([\w.]+)` \| (.*) \|$", (root / "docs/python-api.md").read_text(), re.M)
+    assert {module: re.findall(r"\w+", names) for module, names in rows} == exported
+
+
+def test_links_lead_to_files(root):
+    pages = [root / "README.md", *(root / "docs").rglob("*.md")]
+    links = [(page, link) for page in pages for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
+    assert links and not [(page.name, link) for page, link in links if not (page.parent / link).exists()]
