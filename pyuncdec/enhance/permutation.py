@@ -10,14 +10,18 @@ from pyuncdec.uncertain import Array
 MOST_TALKERS = 6
 """Every permutation is tried."""
 
+_FLOOR = 0.1
 _MEMORY = 0.95
 _ROUNDS = 3
 _NEIGHBOURS = 8
 
 
 def _envelopes(power: Array) -> Array:
-    """The log powers of Kolossa (2010, 9), less what all outputs of a bin share, with unit norm over time."""
-    logs = np.log(power + 1e-3 * power.mean(axis=(1, 2), keepdims=True) + 1e-30)
+    """The log powers of Kolossa (2010, 9), less what all outputs of a bin share, with unit norm over time.
+
+    Each is floored against its own mean, since the pauses of an output hold the other talkers' crosstalk.
+    """
+    logs = np.log(power + _FLOOR * power.mean(axis=2, keepdims=True) + 1e-30)
     logs -= logs.mean(axis=1, keepdims=True)
     logs -= logs.mean(axis=2, keepdims=True)
     return logs / (np.linalg.norm(logs, axis=2, keepdims=True) + 1e-30)
