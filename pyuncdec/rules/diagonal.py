@@ -47,9 +47,8 @@ class DiagonalModel:
         )
 
     @cached_property
-    def _by_dimension(self) -> tuple[Array, Array]:
-        order = self.layers.gaussians
-        return self.means[order].T.copy(), self.variances[order].T.copy()
+    def _blocks(self) -> Array:
+        return kernels.in_blocks(self.means[self.layers.gaussians], self.variances[self.layers.gaussians])
 
     @cached_property
     def _projection(self) -> Array:
@@ -75,9 +74,9 @@ class DiagonalModel:
         if mode == "plain":
             return plain_scores(x, self._projection, self.mixtures.offsets)
         if mode == "widen":
-            scores = kernels.widened(x, u, *self._by_dimension, self.open_constants[self.layers.gaussians])
+            scores = kernels.widened(x, u, self._blocks, self.open_constants[self.layers.gaussians])
         else:
-            scores = kernels.imputed(x, u, *self._by_dimension, self.constants[self.layers.gaussians])
+            scores = kernels.imputed(x, u, self._blocks, self.constants[self.layers.gaussians])
         return self.layers.sum_mixtures(scores)
 
     def scorer(self, features: UncertainFeatures, mode: Mode) -> Scorer:

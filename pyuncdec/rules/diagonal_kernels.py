@@ -1,16 +1,26 @@
 """Compiled Gaussian scores under diagonal uncertainty.
 
-The dense kernels take (D, G) parameters, so their inner loops run across Gaussians. They take dimensions four
-at a time to share divisions, and expect the geometric mean of each dimension's model variances to be 1.
-Each frame is rescaled by 1 + its uncertainty, which keeps products of variances within float32.
+The dense kernels take the parameters from `in_blocks`, and hold one Gaussian in each lane. They take several
+dimensions at a time to share divisions, and expect the geometric mean of each dimension's model variances to be 1.
 """
+
+from typing import Any
 
 import numpy as np
 
-from pyuncdec.compiled import LOG_2, bits_of, f32, fast_exp, fast_log, float_of, inline, kernel, vector_kernel
+from pyuncdec.compiled import LOG_2, f32, fast_exp, fast_log, inline, kernel, vector_kernel
+from pyuncdec.rules.lanes import WIDE_LANES, load_wide, split, spread_wide, store
 from pyuncdec.uncertain import Array
 
 GROUP = 4
+# A product of GROUP such variances fits float32, and beside one the model's own no longer count.
+_WIDEST = 1e7
+
+
+def in_blocks(means: Array, variances: Array) -> Array:
+    """Two (G, D) arrays to (G / WIDE_LANES, D, 2, WIDE_LANES)."""
+    blocks = np.stack([means, variances], axis=2).reshape(-1, WIDE_LANES, means.shape[1], 2)
+    return blocks.transpose(0, 2, 3, 1).copy()
 
 
 @kernel
@@ -24,73 +34,75 @@ def standardised(values: Array, centre: Array, scale: Array, limit: float, width
     return out
 
 
+@vector_kernel
+def _narrowed(x: Array, u: Array, power: float) -> tuple[Array, Array, Array]:
+    """Limits u and keeps x / u ** power. Also returns what each frame's log determinant loses."""
+    x, u, lost = x.copy(), u.copy(), np.zeros(len(x), np.float32)
+    for t in range(len(x)):
+        for d in range(x.shape[1]):
+            if u[t, d] > f32(_WIDEST):
+                excess = np.log(u[t, d] / _WIDEST)
+                x[t, d], u[t, d], lost[t] = x[t, d] * np.exp(-power * excess), _WIDEST, lost[t] + excess
+    return x, u, lost
+
+
 @inline
-def _rescale(x: Array, u: Array, table: Array) -> None:
-    """Fills the (D, 4) table with the factors for variances and for means, and the rescaled u and x."""
-    for d in range(len(x)):
-        factor = f32(1) / (f32(1) + u[d])
-        table[d, 0], table[d, 1] = factor, np.sqrt(factor)
-        table[d, 2], table[d, 3] = u[d] * factor, x[d] * np.sqrt(factor)
+def _term(x: Array, u: Array, blocks: Array, t: int, b: int, d: int) -> tuple[Any, Any, Any]:
+    """One dimension's deviations, variances, and variances plus the uncertainty."""
+    row = 2 * (b * x.shape[1] + d)
+    variance, at = load_wide(blocks, row + 1), (np.uintp(t), np.uintp(d))
+    return load_wide(blocks, row) - spread_wide(x[at]), variance, variance + spread_wide(u[at])
+
+
+@inline
+def _log_mantissa(mantissa: Any) -> Any:
+    """Of numbers from 1 to 2, by the series of `fast_log`."""
+    centre = spread_wide(f32(2**0.5))
+    z = (mantissa - centre) / (mantissa + centre)
+    w = z * z
+    tail = spread_wide(f32(2 / 3)) + w * (spread_wide(f32(2 / 5)) + w * spread_wide(f32(2 / 7)))
+    return z * (spread_wide(f32(2)) + w * tail) + spread_wide(f32(LOG_2 / 2))
 
 
 @vector_kernel
-def widened(x: Array, u: Array, means: Array, variances: Array, constants: Array) -> Array:
+def widened(x: Array, u: Array, blocks: Array, constants: Array) -> Array:
     """(T, G) constants - (log det(variances + u) + squared distance) / 2."""
-    dim, count = means.shape
-    out = np.empty((len(x), count), np.float32)
-    table = np.empty((dim, 4), np.float32)
-    distance, mantissa = np.empty(count, np.float32), np.empty(count, np.float32)
-    exponent = np.empty(count, np.int32)
-    for t in range(len(x)):
-        _rescale(x[t], u[t], table)
-        log_scale = f32(0)
-        for d in range(dim):
-            log_scale += fast_log(f32(1) + u[t, d])
-        for g in range(count):
-            distance[g], mantissa[g], exponent[g] = log_scale, 1, -127 * (dim // GROUP)
-        for d in range(0, dim, GROUP):
-            s0, r0, u0, x0 = table[d, 0], table[d, 1], table[d, 2], table[d, 3]
-            s1, r1, u1, x1 = table[d + 1, 0], table[d + 1, 1], table[d + 1, 2], table[d + 1, 3]
-            s2, r2, u2, x2 = table[d + 2, 0], table[d + 2, 1], table[d + 2, 2], table[d + 2, 3]
-            s3, r3, u3, x3 = table[d + 3, 0], table[d + 3, 1], table[d + 3, 2], table[d + 3, 3]
-            for g in range(count):
-                v0, v1 = variances[d, g] * s0 + u0, variances[d + 1, g] * s1 + u1
-                v2, v3 = variances[d + 2, g] * s2 + u2, variances[d + 3, g] * s3 + u3
-                e0, e1 = x0 - means[d, g] * r0, x1 - means[d + 1, g] * r1
-                e2, e3 = x2 - means[d + 2, g] * r2, x3 - means[d + 3, g] * r3
+    x, u, lost = _narrowed(x, u, 0.5)
+    groups, out = x.shape[1] // GROUP, np.empty((len(x), len(constants)), np.float32)
+    for b in range(len(blocks)):
+        for t in range(len(x)):
+            # One logarithm a Gaussian: the determinant is carried as a mantissa and an exponent.
+            distance, mantissa = spread_wide(lost[t]), spread_wide(f32(1))
+            exponent = spread_wide(f32(-127 * groups))
+            for group in range(groups):
+                e0, _, v0 = _term(x, u, blocks, t, b, GROUP * group)
+                e1, _, v1 = _term(x, u, blocks, t, b, GROUP * group + 1)
+                e2, _, v2 = _term(x, u, blocks, t, b, GROUP * group + 2)
+                e3, _, v3 = _term(x, u, blocks, t, b, GROUP * group + 3)
                 v01, v23 = v0 * v1, v2 * v3
                 product = v01 * v23
-                distance[g] += (
-                    (e0 * e0 * v1 + e1 * e1 * v0) * v23 + (e2 * e2 * v3 + e3 * e3 * v2) * v01
-                ) / product
-                # One logarithm a Gaussian: the determinant is carried as a mantissa and an exponent.
-                bits = bits_of(mantissa[g] * product)
-                exponent[g] += bits >> 23
-                mantissa[g] = float_of(np.int32((bits & 0x7FFFFF) | 0x3F800000))
-        for g in range(count):
-            log_determinant = fast_log(mantissa[g]) + f32(exponent[g]) * f32(LOG_2)
-            out[t, g] = constants[g] - f32(0.5) * (distance[g] + log_determinant)
+                above = (e0 * e0 * v1 + e1 * e1 * v0) * v23 + (e2 * e2 * v3 + e3 * e3 * v2) * v01
+                mantissa, carry = split(mantissa * product)
+                distance, exponent = distance + above / product, exponent + carry
+            total = distance + _log_mantissa(mantissa) + exponent * spread_wide(f32(LOG_2))
+            store(out, t * len(blocks) + b, load_wide(constants, b) - spread_wide(f32(0.5)) * total)
     return out
 
 
 @vector_kernel
-def imputed(x: Array, u: Array, means: Array, variances: Array, constants: Array) -> Array:
+def imputed(x: Array, u: Array, blocks: Array, constants: Array) -> Array:
     """(T, G) constants - sum of variances (x - means)^2 / (variances + u)^2 / 2."""
-    dim, count = means.shape
-    out = np.empty((len(x), count), np.float32)
-    table = np.empty((dim, 4), np.float32)
-    for t in range(len(x)):
-        _rescale(x[t], u[t], table)
-        for g in range(count):
-            out[t, g] = constants[g]
-        for d in range(0, dim, 2):
-            s0, r0, u0, x0 = table[d, 0], table[d, 1], table[d, 2], table[d, 3]
-            s1, r1, u1, x1 = table[d + 1, 0], table[d + 1, 1], table[d + 1, 2], table[d + 1, 3]
-            for g in range(count):
-                v0, v1 = variances[d, g] * s0, variances[d + 1, g] * s1
-                w0, w1 = v0 + u0, v1 + u1
-                e0, e1 = (x0 - means[d, g] * r0) * w1, (x1 - means[d + 1, g] * r1) * w0
-                out[t, g] -= f32(0.5) * (v0 * e0 * e0 + v1 * e1 * e1) / ((w0 * w1) * (w0 * w1))
+    x, u, _ = _narrowed(x, u, 1.0)
+    out = np.empty((len(x), len(constants)), np.float32)
+    for b in range(len(blocks)):
+        for t in range(len(x)):
+            distance = spread_wide(f32(0))
+            for pair in range(x.shape[1] // 2):
+                e0, v0, w0 = _term(x, u, blocks, t, b, 2 * pair)
+                e1, v1, w1 = _term(x, u, blocks, t, b, 2 * pair + 1)
+                e0, e1, product = e0 * w1, e1 * w0, w0 * w1
+                distance = distance + (v0 * e0 * e0 + v1 * e1 * e1) / (product * product)
+            store(out, t * len(blocks) + b, load_wide(constants, b) - spread_wide(f32(0.5)) * distance)
     return out
 
 

@@ -1,7 +1,7 @@
-"""Eight float32 values as one Numba value, for kernels whose sums must stay in vector registers.
+"""Several float32 values as one Numba value, for kernels whose sums must stay in vector registers.
 
-LLVM vectorises only an innermost loop, and a blocked factorisation needs the vectors outside it. The type is
-LLVM's own, so it compiles for any processor. As with `compiled.py`, delete `*.nbi` after a change here.
+LLVM vectorises only an innermost loop, and these kernels need the vectors outside it. The types are LLVM's own,
+so they compile for any processor. As with `compiled.py`, delete `*.nbi` after a change here.
 """
 
 import operator
@@ -13,72 +13,100 @@ from numba import extending, types
 from numba.core import cgutils
 
 LANES = 8
+WIDE_LANES = 16
+"""One AVX-512 register or two of AVX2, for kernels that hold few values at a time."""
 
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 
 class _Lanes(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")  # type: ignore[no-untyped-call]
+    def __init__(self, count: int) -> None:
+        super().__init__(name=f"Lanes{count}")  # type: ignore[no-untyped-call]
+        self.count = count
 
 
-_lanes = _Lanes()
+def _floats(count: int) -> Any:
+    return ir.VectorType(ir.FloatType(), count)
+
+
+def _integers(count: int) -> Any:
+    return ir.VectorType(ir.IntType(32), count)
+
+
 extending.register_model(_Lanes)(  # type: ignore[no-untyped-call]
-    lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _VECTOR)  # type: ignore[no-untyped-call]
+    lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _floats(kind.count))  # type: ignore[no-untyped-call]
 )
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(count: int, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]])
+    return builder.gep(builder.bitcast(data, _floats(count).as_pointer()), [arguments[1]])
 
 
-@_intrinsic
-def load(_context: Any, array: Any, row: Any) -> Any:
-    """A row of a contiguous float32 array, taken as (N, LANES). Bounds are not checked."""
-    return _lanes(array, types.intp), lambda *call: call[1].load(_address(*call), align=4)
+def _sources(count: int) -> tuple[Any, Any]:
+    def load(_context: Any, array: Any, row: Any) -> Any:
+        """A row of a contiguous float32 array, taken as (N, count). Bounds are not checked."""
+        return _Lanes(count)(array, types.intp), lambda *call: call[1].load(_address(count, *call), align=4)
+
+    def spread(_context: Any, value: Any) -> Any:
+        """One number in every lane."""
+
+        def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            first = builder.insert_element(_floats(count)(ir.Undefined), arguments[0], ir.IntType(32)(0))
+            return builder.shuffle_vector(first, first, _integers(count)(None))
+
+        return _Lanes(count)(types.float32), emit
+
+    return _intrinsic(load), _intrinsic(spread)
+
+
+load, spread = _sources(LANES)
+load_wide, spread_wide = _sources(WIDE_LANES)
 
 
 @_intrinsic
 def store(_context: Any, array: Any, row: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
+        builder.store(arguments[2], _address(value.count, context, builder, signature, arguments), align=4)
 
-    return types.void(array, types.intp, _lanes), emit
-
-
-@_intrinsic
-def spread(_context: Any, value: Any) -> Any:
-    """One number in every lane."""
-
-    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
-
-    return _lanes(types.float32), emit
+    return types.void(array, types.intp, value), emit
 
 
 @_intrinsic
 def root(_context: Any, value: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{LANES}f32"
+        vector = _floats(value.count)
+        kind, name = ir.FunctionType(vector, [vector]), f"llvm.sqrt.v{value.count}f32"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)  # type: ignore[no-untyped-call]
 
-    return _lanes(_lanes), emit
+    return value(value), emit
 
 
 @_intrinsic
 def larger(_context: Any, first: Any, second: Any) -> Any:
-    return _lanes(_lanes, _lanes), lambda _c, builder, _s, pair: builder.select(
+    return first(first, first), lambda _c, builder, _s, pair: builder.select(
         builder.fcmp_ordered(">", *pair), *pair
     )
+
+
+@_intrinsic
+def split(_context: Any, value: Any) -> Any:
+    """Positive, normal numbers to their mantissas, from 1 to 2, and their exponents plus 127."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        floats, integers = _floats(value.count), _integers(value.count)
+        bits = builder.bitcast(arguments[0], integers)
+        mantissa = builder.or_(builder.and_(bits, integers(0x7FFFFF)), integers(0x3F800000))
+        parts = builder.bitcast(mantissa, floats), builder.sitofp(builder.lshr(bits, integers(23)), floats)
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(value, 2)(value), emit  # type: ignore[no-untyped-call]
 
 
 def _define(operation: Any, instruction: str) -> None:
     @extending.type_callable(operation)  # type: ignore[no-untyped-call, untyped-decorator]
     def _type(_context: Any) -> Any:
-        return lambda first, second: _lanes if first == second == _lanes else None
+        return lambda first, second: first if isinstance(first, _Lanes) and first == second else None
 
     extending.lower_builtin(operation, _Lanes, _Lanes)(
         lambda _c, builder, _s, pair: getattr(builder, instruction)(*pair, flags=("contract",))

@@ -4,16 +4,15 @@ import numpy as np
 
 from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.compiled import f32, fast_exp, fast_log, vector_kernel
+from pyuncdec.rules.lanes import WIDE_LANES
 from pyuncdec.uncertain import Array
-
-_LANES = 16
 
 
 class Layers:
     """Pdfs are ranked by falling size, and layer k holds the k-th Gaussian of each pdf that has one.
 
     gaussians: (G,) the model's index of the Gaussian at each position. The last is repeated to fill a whole
-    number of vectors, since a loop's remainder runs one element at a time.
+    number of vectors.
     pdfs: (P,) the pdf of each rank. starts: (layers + 1,) where each layer begins.
     """
 
@@ -23,7 +22,7 @@ class Layers:
         layers = [mixtures.offsets[ranked[sizes[ranked] > k]] + k for k in range(sizes.max())]
         self.pdfs = ranked.astype(np.uint32)
         order = np.concatenate(layers)
-        self.gaussians = np.pad(order, (0, -len(order) % _LANES), mode="edge")
+        self.gaussians = np.pad(order, (0, -len(order) % WIDE_LANES), mode="edge")
         self.starts = np.cumsum([0, *map(len, layers)])
 
     def sum_mixtures(self, scores: Array) -> Array:

@@ -32,6 +32,18 @@ def test_kernels_follow_the_equations(name, seed, dim, size):
 
 
 @pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize("size", [1e6, 1e8, 1e10])
+def test_wild_features_with_an_uncertainty_to_match(name, size):
+    rng = np.random.default_rng(0)
+    mixtures = random_mixtures(rng, dim=39)
+    x = draw_frames(rng, mixtures, 6)
+    u = np.float32(size * (rng.random(x.shape) < 0.5) * mixtures.variances[0])
+    x = np.float32(rng.normal(x, u**0.5))
+    scores = rule(name).scores(mixtures, UncertainFeatures(x, u))
+    np.testing.assert_allclose(scores, reference_scores(name, mixtures, x, u), rtol=1e-4)
+
+
+@pytest.mark.parametrize("name", RULES)
 def test_zero_variance_is_plain(name):
     rng = np.random.default_rng(0)
     mixtures = random_mixtures(rng, dim=39)
