@@ -6,12 +6,13 @@
 #   --stand-in open        real speech; what --sources DIR lacks is downloaded
 #   --stand-in synthetic   synthetic voices (the default)
 #   --scale X              multiplies a stand-in's numbers of strings
-#   --mixtures N           of each geometry in the test set (default: 12); development has half as many
+#   --mixtures N           of each geometry in the test set (default: 24, or 12 of synthetic voices);
+#                          development has half as many
 #   --recordings DIR       test on these real recordings in place of simulated mixtures
 set -euo pipefail
 recipe=$(dirname -- "$(readlink -f -- "$0")")
 scale=1
-mixtures=12
+mixtures=
 recordings=
 . "$recipe/cmd.sh"
 . "$recipe/utils/source_options.sh"
@@ -21,13 +22,14 @@ recordings=
 if [[ -n $recordings && ! -e $recordings/clean.scp && $experiment == default ]]; then experiment=blind; fi
 open_work
 choose_source
+if [ "$stand_in" = synthetic ]; then mixtures=${mixtures:-12}; fi
 pyuncdec check-systems "${selection[@]}" >&2
 
 if [ -n "$stand_in" ] && at_stage 0 "build the $stand_in stand-in"; then
   pyuncdec make-tidigits "--stand-in=$stand_in" "--sources=$sources" "--scale=$scale" "--nj=$nj" "$corpus"
 fi
 if at_stage 1 "mix the talkers, and prepare the data directories and the digit loop"; then
-  pyuncdec prepare-multitalker "--mixtures=$mixtures" "--recordings=$recordings" "--nj=$nj" -- "$corpus" "$work/data"
+  pyuncdec prepare-multitalker "--mixtures=${mixtures:-24}" "--recordings=$recordings" "--nj=$nj" -- "$corpus" "$work/data"
   pyuncdec prepare-lang --states=16 "$work/data/train/text" "$work/data/lang"
 fi
 if at_stage 2 "train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi
