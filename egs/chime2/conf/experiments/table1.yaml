@@ -14,3 +14,4 @@ systems:
   - mwf_ud_full_static_scaled
   - mwf_ud_full_dynamic_scaled
   - mwf_ud_full_scaled
+  - mwf_ud_full_factors

@@ -1,6 +1,9 @@
 description: Uncertainty decoding, full, static features, scaled
 base: mwf_ud_diag_static_scaled
 dynamics: {covariance: full}
-# A trial is slow, so the floor is the one that the diagonal system chooses on the open stand-in.
 model: {variance_floor: 1}
+calibration: {correlations: true}
 rule: {shortlist: 16}
+tune:
+  model.variance_floor: [0, 0.25, 0.5, 0.75, 1]
+  calibration.correlations: [false, true]
