@@ -15,7 +15,7 @@ def run(args: argparse.Namespace) -> None:
 
     work, _, entries = open_stage(args)
     for entry in entries:
-        system = with_learnt_parts(work, entry.definition.system(starting_choices(entry)), entry.train)
+        system = with_learnt_parts(work, entry.definition.system(starting_choices(entry)), entry)
         model_dir = ensure_model(work, system, entry.train)
         if system.model.speaker_passes:
             ensure_speaker_models(work, system, entry.train, model_dir)

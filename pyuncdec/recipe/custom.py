@@ -206,6 +206,7 @@ def prepare_custom(inputs: Inputs, templates: Path, work: Path) -> None:
         report_words(root / "lang" / f"unknown_words.{name}.txt", unknown, what, words)
 
     task = _task(templates, inputs.lang, names)
+    task["mixtures"] = task["calibration"] = "calibration" if (root / "calibration").is_dir() else "dev"
     shared = fingerprint(train.fingerprint(), dev_key, read_stamp(root / "lang"))
     identity = _results_id(root / _RECORD, shared, {name: data.fingerprint() for name, data in tests.items()})
     write_text(root / "source", _source(inputs, identity) + "\n")

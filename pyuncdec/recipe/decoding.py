@@ -14,7 +14,7 @@ from pyuncdec.jobs.share import Share
 from pyuncdec.recipe.extraction import read_statics
 from pyuncdec.recipe.failures import Failures, gather_failures
 from pyuncdec.recipe.progress import progress
-from pyuncdec.recipe.utterances import true_features
+from pyuncdec.recipe.utterances import oracle_truth
 from pyuncdec.recipe.workspace import Workspace
 from pyuncdec.search.options import BestPath
 from pyuncdec.system.recogniser import Recogniser
@@ -37,10 +37,8 @@ class _DataDecoder:
         self._data = cache(lambda: DataDir.read(features))
 
     def search(self, key: str, statics: UncertainFeatures) -> list[BestPath]:
-        system, truth = self._recogniser.system, None
-        if "clean.scp" in system.calibration.side_tables():
-            truth = true_features(system, self._data(), key, self._recogniser.rate, len(statics))
         recogniser = self._recogniser
+        truth = oracle_truth(recogniser.system, self._data, key, recogniser.rate, len(statics))
         if recogniser.speaker_models:
             recogniser = recogniser.for_speaker(self._data().utt2spk[key])
         return recogniser.search(statics, truth)

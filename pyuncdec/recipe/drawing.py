@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from pyuncdec.component import Utterance
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.recipe.utterances import load_utterance, true_features
+from pyuncdec.recipe.utterances import load_utterance, oracle_truth
 from pyuncdec.report.utterance import TimedWords, draw_utterance
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.registry import component_class
@@ -21,10 +21,8 @@ def _inputs(
 ) -> tuple[Utterance, UncertainFeatures, Array | None]:
     system = recogniser.system
     utterance = load_utterance(data, key, recogniser.rate, system.side_tables())
-    statics, truth = system.statics(utterance), None
-    if "clean.scp" in system.calibration.side_tables():
-        truth = true_features(system, data, key, recogniser.rate, len(statics))
-    return utterance, statics, truth
+    statics = system.statics(utterance)
+    return utterance, statics, oracle_truth(system, lambda: data, key, recogniser.rate, len(statics))
 
 
 def _heard(recogniser: Recogniser, data: DataDir, key: str) -> TimedWords:

@@ -21,10 +21,9 @@ from pyuncdec.uncertain import Array, UncertainFeatures
 
 _log = logging.getLogger(__name__)
 
-_MIXTURE_SETS = ("train_multi", "calibration")
 
-
-def _material(work: Workspace, system: System, train: str) -> Material:
+def _material(work: Workspace, system: System, entry: Entry) -> Material:
+    train = entry.train
     data, rate = work.data(train), work.rate(train)
 
     def utterances(side_tables: Mapping[str, str]) -> Iterator[Utterance]:
@@ -35,7 +34,7 @@ def _material(work: Workspace, system: System, train: str) -> Material:
         return (features.mean for _, features in read_statics(directory))
 
     def mixtures() -> Iterator[tuple[Utterance, UncertainFeatures, Array]]:
-        noisy, enhancer = work.data(_mixture_set(work)), replace(system, posterior=None)
+        noisy, enhancer = work.data(_mixture_set(work, entry)), replace(system, posterior=None)
         failures, order = Failures(noisy.path), np.random.default_rng(0).permutation(noisy.utterances)
         for key in progress(order.tolist(), "learning"):
             with failures.guard(key):
@@ -51,43 +50,40 @@ def _material(work: Workspace, system: System, train: str) -> Material:
     return Material(utterances, statics, system.features, rate, mixtures)
 
 
-def _mixture_set(work: Workspace) -> str:
-    for name in _MIXTURE_SETS:
-        if (work.root / "data" / name / "clean.scp").is_file():
-            return name
-    names = " or ".join(_MIXTURE_SETS)
-    raise InputError(f"{work.root / 'data'}: learning from mixtures needs {names}, with a clean.scp")
+def _mixture_set(work: Workspace, entry: Entry) -> str:
+    if entry.mixtures is None:
+        raise InputError(f"{entry.label} learns from mixtures, but the recipe's task.yaml names none")
+    if "clean.scp" not in (data := work.data(entry.mixtures)).tables:
+        raise InputError(f"{data.path}: it has no clean.scp, which {entry.label} needs to learn from it")
+    return entry.mixtures
 
 
-def _learn(work: Workspace, system: System, train: str, section: str, learner: Learner) -> System:
+def _learn(work: Workspace, system: System, entry: Entry, section: str, learner: Learner) -> System:
     if learner.learns_from_mixtures:
-        source, upstream = _mixture_set(work), static_key(replace(system, posterior=None))
+        source, upstream = _mixture_set(work, entry), static_key(replace(system, posterior=None))
     else:
-        source, upstream = train, system.unprocessed().sections("features")
+        source, upstream = entry.train, system.unprocessed().sections("features")
 
     def make(directory: Path) -> None:
         _log.info("learning the %s %s on %s", system.types[section], section.replace("_", " "), source)
-        write_arrays(directory / "learnt.npz", learner.learn(_material(work, system, train)))
+        write_arrays(directory / "learnt.npz", learner.learn(_material(work, system, entry)))
 
     inputs = section, system.types[section], learner.learning_settings(), upstream, work.data_key(source)
     directory = work.cached("learnt", inputs, Stage.TRAIN, make)
     return system.with_learnt(section, read_arrays(directory / "learnt.npz"))
 
 
-def with_learnt_parts(work: Workspace, system: System, train: str) -> System:
+def with_learnt_parts(work: Workspace, system: System, entry: Entry) -> System:
     for section, component in system.components.items():
         if isinstance(component, Learner):
-            system = _learn(work, system, train, section, component)
+            system = _learn(work, system, entry, section, component)
     return system
 
 
 def with_calibration(work: Workspace, system: System, entry: Entry) -> System:
     if not is_fitted(system.calibration):
         return system
-    rate, name = work.rate(entry.train), entry.dev
-    # Real noisy development data has no clean twins, so a recipe may supply data that has.
-    if "clean.scp" not in work.data(name).tables and (work.root / "data/calibration").is_dir():
-        name = "calibration"
+    rate, name = work.rate(entry.train), entry.calibration
     features = ensure_features(work, system, name, rate, Stage.TUNE)
 
     def pairs() -> Iterator[tuple[UncertainFeatures, Array]]:

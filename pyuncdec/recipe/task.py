@@ -18,6 +18,8 @@ class Task:
     """conf/task.yaml. Data sets are directories under data/.
 
     trainings: the data set of each kind of training; the first is the default.
+    mixtures: noisy training speech with clean twins, for the front ends that learn from such pairs.
+    calibration: a set with clean twins to calibrate on, where `dev` has none.
     defaults: sections that lie beneath every system of the recipe.
     layout: the module of `pyuncdec.scoring.layouts` that makes the tables.
     counting: the errors that tuning and scoring count: of all `words`, of the `grid_keywords`, or of all
@@ -31,6 +33,8 @@ class Task:
     defaults: dict[str, Any] = field(default_factory=dict)
     layout: str = "aurora2"
     counting: Counting = "words"
+    mixtures: str | None = None
+    calibration: str | None = None
 
     def __post_init__(self) -> None:
         require(self.trainings, "trainings needs at least one entry")
@@ -63,7 +67,9 @@ class Entry:
     train: str
     dev: str
     tests: tuple[str, ...]
-    counting: Counting = "words"
+    counting: Counting
+    mixtures: str | None
+    calibration: str
 
     @property
     def label(self) -> str:
@@ -109,8 +115,9 @@ def _entry(task: Task, conf: Sequence[Path], experiment: Experiment, system: str
         training, name = next(iter(task.trainings)), system
     definition = read_definition(name, [directory / "systems" for directory in conf], task.defaults)
     tests = task.tests if experiment.tests is None else experiment.tests
+    train, dev = task.trainings[training], experiment.dev or task.dev
     return Entry(
-        training, definition, task.trainings[training], experiment.dev or task.dev, tests, task.counting
+        training, definition, train, dev, tests, task.counting, task.mixtures, task.calibration or dev
     )
 
 

@@ -44,7 +44,7 @@ class _Trial:
 
 def _run_trial(work: Workspace, entry: Entry, system: System) -> _Trial:
     rate, dev = work.rate(entry.train), work.data(entry.dev)
-    system = with_fitted_front_end(work, with_learnt_parts(work, system, entry.train), entry)
+    system = with_fitted_front_end(work, with_learnt_parts(work, system, entry), entry)
     model_dir = ensure_model(work, system, entry.train)
     features = ensure_features(work, system, entry.dev, rate, Stage.TUNE)
     system = with_calibration(work, system, entry)

@@ -1,6 +1,6 @@
 """Utterances from a data directory, with no more than a system may see."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from pyuncdec.component import Utterance
@@ -33,6 +33,14 @@ def load_utterance(
 ) -> Utterance:
     side = {name: _side_entry(data, key, name, kind, rate) for name, kind in side_tables.items()}
     return Utterance(_samples(data, key, table, rate), rate, key, data.utt2spk[key], side)
+
+
+def oracle_truth(
+    system: System, data: Callable[[], DataDir], key: str, rate: int, frames: int
+) -> Array | None:
+    """The true features, if the system's calibration is an oracle. No other system has `data` read."""
+    is_oracle = "clean.scp" in system.calibration.side_tables()
+    return true_features(system, data(), key, rate, frames) if is_oracle else None
 
 
 def true_features(system: System, data: DataDir, key: str, rate: int, frames: int) -> Array:

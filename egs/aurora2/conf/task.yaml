@@ -2,4 +2,5 @@ title: Aurora-2
 trainings:
   clean: train_clean
   multi: train_multi
+mixtures: train_multi
 layout: aurora2

@@ -2,5 +2,6 @@ title: AURORA-5
 trainings:
   clean: train_clean
   multi: train_multi
+mixtures: train_multi
 tests: [test_interior, test_car]
 layout: aurora5
