@@ -128,11 +128,9 @@ def _table(kind: str) -> ConditionTable:
 def _plan(speech: DigitSource, table: ConditionTable, kind: str, scale: float) -> list[_Task]:
     [training] = speech.plan("train", 1, scale)
     places = seeded("aurora5-multi").permutation(len(training)) % len(_MULTI)
+    multi = [(f"train/multi/{scenario}_{snr}", scenario, snr) for scenario, snr in _MULTI]
     placed = [
-        (
-            string,
-            [("train/clean", "dry", "clean"), ("train/multi/" + "_".join(_MULTI[place]), *_MULTI[place])],
-        )
+        (string, [("train/clean", "dry", "clean"), multi[place]])
         for string, place in zip(training, places, strict=True)
     ]
     # Each scenario has its own development strings: as many files then hold six times as much speech.

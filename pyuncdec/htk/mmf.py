@@ -168,7 +168,7 @@ class _Parser:
         if self._accept("<STREAM>"):
             self._numbers(1)
         # HTK leaves out the components whose weight has vanished.
-        components: dict[float, tuple[float, Array, Array]] = {}
+        components: dict[float, tuple[Any, ...]] = {}
         while self._accept("<MIXTURE>"):
             index, weight = self._numbers(2)
             if index in components or not 1 <= index <= size or weight < 0:

@@ -168,7 +168,7 @@ def _source(inputs: Inputs, identity: str) -> str:
 
 
 def _task(templates: Path, options: LangOptions, tests: list[str]) -> dict[str, Any]:
-    task = read_yaml(templates / "task.yaml") | {"tests": tests}
+    task: dict[str, Any] = read_yaml(templates / "task.yaml") | {"tests": tests}
     for option, name in ((options.lexicon, "monophones"), (options.lm, "ngram")):
         for section, settings in read_yaml(templates / "defaults" / f"{name}.yaml").items() if option else ():
             task.setdefault("defaults", {}).setdefault(section, {}).update(settings)

@@ -31,7 +31,7 @@ def distributions(
 ) -> Figure:
     """Histograms of (N, T, D) draws under the propagated Gaussians, from the least to the most kurtotic."""
     frames, dims = np.nonzero(is_uncertain(reference))
-    fourth = sum(np.square(np.square(draw - reference.mean)) for draw in draws)[frames, dims] / len(draws)
+    fourth = sum(np.square(np.square(draw - reference.mean))[frames, dims] for draw in draws) / len(draws)
     kurtosis = fourth / reference.variance[frames, dims] ** 2 - 3
     ranked, figure = np.argsort(np.abs(kurtosis)), Figure((11, 6.5), layout="constrained")
     for axes, (name, quantile) in zip(figure.subplots(2, 3).flat, _QUANTILES.items(), strict=True):
