@@ -9,7 +9,7 @@ from pyuncdec.scoring.results import Row, decibels
 from pyuncdec.scoring.table import Cell, Table
 
 _WEIGHTS = {"A": 40, "B": 40, "C": 20}
-_DEV = "dev"
+_DEV, _PACKET_LOSS = "dev", "loss"
 
 
 def _mean(rows: Iterable[Row]) -> float:
@@ -116,7 +116,8 @@ def aurora_summary(rows: Iterable[Row]) -> Table:
     for training, systems in trainings.items():
         for system, own in systems.items():
             wers = {name: set_wer(own, name) for name in {*names, *weights}}
-            clean = _overall([row for row in own if row.snr == "clean"], weights)
+            # Packet loss has no noise, but is not the clean condition.
+            clean = _overall([row for row in own if row.snr == "clean" and row.set != _PACKET_LOSS], weights)
             # Without one of the sets a system's mean could not be compared with the others.
             overall = overall_wer(own) if _weights(own) == weights else math.nan
             lines.append([training, system, clean, *(wers[name] for name in names), overall])

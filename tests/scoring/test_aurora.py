@@ -57,3 +57,9 @@ def test_sets_without_noise_levels():
     assert overall_wer(found) == aurora_summary(found).rows[0][-1] == aurora_table(found).rows[0][-1] == 20
     with pytest.raises(InputError, match="utterance a"):
         rows_by_condition("x", "multi", counts, {})
+
+
+def test_packet_loss_is_not_shown_as_the_clean_condition():
+    rows = [Row("dsr", "clean", "loss", channel, "clean", 100, 0, 0, 4) for channel in ("C1", "C4")]
+    [[_, _, clean, loss, _]] = aurora_summary(rows).rows
+    assert math.isnan(clean) and loss == 4
