@@ -1,11 +1,13 @@
 """The recipe as a user runs it, on a small synthetic corpus."""
 
 import os
+import resource
 import shlex
 import shutil
 import signal
 import subprocess
 import time
+from functools import partial
 
 import pytest
 
@@ -136,6 +138,19 @@ def test_a_killed_run_resumes_and_neither_jobs_nor_a_second_run_change_the_resul
     assert killed.wait() == -signal.SIGKILL
     assert [run.wait() for run in [subprocess.Popen(command, **quiet) for _ in range(2)]] == [0, 0]
     assert other.rows("plain") == recipe.rows("plain")
+
+
+def test_after_writes_fail_the_same_command_finishes_alike(recipe):
+    """A limit on file size stands in for a full disk: a write stops part of the way."""
+    before = recipe.rows("plain")
+    command = recipe.command("--stage=3", systems=["plain"])
+    for size in 50_000, 400_000:
+        limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size, size))
+        failed = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit)
+        assert failed.returncode == 1 and "Traceback" not in failed.stderr, failed.stderr
+        assert "File too large" in failed.stderr and "exp/" in failed.stderr.splitlines()[-1]
+    recipe.run(systems=["plain"])
+    assert recipe.rows("plain") == before
 
 
 @pytest.mark.parametrize(
