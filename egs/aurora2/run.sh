@@ -5,7 +5,7 @@
 #   --corpus DIR           the licensed corpus
 #   --stand-in open        real speech in recorded noise; what --sources DIR lacks is downloaded
 #   --stand-in synthetic   synthetic voices in generated noise (the default)
-#   --scale X              multiplies a stand-in's numbers of strings
+#   --scale X              multiplies a stand-in's numbers of strings; or X,Y,Z for training, development, test
 #   --byte-order ORDER     of the licensed audio: auto (default), big or little
 #   --loss-trace FILE      0s and 1s, a 1 for each lost packet: one more test condition for the dsr_ systems
 set -euo pipefail

@@ -3,36 +3,28 @@
 The open stand-in is real speech in recorded noise; what its sources directory lacks is downloaded.
 The synthetic one is eSpeak NG voices in generated noise, and needs no download.
 A finished corpus is not built again, and a directory that this command did not make is never replaced.
+--scale also takes three factors, for training, development and test: 16.88,4,40.04 gives the synthetic
+stand-in the licensed corpus's size.
 """
 
 import argparse
-from pathlib import Path
 
-from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int
+from pyuncdec.cli import _stand_in
+from pyuncdec.cli._options import Parser
 
 
-def scale(text: str) -> float:
-    finite_float(text)
-    return positive_float(text)
+def factors(text: str) -> float | tuple[float, ...]:
+    found = tuple(map(_stand_in.factor, text.split(",")))
+    if len(found) not in (1, 3):
+        raise argparse.ArgumentTypeError(f"expected one factor or three, not '{text}'")
+    return found if len(found) == 3 else found[0]
 
 
 def configure(parser: Parser) -> None:
-    parser.add_argument("--stand-in", choices=("open", "synthetic"), required=True, help="which one to build")
-    parser.add_argument(
-        "--sources",
-        type=Path,
-        metavar="DIR",
-        help="where the open audio is kept (default: sources, beside CORPUS-DIR)",
-    )
-    parser.add_argument(
-        "--scale", type=scale, default=1.0, metavar="X", help="multiplies the numbers of strings (default: 1)"
-    )
-    parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="processes (default: 1)")
-    parser.add_argument("corpus", type=Path, metavar="CORPUS-DIR")
+    _stand_in.configure(parser, factors)
 
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.corpora.aurora2_stand_in import make_stand_in
 
-    sources = args.sources or args.corpus.resolve().parent / "sources"
-    make_stand_in(args.corpus, args.stand_in, sources, args.scale, args.nj)
+    make_stand_in(*_stand_in.arguments(args))

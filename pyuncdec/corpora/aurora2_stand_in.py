@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from pyuncdec.corpora.channels import TELEPHONE_RATE, g712, mirs
 from pyuncdec.corpora.digits import DigitSource, DigitString
 from pyuncdec.corpora.mixing import cut_noise, headroom_gain, mix_telephone
 from pyuncdec.corpora.noises import NoiseSource
-from pyuncdec.corpora.splits import Split, seeded
+from pyuncdec.corpora.splits import SPLITS, Split, seeded
 from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings, write_all
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import atomic_directory
@@ -69,11 +69,11 @@ class _Writer:
         return scaled_down
 
 
-def _plan(speech: DigitSource, scale: float) -> list[_Task]:
-    [training] = speech.plan("train", 1, scale)
+def _plan(speech: DigitSource, scales: Mapping[Split, float]) -> list[_Task]:
+    [training] = speech.plan("train", 1, scales["train"])
     if len(training) < len(layout.MULTI_TRAINING):
         raise InputError(
-            f"--scale {scale:g} leaves {len(training)} training strings, too few for the "
+            f"--scale {scales['train']:g} leaves {len(training)} training strings, too few for the "
             f"{len(layout.MULTI_TRAINING)} multi-condition directories"
         )
     places = seeded("aurora2-multi").permutation(len(training)) % len(layout.MULTI_TRAINING)
@@ -83,7 +83,7 @@ def _plan(speech: DigitSource, scale: float) -> list[_Task]:
     ]
     parts: dict[Split, tuple[Condition, ...]] = {"dev": layout.DEVELOPMENT, "test": layout.TEST}
     for split, conditions in parts.items():
-        for subset, strings in enumerate(speech.plan(split, layout.SUBSETS, scale), 1):
+        for subset, strings in enumerate(speech.plan(split, layout.SUBSETS, scales[split]), 1):
             own = tuple(condition for condition in conditions if condition.subset == subset)
             placed += [(string, own) for string in strings]
     names = name_strings(string for string, _ in placed)
@@ -104,10 +104,16 @@ def _load_noises(source: NoiseSource, names: dict[str, Sequence[str]]) -> dict[C
     return noises
 
 
-def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0, jobs: int = 1) -> None:
-    """Builds the `open` or `synthetic` stand-in, unless it is there. `jobs` does not change the result."""
+def make_stand_in(
+    directory: Path, kind: str, sources: Path, scale: float | Sequence[float] = 1.0, jobs: int = 1
+) -> None:
+    """Builds the `open` or `synthetic` stand-in, unless it is there. `jobs` does not change the result.
+
+    scale: one factor, or one each for training, development and test.
+    """
+    scale = list(map(float, scale)) if isinstance(scale, Sequence) else float(scale)
     directory = directory.resolve()
-    stamp = fingerprint("aurora2-stand-in", _REVISION, kind, float(scale))
+    stamp = fingerprint("aurora2-stand-in", _REVISION, kind, scale)
     if is_done(directory, stamp) and (directory / _AUDIO).is_dir():
         _log.info("%s is already built", directory)
         return
@@ -115,7 +121,7 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
     seen, unseen = _NOISES[kind]
     speech, noise_source, credits = materials(kind, sources, seen + unseen)
     names: dict[str, Sequence[str]] = {"A": list(seen), "B": list(unseen), "C": [seen[0], unseen[1]]}
-    tasks = _plan(speech, scale)
+    tasks = _plan(speech, dict(zip(SPLITS, np.broadcast_to(scale, len(SPLITS)).tolist(), strict=True)))
     with atomic_directory(directory) as partial:
         writer = _Writer(partial / _AUDIO, speech, _load_noises(noise_source, names))
         for condition in (layout.CLEAN_TRAINING, *writer.noises):
@@ -127,7 +133,7 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
             "format_version": layout.MANIFEST_VERSION,
             "stand_in": kind,
             "description": _DESCRIPTIONS[kind],
-            "scale": float(scale),
+            "scale": scale,
             "strings": dict(strings),
             "files_scaled_down_to_fit": scaled_down,
             "sets": names,

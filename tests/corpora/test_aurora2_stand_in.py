@@ -7,6 +7,7 @@ from pyuncdec.corpora.level import active_level, rms_level
 from pyuncdec.corpora.sources import missing_sources
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import read_audio
+from pyuncdec.io.settings import read_yaml
 from pyuncdec.io.text import read_map
 
 NOISES = {
@@ -60,6 +61,13 @@ def test_layout_and_labels(build, kind):
         for part in ("train_clean", "train_multi", "dev", "test")
     )
     assert clean == multi and len(clean | dev | test) == len(clean) + len(dev) + len(test)
+
+
+def test_each_part_takes_its_own_scale(cli, tmp_path):
+    cli("make-aurora2", "--stand-in=synthetic", "--scale=0.05,0.1,0.04", tmp_path / "corpus")
+    assert read_yaml(tmp_path / "corpus/stand_in.yaml")["strings"] == {"train": 25, "dev": 8, "test": 4}
+    refused = cli("make-aurora2", "--stand-in=synthetic", "--scale=1,2", tmp_path / "other", status=1)
+    assert "one factor or three" in refused.stderr
 
 
 @pytest.mark.parametrize("kind", NOISES)
