@@ -93,7 +93,7 @@ def collect_results(work: Workspace, task: Task, entries: Sequence[Entry]) -> li
         else "the test sets"
     )
     summaries, details = (
-        [*layout.summaries(everything), *interval_tables(analyses, scope)],
+        [*layout.summaries(everything), *interval_tables(analyses, scope, task.reference)],
         layout.details(everything),
     )
     _write_markdown(work.root / "RESULTS.md", task, source, [*summaries, *details])

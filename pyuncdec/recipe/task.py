@@ -22,6 +22,7 @@ class Task:
     calibration: a set with clean twins to calibrate on, where `dev` has none.
     defaults: sections that lie beneath every system of the recipe.
     layout: the module of `pyuncdec.scoring.layouts` that makes the tables.
+    reference: the system, as training/name, over which the tables give the others' gains.
     counting: the errors that tuning and scoring count: of all `words`, of the `grid_keywords`, or of all
         words under the `best_assignment` of outputs to talkers within each mixture of utt2mixture.
     """
@@ -35,6 +36,7 @@ class Task:
     counting: Counting = "words"
     mixtures: str | None = None
     calibration: str | None = None
+    reference: str = ""
 
     def __post_init__(self) -> None:
         require(self.trainings, "trainings needs at least one entry")

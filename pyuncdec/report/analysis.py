@@ -64,12 +64,9 @@ def calibration_curve(pairs: Iterable[tuple[Array, Array]]) -> Array:
     return np.array([part.mean(axis=0) for part in bins if len(part)]).reshape(-1, 2)
 
 
-def _ranked(analyses: Mapping[str, Analysis], names: Sequence[str]) -> list[list[Cell]]:
-    names = sorted(names, key=lambda name: analyses[name].errors.sum())
+def _ranked(analyses: Mapping[str, Analysis], names: Sequence[str], wers: Array) -> list[list[Cell]]:
+    """names: best first. wers: (draws, names)."""
     words = analyses[names[0]].words
-    wers = bootstrap_wers(
-        words, np.stack([analyses[name].errors for name in names], axis=1), replications=2000
-    )
     rows: list[list[Cell]] = []
     for rank, name in enumerate(names):
         wer, (_, low, high) = (
@@ -84,8 +81,28 @@ def _ranked(analyses: Mapping[str, Analysis], names: Sequence[str]) -> list[list
     return rows
 
 
-def interval_tables(analyses: Mapping[str, Analysis], scope: str) -> list[Table]:
-    """A table for each set of systems that were tested on the same utterances, best first."""
+def _reductions(analyses: Mapping[str, Analysis], names: Sequence[str], wers: Array, reference: str) -> Table:
+    errors, own = analyses[reference].errors.sum(), wers[:, names.index(reference), None]
+    lows, highs = np.percentile(100 * (1 - wers / own), [2.5, 97.5], axis=0).tolist()
+    rows: list[list[Cell]] = [
+        [name, float(100 * (1 - analyses[name].errors.sum() / errors)), low, high]
+        for name, low, high in zip(names, lows, highs, strict=True)
+        if name != reference
+    ]
+    note = "From the same counts and paired draws; the intervals are percentiles."
+    return Table(
+        f"Fewer errors than {reference} (%), with 95 % intervals",
+        ["system", "fewer", "from", "to"],
+        rows,
+        note,
+    )
+
+
+def interval_tables(analyses: Mapping[str, Analysis], scope: str, reference: str = "") -> list[Table]:
+    """A table for each set of systems that were tested on the same utterances, best first.
+
+    The set that holds `reference` also gets each system's gain over it, if it has errors in every draw.
+    """
     comparable: dict[bytes, list[str]] = {}
     for name, analysis in analyses.items():
         if analysis.words.sum():
@@ -96,7 +113,15 @@ def interval_tables(analyses: Mapping[str, Analysis], scope: str) -> list[Table]
         " are the shares of paired draws in which the system has fewer errors."
     )
     title = f"WER (%) on {scope}, with 95 % intervals"
-    return [Table(title, header, _ranked(analyses, names), note) for names in comparable.values()]
+    tables = []
+    for names in comparable.values():
+        names.sort(key=lambda name: analyses[name].errors.sum())
+        errors = np.stack([analyses[name].errors for name in names], axis=1)
+        wers = bootstrap_wers(analyses[names[0]].words, errors, replications=2000)
+        tables.append(Table(title, header, _ranked(analyses, names, wers), note))
+        if reference in names and len(names) > 1 and wers[:, names.index(reference)].all():
+            tables.append(_reductions(analyses, names, wers, reference))
+    return tables
 
 
 def confusion_table(name: str, analysis: Analysis) -> Table:

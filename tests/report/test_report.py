@@ -33,6 +33,19 @@ def test_intervals_are_binomial_and_pairing_sees_a_small_steady_gain():
     assert high - low == pytest.approx(2 * 196 * np.sqrt(0.2 * 0.8 / 2000), rel=0.07)
 
 
+def test_a_gain_has_the_interval_of_the_share_of_errors_removed():
+    keys = list(map(str, range(2000)))
+    references, groups = dict.fromkeys(keys, ["x"]), dict(zip(keys, keys, strict=True))
+    systems = {
+        name: analyse(references, dict.fromkeys(keys[wrong:], ["x"]), groups, NO_CURVE)
+        for name, wrong in [("old", 400), ("new", 300), ("perfect", 0)]
+    }
+    perfect, (name, gain, low, high) = interval_tables(systems, "all", "old")[1].rows
+    assert perfect == ["perfect", 100, 100, 100] and (name, gain) == ("new", 25)
+    assert high - low == pytest.approx(2 * 196 * np.sqrt(0.25 * 0.75 / 400), rel=0.1)
+    assert len(interval_tables(systems, "all", "perfect")) == len(interval_tables(systems, "all", "?")) == 1
+
+
 def test_true_variances_lie_on_the_diagonal():
     rng = np.random.default_rng(0)
     variances = rng.lognormal(0, 1, (5, 2000, 10))

@@ -4,4 +4,5 @@ trainings:
   multi: train_multi
 mixtures: train_multi
 tests: [test_interior, test_car]
+reference: clean/afe
 layout: aurora5

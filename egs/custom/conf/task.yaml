@@ -2,4 +2,5 @@
 title: your own data
 trainings:
   train: train
+reference: train/baseline_cmn
 layout: custom

@@ -1,6 +1,7 @@
 title: Overlapping talkers
 trainings:
   mixed: train
+reference: mixed/ica
 layout: multitalker
 counting: best_assignment
 defaults:

@@ -4,6 +4,7 @@ trainings:
   reverberated: train_reverberated
   noisy: train_noisy
   clean: train_clean
+reference: reverberated/mwf
 layout: chime2
 counting: grid_keywords
 defaults:
