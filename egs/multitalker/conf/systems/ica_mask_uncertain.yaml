@@ -1,12 +1,13 @@
 description: ICA with the best mask and rule, and the masking error as its uncertainty
 base: ica
 front_end: {mask: amplitude, alpha: 0.3}
-features: {mean: propagated}
+features: {mean: propagated, covariance: full}
 calibration: {gain: 4}
-rule: ud
+rule: {type: ud, shortlist: 16}
 tune:
   # null is the alpha that equation 38 fits.
   front_end.alpha: [0.15, 0.3, null]
   calibration.gain: [0.5, 1, 2, 4, 8, 16]
   front_end.mask: [amplitude, phase, ib, ibpe]
   rule.type: [ud, mi]
+  dynamics.covariance: [diagonal, full]
