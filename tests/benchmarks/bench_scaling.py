@@ -16,7 +16,7 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.system import System
 
-RATE, UTTERANCES = 8000, 800
+RATE, UTTERANCES = 8000, 3000
 PYUNCDEC = [sys.executable, "-m", "pyuncdec"]
 
 

@@ -44,6 +44,19 @@ def test_wild_features_with_an_uncertainty_to_match(name, size):
 
 
 @pytest.mark.parametrize("name", RULES)
+def test_a_frame_scores_alike_for_few_pdfs_and_for_many(name):
+    rng = np.random.default_rng(0)
+    mixtures = random_mixtures(rng, pdfs=64, dim=39)
+    x = draw_frames(rng, mixtures, 90)
+    u = np.float32(rng.exponential(1, x.shape) * mixtures.variances[0])
+    expected = reference_scores(name, mixtures, x, u)
+    scorer = rule(name).prepare(mixtures, RuleContext())(UncertainFeatures(x, u))
+    for t in [*range(90), 3]:
+        pdfs = rng.permutation(64)[: 40 if t % 40 == 5 else 3]
+        np.testing.assert_allclose(scorer.frame(t, pdfs), expected[t, pdfs], rtol=1e-5, atol=1e-3)
+
+
+@pytest.mark.parametrize("name", RULES)
 def test_zero_variance_is_plain(name):
     rng = np.random.default_rng(0)
     mixtures = random_mixtures(rng, dim=39)
