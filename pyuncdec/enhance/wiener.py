@@ -15,8 +15,7 @@ __all__ = ["Wiener"]
 
 @vector_kernel
 def decision_directed_gain(power: Array, noise: Array, smoothing: float, snr_floor: float) -> Array:
-    """(T, F) Wiener gains from the a-priori SNR of Ephraim and Malah (1984)."""
-    gain = np.empty_like(power)
+    """Overwrites the (T, F) power with Wiener gains, from the a-priori SNR of Ephraim and Malah (1984)."""
     previous = np.maximum(power[0] - noise[0], f32(0))
     for t in range(power.shape[0]):
         for f in range(power.shape[1]):
@@ -24,9 +23,9 @@ def decision_directed_gain(power: Array, noise: Array, smoothing: float, snr_flo
                 power[t, f] - noise[t, f], f32(0)
             )
             speech = max(speech, f32(snr_floor) * noise[t, f])
-            gain[t, f] = speech / (speech + noise[t, f])
-            previous[f] = gain[t, f] * gain[t, f] * power[t, f]
-    return gain
+            gain = speech / (speech + noise[t, f])
+            previous[f], power[t, f] = gain * gain * power[t, f], gain
+    return power
 
 
 @dataclass(frozen=True)
@@ -47,16 +46,24 @@ class Wiener(FrontEnd):
         require(0 <= self.noise_memory <= 1, "noise_memory must be from 0 to 1")
         require(0 < self.quiet_fraction <= 1, "quiet_fraction must be above 0 and at most 1")
 
-    def filter(self, noisy: UncertainSpectrum, noise: Array | None = None) -> UncertainSpectrum:
-        """noise: (T, F) power, tracked if not given."""
+    def _gain_and_noise(self, noisy: UncertainSpectrum, noise: Array | None) -> tuple[Array, Array]:
         power = noisy.power.astype(np.float32, copy=False)
         if noise is None:
             noise = track_noise(power, self.noise_memory, self.quiet_fraction)
         gain = decision_directed_gain(power, noise, float(self.smoothing), 10 ** (self.snr_floor_db / 10))
+        return gain, noise
+
+    def filter(self, noisy: UncertainSpectrum, noise: Array | None = None) -> UncertainSpectrum:
+        """noise: (T, F) power, tracked if not given."""
+        gain, noise = self._gain_and_noise(noisy, noise)
         return UncertainSpectrum(gain * noisy.mean, gain * noise, noisy.energy_scale)
 
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
-        return self.filter(framing.analyse(utterance.mono))
+        """As `filter`, but in place, which halves the memory of a long recording."""
+        noisy = framing.analyse(utterance.mono)
+        gain, noise = self._gain_and_noise(noisy, None)
+        np.multiply(noisy.mean, gain, out=noisy.mean)
+        return UncertainSpectrum(noisy.mean, np.multiply(noise, gain, out=noise), noisy.energy_scale)
 
 
 COMPONENT = Wiener

@@ -1,6 +1,7 @@
 """Start-up, two jobs against one, ten times the utterances, and one long recording, in fresh processes."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -48,6 +49,7 @@ def audio_to_words(system, data, jobs):
             "".join(path.read_text() for path in sorted(out.glob(f"{table}.*.scp")))
         )
     words = timed(*([*PYUNCDEC, "decode-feats", share, system, out, out] for share in shares))
+    shutil.rmtree(out)
     return features[0] + words[0], max(features[1], words[1])
 
 
@@ -70,7 +72,8 @@ def main(directory):
     audio_to_words(system, make_data(directory / "warm", 1, 2), 1)
     small = audio_to_words(system, make_data(directory / "small", UTTERANCES, 2), 1)
     data = make_data(directory / "large", 10 * UTTERANCES, 2)
-    large, shared = audio_to_words(system, data, 1), audio_to_words(system, data, 2)
+    # In this order, a drift in the machine's speed hits both alike.
+    large, shared, shared_again, large_again = (audio_to_words(system, data, jobs) for jobs in (1, 2, 2, 1))
     report(
         "time for ten times the utterances",
         large[0] / small[0],
@@ -83,7 +86,7 @@ def main(directory):
         f"{UTTERANCES} utterances",
         f"{large[1]:.0f} MB",
     )
-    report("speed of two jobs", large[0] / shared[0], "one job")
+    report("speed of two jobs", (large[0] + large_again[0]) / (shared[0] + shared_again[0]), "one job")
     seconds, megabytes = audio_to_words(system, make_data(directory / "long", 1, 3600), 1)
     report("one hour as one utterance", 3600 / seconds, "real time", f"{megabytes:.0f} MB")
 
