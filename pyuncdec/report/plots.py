@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from itertools import cycle, product
 from statistics import fmean
 from typing import Any
 
@@ -13,15 +14,16 @@ from pyuncdec.uncertain import Array
 
 # No random ids or date, so that the same results give the same file; no mathtext, so that names stay text.
 STYLE: Any = {"svg.hashsalt": "pyuncdec", "svg.fonttype": "none", "text.parse_math": False, "font.size": 10}
-_DASHES = ("-", "--", ":", "-.")
+_STYLES = list(product("o^s", ("-", "--", ":", "-."), range(10)))
+_WER_TICKS = (0, 1, 2, 5, 10, 20, 50, 100)
 
 
 def _draw_lines(lines: Mapping[str, tuple[Any, Any]]) -> tuple[Figure, Any]:
     figure = Figure(figsize=(9, max(4.2, 0.22 * len(lines))), layout="constrained")
     axes = figure.add_subplot()
     handles = [
-        axes.plot(x, y, _DASHES[index // 10 % 4], color=f"C{index % 10}", marker="o", markersize=3.5)[0]
-        for index, (x, y) in enumerate(lines.values())
+        axes.plot(x, y, dashes + marker, color=f"C{colour}", markersize=3.5)[0]
+        for (x, y), (marker, dashes, colour) in zip(lines.values(), cycle(_STYLES))
     ]
     figure.legend(handles, list(lines), loc="outside right upper", frameon=False)
     axes.grid(alpha=0.25)
@@ -42,7 +44,7 @@ def _plain_numbers(*axes: Any) -> None:
 
 
 def wer_against_snr(rows: Sequence[Row]) -> str:
-    """Each system's mean over the conditions of each SNR."""
+    """Each system's mean over the conditions of each SNR. One that was tested at a single SNR has no curve."""
     wers: dict[str, dict[str, list[float]]] = {}
     for row in rows:
         if row.words:
@@ -54,14 +56,20 @@ def wer_against_snr(rows: Sequence[Row]) -> str:
             [fmean(own[snr]) for snr in snrs if snr in own],
         )
         for name, own in wers.items()
+        if len(own) > 1
     }
+    lowest = min((min(means) for _, means in lines.values()), default=0)
     with matplotlib.rc_context(STYLE):
         figure, axes = _draw_lines(lines)
         axes.set_yscale("symlog", linthresh=1, linscale=0.3)
-        axes.set_yticks([0, 1, 2, 5, 10, 20, 50, 100])
+        axes.set_yticks(_WER_TICKS)
         _plain_numbers(axes.yaxis)
         axes.set_xticks(range(len(snrs)), snrs)
-        axes.set(xlabel="SNR (dB)", ylabel="WER (%)", ylim=(0, None))
+        axes.set(
+            xlabel="SNR (dB)",
+            ylabel="WER (%)",
+            ylim=(max(tick for tick in _WER_TICKS[:-1] if tick <= lowest), None),
+        )
         return _svg(figure)
 
 
