@@ -7,13 +7,12 @@ A finished corpus is not built again, and a directory that this command did not 
 
 import argparse
 
-from pyuncdec.cli import make_aurora2
+from pyuncdec.cli import _stand_in
 
-configure = make_aurora2.configure
+configure = _stand_in.configure
 
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.corpora.aurora5_stand_in import make_stand_in
 
-    sources = args.sources or args.corpus.resolve().parent / "sources"
-    make_stand_in(args.corpus, args.stand_in, sources, args.scale, args.nj)
+    make_stand_in(*_stand_in.arguments(args))

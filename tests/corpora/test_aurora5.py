@@ -205,3 +205,8 @@ def test_the_open_stand_in_is_what_its_table_says(sources, tmp_path):
     snr = active_level(g712(speech), 8000) - rms_level(g712(audio("hfo", 5) - speech))
     assert snr == pytest.approx(5, abs=0.05)
     np.testing.assert_array_equal(audio("hfc-gsm", 10), through_gsm(audio("hfc", 10)))
+
+
+def test_the_stand_in_takes_only_one_scale(cli, tmp_path):
+    refused = cli("make-aurora5", "--stand-in=synthetic", "--scale=1,1,1", tmp_path / "corpus", status=1)
+    assert "--scale" in refused.stderr and "Traceback" not in refused.stderr
