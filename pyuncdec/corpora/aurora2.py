@@ -16,9 +16,11 @@ from pyuncdec.corpora.aurora2_files import (
     wav_entries,
 )
 from pyuncdec.corpora.aurora2_layout import CLEAN_TRAINING, DEVELOPMENT, MULTI_TRAINING, TEST, Condition
+from pyuncdec.corpora.manifest import read_description
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.datadir_select import evenly_spread
 from pyuncdec.io.settings import read_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
 
@@ -51,23 +53,18 @@ _LICENSED = _Source(
 def _identify(root: Path) -> _Source:
     above = root.name.lower().startswith("speechdata") and not (root / layout.MANIFEST).exists()
     path = (root.parent if above else root) / layout.MANIFEST
-    if not path.exists():
+    description = read_description(path.parent)
+    if description is None:
         if find_directory(root, DEVELOPMENT[0]):
             raise InputError(f"{root}: has a dev directory, as only stand-ins do, but no {layout.MANIFEST}")
         return _LICENSED
-    manifest = read_yaml(path)
-    if manifest.get("format_version") != layout.MANIFEST_VERSION:
-        raise InputError(
-            f"{path}: expected format_version {layout.MANIFEST_VERSION}; build the stand-in again"
-        )
-    description, sets = manifest.get("description"), manifest.get("sets")
-    if not isinstance(description, str) or not description.strip():
-        raise InputError(f"{path}: has no description")
+    sets = read_yaml(path).get("sets")
+    sets = sets if isinstance(sets, dict) else {}
     for name, licensed in _LICENSED.noises.items():
-        noises = sets.get(name) if isinstance(sets, dict) else None
+        noises = sets.get(name)
         if not isinstance(noises, list) or [len(str(each).split()) for each in noises] != [1] * len(licensed):
             raise InputError(f"{path}: sets must name {len(licensed)} noises for {name}, one word each")
-    return _Source(" ".join(description.split()), {name: manifest["sets"][name] for name in _LICENSED.noises})
+    return _Source(description, {name: sets[name] for name in _LICENSED.noises})
 
 
 def _check_twins(root: Path, files: _Files) -> None:
@@ -138,7 +135,7 @@ def held_out_speakers(root: Path, stems: Iterable[str]) -> set[str]:
     if len(speakers) < 2:
         raise InputError(f"{root}: has one training speaker, so none can be held out for development")
     count = max(1, len(speakers) // _SPEAKERS_FOR_EACH_HELD_OUT)
-    return {speakers[(2 * index + 1) * len(speakers) // (2 * count)] for index in range(count)}
+    return set(evenly_spread(speakers, count))
 
 
 def _tables(

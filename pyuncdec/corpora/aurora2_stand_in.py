@@ -7,19 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from pyuncdec.corpora import aurora2_layout as layout
 from pyuncdec.corpora.aurora2_layout import Condition
 from pyuncdec.corpora.channels import TELEPHONE_RATE, g712, mirs
 from pyuncdec.corpora.digits import DigitSource, DigitString
+from pyuncdec.corpora.manifest import write_manifest
 from pyuncdec.corpora.mixing import cut_noise, headroom_gain, mix_telephone
 from pyuncdec.corpora.noises import NoiseSource
 from pyuncdec.corpora.splits import SPLITS, Split, seeded
-from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings, write_all
+from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
+from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import atomic_directory
-from pyuncdec.io.settings import write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, mark_done
 
 _log = logging.getLogger(__name__)
@@ -126,13 +126,10 @@ def make_stand_in(
         writer = _Writer(partial / _AUDIO, speech, _load_noises(noise_source, names))
         for condition in (layout.CLEAN_TRAINING, *writer.noises):
             (writer.directory / condition.directory).mkdir(parents=True)
-        written = write_all(writer.write, tasks, jobs)
-        scaled_down = sum(tqdm(written, "building", len(tasks), unit=" strings", disable=None))
+        scaled_down = sum(map_tasks(writer.write, tasks, jobs, "building"))
         strings = Counter(task.string.split for task in tasks)
-        manifest = {
-            "format_version": layout.MANIFEST_VERSION,
+        details = {
             "stand_in": kind,
-            "description": _DESCRIPTIONS[kind],
             "scale": scale,
             "strings": dict(strings),
             "files_scaled_down_to_fit": scaled_down,
@@ -141,6 +138,6 @@ def make_stand_in(
             "credits": credits,
             "speakers": speech.speakers,
         }
-        write_yaml(partial / layout.MANIFEST, manifest)
+        write_manifest(partial, _DESCRIPTIONS[kind], details)
         mark_done(partial, stamp)
     _log.info("built %s: %d training, %d development and %d test strings", directory, *strings.values())

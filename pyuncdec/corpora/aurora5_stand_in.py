@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
-from pyuncdec.corpora.aurora2_layout import MANIFEST, MANIFEST_VERSION
 from pyuncdec.corpora.aurora5_table import SCENARIOS, SNRS, TABLE, ConditionTable, write_table
 from pyuncdec.corpora.channels import TELEPHONE_RATE as RATE
 from pyuncdec.corpora.channels import g712
@@ -16,13 +14,14 @@ from pyuncdec.corpora.convolution import reverberate
 from pyuncdec.corpora.digits import DigitSource, DigitString
 from pyuncdec.corpora.gsm import through_gsm
 from pyuncdec.corpora.level import active_level, set_active_level
+from pyuncdec.corpora.manifest import write_manifest
 from pyuncdec.corpora.mixing import cut_noise, headroom_gain, noise_gain
 from pyuncdec.corpora.rooms import read_air
 from pyuncdec.corpora.splits import SPLITS, Split, seeded
-from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings, write_all
+from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.synthetic_rooms import decaying_response
+from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.io.atomic import atomic_directory
-from pyuncdec.io.settings import write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, mark_done
 
 _log = logging.getLogger(__name__)
@@ -178,13 +177,12 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
     table = _table(kind)
     tasks = _plan(speech, table, kind, scale)
     with atomic_directory(directory) as partial:
-        written = write_all(_Writer(partial, speech, noises, responses).write, tasks, jobs)
-        scaled_down = sum(tqdm(written, "building", len(tasks), unit=" strings", disable=None))
+        scaled_down = sum(
+            map_tasks(_Writer(partial, speech, noises, responses).write, tasks, jobs, "building")
+        )
         strings = Counter(task.string.split for task in tasks)
-        manifest = {
-            "format_version": MANIFEST_VERSION,
+        details = {
             "stand_in": kind,
-            "description": _DESCRIPTIONS[kind],
             "scale": float(scale),
             "strings": dict(strings),
             "files_scaled_down_to_fit": scaled_down,
@@ -194,6 +192,6 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
             "speakers": speech.speakers,
         }
         write_table(partial / TABLE, table)
-        write_yaml(partial / MANIFEST, manifest)
+        write_manifest(partial, _DESCRIPTIONS[kind], details)
         mark_done(partial, stamp)
     _log.info("built %s: %d training, %d development and %d test strings", directory, *strings.values())

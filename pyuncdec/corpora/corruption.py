@@ -17,6 +17,7 @@ from pyuncdec.corpora.noises import NOISE_LEVEL_DB, babble
 from pyuncdec.corpora.recordings import AUDIO_SUFFIXES, read_mono
 from pyuncdec.corpora.shaped_noise import shaped_noise
 from pyuncdec.corpora.splits import seeded
+from pyuncdec.corpora.synthetic_rooms import decaying_response
 from pyuncdec.errors import InputError, UtteranceError, suggest
 from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.audio import Audio, read_audio, write_wav
@@ -99,13 +100,6 @@ class Corruption:
         )
 
 
-def generated_room(rt60: float, rate: int, rng: np.random.Generator) -> Array:
-    """(L,) a direct sound, and a tail of equal energy that falls by 60 dB in `rt60` seconds."""
-    time = np.arange(1, max(round(rt60 * rate), 2)) / rate
-    tail = rng.standard_normal(len(time)) * 10 ** (-3 * (time - time[0]) / rt60)
-    return np.concatenate([[1.0], tail / np.linalg.norm(tail)])
-
-
 class _Corrupter:
     def __init__(self, data: DataDir, corruption: Corruption) -> None:
         self._data, self._seed = data, corruption.seed
@@ -146,7 +140,7 @@ class _Corrupter:
             if not response.any():
                 raise InputError(f"{room}: the room response is silent")
         else:
-            response = generated_room(room, audio.rate, rng)[:, None]
+            response = decaying_response(room, 0.0, audio.rate, rng)[:, None]
         dry = audio.samples.mean(axis=1, dtype=np.float64)
         wet = reverberate(dry, response)
         return wet * np.sqrt(np.mean(dry**2) / max(np.mean(wet**2), 1e-30))

@@ -1,10 +1,8 @@
 """What the builders of the digit stand-ins share."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar
 
 from pyuncdec.corpora.aurora2_layout import MANIFEST, format_name
 from pyuncdec.corpora.catalogue import credit_line
@@ -16,28 +14,6 @@ from pyuncdec.corpora.sources import ensure_sources
 from pyuncdec.corpora.synthetic_digits import SyntheticDigits
 from pyuncdec.corpora.synthetic_noises import SyntheticNoises
 from pyuncdec.errors import InputError
-
-_Task = TypeVar("_Task")
-
-_write_of_process: Callable[[Any], int]
-
-
-def _start_process(write: Callable[[Any], int]) -> None:
-    global _write_of_process
-    _write_of_process = write
-
-
-def _write_in_process(task: object) -> int:
-    return _write_of_process(task)
-
-
-def write_all(write: Callable[[_Task], int], tasks: Sequence[_Task], jobs: int) -> Iterator[int]:
-    """`map` over `jobs` processes, each of which is sent `write`, with the audio that it holds, only once."""
-    if jobs == 1:
-        yield from map(write, tasks)
-        return
-    with ProcessPoolExecutor(jobs, initializer=_start_process, initargs=(write,)) as pool:
-        yield from pool.map(_write_in_process, tasks, chunksize=8)
 
 
 def name_strings(strings: Iterable[DigitString]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from pyuncdec.corpora.digits import DIGITS
 from pyuncdec.corpora.recordings import AUDIO_SUFFIXES
 from pyuncdec.corpora.splits import SPLITS, Split
 from pyuncdec.errors import InputError
+from pyuncdec.io.datadir_select import evenly_spread
 
 _log = logging.getLogger(__name__)
 
@@ -59,7 +60,7 @@ def read_tidigits(corpus: Path) -> dict[Split, Speakers]:
         count = max(_FEWEST_HELD_OUT, len(speakers) // _SPEAKERS_FOR_EACH_HELD_OUT)
         if len(speakers) <= count:
             raise InputError(f"{corpus}: {len(speakers)} training speakers are too few to hold out {count}")
-        held_out = [speakers[(2 * index + 1) * len(speakers) // (2 * count)] for index in range(count)]
+        held_out = evenly_spread(speakers, count)
         _log.info("holding out of training, for development: %s", " ".join(held_out))
         found["dev"] = {speaker: found["train"].pop(speaker) for speaker in held_out}
     return found

@@ -8,7 +8,7 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir_segments import parse_segment
 
 
-def _spread(keys: Sequence[str], count: int) -> list[str]:
+def evenly_spread(keys: Sequence[str], count: int) -> list[str]:
     count = min(count, len(keys))
     return [keys[(2 * index + 1) * len(keys) // (2 * count)] for index in range(count)]
 
@@ -32,7 +32,7 @@ def _length(data: DataDir, key: str) -> float:
 def select_utterances(data: DataDir, count: int, how: str = "spread") -> list[str]:
     """`how` is spread, first, last, shortest, speakers (whole ones) or per-spk (`count` of each)."""
     if how == "per-spk":
-        return [key for keys in data.spk2utt.values() for key in _spread(keys, count)]
+        return [key for keys in data.spk2utt.values() for key in evenly_spread(keys, count)]
     if count > len(data.utterances):
         raise InputError(f"{data.path}: cannot take {count} utterances out of {len(data.utterances)}")
     if how == "first":
@@ -47,4 +47,4 @@ def select_utterances(data: DataDir, count: int, how: str = "spread") -> list[st
             if len(chosen) < count:
                 chosen += keys
         return chosen
-    return _spread(data.utterances, count)
+    return evenly_spread(data.utterances, count)
