@@ -86,6 +86,13 @@ class UncertainFeatures:
             return self.covariance
         return self.variance[:, :, None] * np.eye(self.dim, dtype=self.mean.dtype)
 
+    def columns(self, kept: slice | Array) -> "UncertainFeatures":
+        """Some of the features, with the covariances among them."""
+        covariance = None if self.covariance is None else self.covariance[:, kept]
+        if covariance is not None and self.is_full:
+            covariance = covariance[:, :, kept]
+        return UncertainFeatures(self.mean[:, kept], covariance)
+
     def diagonal(self) -> "UncertainFeatures":
         """The same features without their correlations."""
         return UncertainFeatures(self.mean, self.variance.copy()) if self.is_full else self

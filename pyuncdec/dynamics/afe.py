@@ -8,7 +8,6 @@ import numpy as np
 
 from pyuncdec.component import Component, is_fitted, require
 from pyuncdec.dynamics.deltas import Deltas
-from pyuncdec.features.afe import without_last_column
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["AfeServer"]
@@ -46,7 +45,7 @@ class AfeServer(Deltas):
     def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
         if not self.drop_frames:
             return super().apply(statics)
-        features = super().apply(without_last_column(statics))
+        features = super().apply(statics.columns(slice(-1)))
         speech = statics.mean[:, -1] > 0.5
         return features[speech] if speech.any() else features
 

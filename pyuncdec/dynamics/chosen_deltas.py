@@ -20,11 +20,7 @@ class ChosenDeltas(Deltas):
             set(self.omit) < set(range(statics.dim)),
             f"omit must name some, but not all, of the static features 0 to {statics.dim - 1}",
         )
-        kept = np.delete(np.arange(statics.dim), self.omit)
-        covariance = None if statics.covariance is None else statics.covariance[:, kept]
-        if covariance is not None and statics.is_full:
-            covariance = covariance[:, :, kept]
-        return super().apply(UncertainFeatures(statics.mean[:, kept], covariance))
+        return super().apply(statics.columns(np.delete(np.arange(statics.dim), self.omit)))
 
 
 COMPONENT = ChosenDeltas

@@ -25,10 +25,7 @@ class TruncatedDeltas(Deltas):
         require(available >= self.cepstra, f"it needs features with at least {self.cepstra} cepstra")
 
     def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
-        covariance, kept = statics.covariance, slice(self.cepstra)
-        if covariance is not None:
-            covariance = covariance[:, kept, kept] if statics.is_full else covariance[:, kept]
-        return super().apply(UncertainFeatures(statics.mean[:, kept], covariance))
+        return super().apply(statics.columns(slice(self.cepstra)))
 
 
 COMPONENT = TruncatedDeltas

@@ -101,13 +101,6 @@ def _output_matrix(energy: str) -> Array:
     return np.column_stack([both[:, :12], 0.6 / BANDS * both[:, 12] + 0.4 * both[:, 13], both[:, 13]])
 
 
-def without_last_column(features: UncertainFeatures) -> UncertainFeatures:
-    covariance = features.covariance
-    if covariance is not None:
-        covariance = covariance[:, :-1, :-1] if features.is_full else covariance[:, :-1]
-    return UncertainFeatures(features.mean[:, :-1], covariance)
-
-
 @dataclass(frozen=True)
 class AfeCepstrum(Features):
     """c1..c12, then the energy terms, then the speech flag if it is asked for.
@@ -157,7 +150,7 @@ class AfeCepstrum(Features):
 
     def compute(self, spectrum: UncertainSpectrum, framing: Framing) -> UncertainFeatures:
         features = joined(map(self._of_block, spectrum_blocks(spectrum)))
-        features, log_energy = without_last_column(features), features.mean[:, -1]
+        features, log_energy = features.columns(slice(-1)), features.mean[:, -1]
         speech, bypassed = (
             (spectrum.speech, spectrum.bypassed) if isinstance(spectrum, AfeSpectrum) else (None, 0)
         )
