@@ -11,6 +11,7 @@ from pyuncdec.io.tables import MatrixLookup, MatrixWriter
 from pyuncdec.io.text import read_map, write_map
 from pyuncdec.jobs.dispatch import run_jobs
 from pyuncdec.kaldi.mfcc_config import read_mfcc_config
+from pyuncdec.recipe.extraction import joined_tables
 from pyuncdec.recipe.failures import gather_failures, report_failures
 from pyuncdec.system.definition import Definition
 from pyuncdec.system.store import write_system
@@ -73,9 +74,7 @@ def make_features(system: System, rate: int, source: Path, target: Path, cmd: st
     )
     report_failures(store, "have no features")
     tables = {name: table for name, table in data.tables.items() if name not in _OF_OLD_FEATURES}
-    for name in ("feats", "vars"):
-        if parts := sorted(store.glob(f"{name}.*.scp")):
-            tables[f"{name}.scp"] = {key: entry for part in parts for key, entry in read_map(part).items()}
+    tables |= joined_tables(store)
     write_map(store / "feats.scp", tables["feats.scp"])
     tables["cmvn.scp"] = _write_cmvn(data.subset(tables["feats.scp"]), store / "feats.scp", store)
     DataDir.from_tables(tables).write(target, replace=True)

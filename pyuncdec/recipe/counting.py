@@ -4,8 +4,9 @@ from pathlib import Path
 
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_map, split_fields
+from pyuncdec.scoring import wer
 from pyuncdec.scoring.countings import Counting, best_assignment, grid_keywords
-from pyuncdec.scoring.wer import ErrorCounts, Transcripts, count_errors
+from pyuncdec.scoring.wer import ErrorCounts, Transcripts
 
 
 def read_hypotheses(path: Path) -> dict[str, list[str]]:
@@ -28,5 +29,4 @@ def count_by_utterance(
     data: DataDir, hypotheses: Path, counting: Counting = "words"
 ) -> dict[str, ErrorCounts]:
     """An utterance without a hypothesis has all its words deleted."""
-    references, found = compared_words(data, read_hypotheses(hypotheses), counting)
-    return {key: count_errors(words, found.get(key, ())) for key, words in references.items()}
+    return wer.count_by_utterance(*compared_words(data, read_hypotheses(hypotheses), counting))

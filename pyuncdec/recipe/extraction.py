@@ -45,6 +45,15 @@ def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> 
     failures.write(out, share.job)
 
 
+def joined_tables(out: Path) -> dict[str, dict[str, str]]:
+    """feats.scp, and vars.scp if there is one, from the parts that `extract_share` wrote."""
+    return {
+        f"{table}.scp": {key: entry for part in parts for key, entry in read_map(part).items()}
+        for table in _TABLES
+        if (parts := sorted(out.glob(f"{table}.*.scp")))
+    }
+
+
 def static_key(system: System) -> object:
     """All that the static features depend on, besides the data."""
     learnt = [part.learnt_hash for name, part in system.components.items() if name in STATIC_SECTIONS]
@@ -70,13 +79,9 @@ def ensure_features(work: Workspace, system: System, name: str, rate: int, stage
         tables = {
             table: entries for table, entries in data.tables.items() if table[:-4] not in (*_TABLES, "cmvn")
         }
-        for table in _TABLES:
-            if parts := sorted(directory.glob(f"{table}.*.scp")):
-                tables[f"{table}.scp"] = {
-                    key: entry for part in parts for key, entry in read_map(part).items()
-                }
-            for part in parts:
-                part.unlink()
+        tables |= joined_tables(directory)
+        for part in [part for table in _TABLES for part in directory.glob(f"{table}.*.scp")]:
+            part.unlink()
         DataDir.from_tables(tables).write(directory)
 
     # The scp files hold absolute paths, so a work directory that has moved needs new ones.
