@@ -6,8 +6,8 @@ from support.doc_examples import run_example
 from support.tone_corpus import write_corpus
 
 from pyuncdec.cli._main import main
-from pyuncdec.corpora.corruption import generated_room
 from pyuncdec.corpora.level import active_level, rms_level
+from pyuncdec.corpora.synthetic_rooms import decaying_response
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir_validate import find_problems
@@ -55,7 +55,8 @@ def test_a_room_keeps_timing_and_segments_are_cut(data, tmp_path):
 
 
 def test_a_generated_room_has_its_reverberation_time():
-    decay = 10 * np.log10(np.cumsum(generated_room(0.5, 16000, np.random.default_rng(0))[::-1] ** 2)[::-1])
+    room = decaying_response(0.5, 0.0, 16000, np.random.default_rng(0))
+    decay = 10 * np.log10(np.cumsum(room[::-1] ** 2)[::-1])
     assert decay[800] - decay[4800] == pytest.approx(30, abs=1)
 
 
