@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pyuncdec.compiled import f32, fast_exp, fast_log, vector_kernel
-from pyuncdec.posterior.lanes import WIDTH, add_product, factorise, load, spread, store, total, whiten_rows
+from pyuncdec.lanes import spread_wide as spread
+from pyuncdec.posterior.lanes import WIDTH, add_product, factorise, load, store, total, whiten_rows
 from pyuncdec.posterior.switching_model import SwitchingModel
 from pyuncdec.uncertain import Array, UncertainFeatures
 

@@ -1,11 +1,10 @@
-"""Sixteen float32 numbers as one value in a kernel, and linear algebra on sixteen small matrices at once.
+"""Linear algebra on sixteen small matrices at once, one in each lane.
 
 Numba's own vectoriser sends the sums of such short loops through memory; these stay in registers.
 Arrays are C-contiguous float32 with a last axis of `WIDTH`. Numba's cache does not notice a change to this
 file in the kernels that call it: delete `*.nbi` after one.
 """
 
-import operator
 from typing import Any
 
 import numba
@@ -14,25 +13,18 @@ from numba import extending
 from numba.core import cgutils
 
 from pyuncdec.compiled import f32, vector_kernel
+from pyuncdec.lanes import WIDE_LANES, Lanes
+from pyuncdec.lanes import spread_wide as spread
 from pyuncdec.uncertain import Array
 
-WIDTH = 16
+WIDTH = WIDE_LANES
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _intrinsic: Any = extending.intrinsic
-_extending: Any = extending
 _cgutils: Any = cgutils
 
 
-class _LanesType(numba.types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")  # type: ignore[no-untyped-call]
-
-
-_LANES: Any = _LanesType()
-_extending.register_model(_LanesType)(
-    lambda manager, kind: _extending.models.PrimitiveModel(manager, kind, _VECTOR)
-)
+_LANES: Any = Lanes(WIDTH)
 
 
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -74,17 +66,6 @@ def store(_context: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @_intrinsic
-def spread(_context: Any, value: Any) -> Any:
-    """A number in every lane."""
-
-    def generate(_c: Any, builder: Any, _s: Any, arguments: Any) -> Any:
-        first = builder.insert_element(ir.Constant(_VECTOR, None), arguments[0], ir.IntType(32)(0))
-        return _shuffle(builder, first, [0] * WIDTH)
-
-    return _LANES(numba.float32), generate
-
-
-@_intrinsic
 def total(_context: Any, value: Any) -> Any:
     """The sum of the lanes."""
 
@@ -95,19 +76,6 @@ def total(_context: Any, value: Any) -> Any:
         return builder.extract_element(vector, ir.IntType(32)(0))
 
     return numba.float32(_LANES), generate
-
-
-def _define(function: Any, instruction: str) -> None:
-    def generate(_c: Any, builder: Any, _s: Any, arguments: Any) -> Any:
-        return getattr(builder, instruction)(*arguments, flags=["contract"])
-
-    _extending.type_callable(function)(lambda _context: lambda a, b: _LANES if a == b == _LANES else None)
-    _extending.lower_builtin(function, _LanesType, _LanesType)(generate)
-
-
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
 
 
 @vector_kernel

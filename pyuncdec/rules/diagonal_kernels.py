@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pyuncdec.compiled import LOG_2, f32, fast_exp, fast_log, inline, kernel, vector_kernel
-from pyuncdec.rules.lanes import WIDE_LANES, load_wide, split, spread_wide, store
+from pyuncdec.lanes import WIDE_LANES, load_wide, split, spread_wide, store
 from pyuncdec.uncertain import Array
 
 GROUP = 4

@@ -11,9 +11,9 @@ from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.component import require
 from pyuncdec.errors import UtteranceError
 from pyuncdec.features.definite import repair
+from pyuncdec.lanes import LANES
 from pyuncdec.rules import full_kernels as kernels
 from pyuncdec.rules.diagonal import DiagonalModel, check_dimension
-from pyuncdec.rules.lanes import LANES
 from pyuncdec.rules.rule import PreparedRule, Rule, RuleContext
 from pyuncdec.rules.shortlist_kernels import shortlist_scores, tiled
 from pyuncdec.scorer import Scorer

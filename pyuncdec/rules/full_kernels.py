@@ -12,7 +12,7 @@ import numpy as np
 
 from pyuncdec.compiled import f32, fast_exp, fast_log, inline, vector_kernel
 from pyuncdec.features.definite import TOLERANCE
-from pyuncdec.rules.lanes import LANES, larger, load, root, spread, store
+from pyuncdec.lanes import LANES, larger, load, root, spread, store
 from pyuncdec.uncertain import Array
 
 BLOCK = 3

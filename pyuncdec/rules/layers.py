@@ -4,7 +4,7 @@ import numpy as np
 
 from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.compiled import f32, fast_exp, fast_log, vector_kernel
-from pyuncdec.rules.lanes import WIDE_LANES
+from pyuncdec.lanes import WIDE_LANES
 from pyuncdec.uncertain import Array
 
 

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from pyuncdec.compiled import f32, fast_log, inline, vector_kernel
+from pyuncdec.lanes import LANES, load, spread, store
 from pyuncdec.rules import full_kernels as exact
 from pyuncdec.rules.full_kernels import BLOCK, LEAST_SHARE, three
-from pyuncdec.rules.lanes import LANES, load, spread, store
 from pyuncdec.uncertain import Array
 
 _TILE = 3 * LANES

@@ -19,7 +19,7 @@ WIDE_LANES = 16
 _intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 
-class _Lanes(types.Type):
+class Lanes(types.Type):
     def __init__(self, count: int) -> None:
         super().__init__(name=f"Lanes{count}")  # type: ignore[no-untyped-call]
         self.count = count
@@ -33,7 +33,7 @@ def _integers(count: int) -> Any:
     return ir.VectorType(ir.IntType(32), count)
 
 
-extending.register_model(_Lanes)(  # type: ignore[no-untyped-call]
+extending.register_model(Lanes)(  # type: ignore[no-untyped-call]
     lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _floats(kind.count))  # type: ignore[no-untyped-call]
 )
 
@@ -46,7 +46,7 @@ def _address(count: int, context: Any, builder: Any, signature: Any, arguments: 
 def _sources(count: int) -> tuple[Any, Any]:
     def load(_context: Any, array: Any, row: Any) -> Any:
         """A row of a contiguous float32 array, taken as (N, count). Bounds are not checked."""
-        return _Lanes(count)(array, types.intp), lambda *call: call[1].load(_address(count, *call), align=4)
+        return Lanes(count)(array, types.intp), lambda *call: call[1].load(_address(count, *call), align=4)
 
     def spread(_context: Any, value: Any) -> Any:
         """One number in every lane."""
@@ -55,7 +55,7 @@ def _sources(count: int) -> tuple[Any, Any]:
             first = builder.insert_element(_floats(count)(ir.Undefined), arguments[0], ir.IntType(32)(0))
             return builder.shuffle_vector(first, first, _integers(count)(None))
 
-        return _Lanes(count)(types.float32), emit
+        return Lanes(count)(types.float32), emit
 
     return _intrinsic(load), _intrinsic(spread)
 
@@ -106,9 +106,9 @@ def split(_context: Any, value: Any) -> Any:
 def _define(operation: Any, instruction: str) -> None:
     @extending.type_callable(operation)  # type: ignore[no-untyped-call, untyped-decorator]
     def _type(_context: Any) -> Any:
-        return lambda first, second: first if isinstance(first, _Lanes) and first == second else None
+        return lambda first, second: first if isinstance(first, Lanes) and first == second else None
 
-    extending.lower_builtin(operation, _Lanes, _Lanes)(
+    extending.lower_builtin(operation, Lanes, Lanes)(
         lambda _c, builder, _s, pair: getattr(builder, instruction)(*pair, flags=("contract",))
     )
 
