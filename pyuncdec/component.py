@@ -1,7 +1,7 @@
 """The kinds of component that a system is made of.
 
 A component is a frozen dataclass whose fields are its settings in a system file. `type: NAME` finds the class
-that the module NAME of the kind's package names as `COMPONENT`.
+in the table of `system.registry`.
 """
 
 import hashlib
@@ -109,6 +109,11 @@ class FrontEnd(Component, ABC):
     @abstractmethod
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
         """The distribution of the clean speech's spectrum, on the frames of `framing`."""
+
+    def statics(self, utterance: Utterance, features: Features) -> UncertainFeatures:
+        """(T, D) static features of the enhanced speech. Override it where there is a shorter way."""
+        framing = features.framing(utterance.rate)
+        return features.compute(self.enhance(utterance, framing), framing)
 
 
 @dataclass(frozen=True)

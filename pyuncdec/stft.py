@@ -112,7 +112,7 @@ class Framing:
     def _transform(self, samples: Array, rng: np.random.Generator | None) -> UncertainSpectrum:
         from scipy import fft
 
-        from pyuncdec.stft_kernels import squared_magnitude, window_frames
+        from pyuncdec.kernels.frames import squared_magnitude, window_frames
 
         count, shift = self._count(samples), self.shift
         if rng is not None:

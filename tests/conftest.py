@@ -33,6 +33,11 @@ def yesno():
 
 
 @pytest.fixture(scope="session")
+def kaldi():
+    return _outside_data("PYUNCDEC_TEST_KALDI", "a directory with real Kaldi's an4 and librispeech systems")
+
+
+@pytest.fixture(scope="session")
 def cli():
     """Runs pyuncdec as a user does, and checks its status and that no traceback shows."""
 

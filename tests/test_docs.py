@@ -13,9 +13,8 @@ def test_the_api_page_lists_exactly_what_is_exported(root):
     for path in (root / "pyuncdec").rglob("*.py"):
         for node in ast.parse(path.read_text()).body:
             if isinstance(node, ast.Assign) and getattr(node.targets[0], "id", "") == "__all__":
-                exported[".".join(path.relative_to(root).with_suffix("").parts[1:])] = ast.literal_eval(
-                    node.value
-                )
+                module = ".".join(path.relative_to(root).with_suffix("").parts[1:])
+                exported[module.removesuffix(".__init__")] = ast.literal_eval(node.value)
     rows = re.findall(r"^\| `([\w.]+)` \| (.*) \|$", (root / "docs/python-api.md").read_text(), re.M)
     assert {module: re.findall(r"\w+", names) for module, names in rows} == exported
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.compiled import LOG_2PI
 from pyuncdec.errors import InputError
+from pyuncdec.kernels.compiled import LOG_2PI
 from pyuncdec.uncertain import Array
 
 _FRAMES_AT_ONCE = 1024

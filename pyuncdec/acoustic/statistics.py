@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from pyuncdec.acoustic.model import AcousticModel, Mixtures
-from pyuncdec.compiled import vector_kernel
+from pyuncdec.kernels.compiled import vector_kernel
 from pyuncdec.uncertain import Array
 
 _NEGLIGIBLE = 1e-5

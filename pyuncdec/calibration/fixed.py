@@ -28,6 +28,3 @@ class FixedScale(Calibration):
             return features if self.gain == 1 else features.scaled(self.gain)
         room = (self.cap * prior_variance).astype(np.float32) / np.maximum(features.variance, 1e-20)
         return features.scaled(np.minimum(room, self.gain))
-
-
-COMPONENT = FixedScale

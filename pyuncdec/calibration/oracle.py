@@ -25,6 +25,3 @@ class Oracle(FixedScale):
         error = features.mean - truth
         covariance = error[:, :, None] * error[:, None, :] if features.is_full else error**2
         return super().apply(UncertainFeatures(features.mean, covariance), prior_variance, truth)
-
-
-COMPONENT = Oracle

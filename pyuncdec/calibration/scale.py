@@ -82,6 +82,3 @@ class LearntScale(FixedScale):
         return super().apply(
             features.scaled(self.learnt["factors"].astype(np.float32)), prior_variance, truth
         )
-
-
-COMPONENT = LearntScale

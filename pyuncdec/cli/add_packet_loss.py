@@ -23,6 +23,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.corpora.packet_loss import add_packet_loss
+    from pyuncdec.corpora.lossy_copy import add_packet_loss
 
     add_packet_loss(args.source, args.target, args.seed, args.trace)

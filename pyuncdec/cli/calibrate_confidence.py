@@ -16,7 +16,7 @@ def configure(parser: Parser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.io.datadir import DataDir
-    from pyuncdec.recipe.confidences import fit_confidence
+    from pyuncdec.steps.confidences import fit_confidence
     from pyuncdec.system.confidence import write_confidence
 
     mapping, before, after = fit_confidence(args.system, DataDir.read(args.data))

@@ -100,7 +100,7 @@ def _utterances(args: argparse.Namespace, system: "System", rate: int | None) ->
     from pyuncdec.component import Utterance
     from pyuncdec.io.audio import read_audio
     from pyuncdec.io.datadir import DataDir
-    from pyuncdec.recipe.utterances import load_utterance
+    from pyuncdec.steps.utterances import load_utterance
 
     tables = system.front_end.side_tables()
     for name in args.audio:
@@ -137,7 +137,7 @@ def run(args: argparse.Namespace) -> None:
     from pyuncdec.errors import UtteranceError
     from pyuncdec.features.sampling import draw_spectra
     from pyuncdec.io.atomic import write_text
-    from pyuncdec.recipe.progress import progress
+    from pyuncdec.jobs.progress import progress
     from pyuncdec.system import sampling_check as check
 
     if args.samples < 10:

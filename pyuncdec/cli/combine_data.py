@@ -14,7 +14,7 @@ def configure(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     from pyuncdec.io.datadir import DataDir
-    from pyuncdec.io.datadir_combine import combine
+    from pyuncdec.io.datadir.combine import combine
 
     if args.destination.resolve() in [source.resolve() for source in args.sources]:
         raise InputError(f"{args.destination}: the destination, which comes first, is also a source")

@@ -19,6 +19,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.extraction import extract_share
+    from pyuncdec.steps.features import extract_share
 
     extract_share(args.system, args.data, args.out, args.job)

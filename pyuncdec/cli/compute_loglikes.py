@@ -2,8 +2,8 @@
 
 import argparse
 
+from pyuncdec.cli._likelihoods import add_scoring_options, prepare_rule, read_inputs
 from pyuncdec.cli._options import Parser
-from pyuncdec.cli._scoring import add_scoring_options, prepare_rule, read_inputs
 
 
 def configure(parser: Parser) -> None:
@@ -19,8 +19,8 @@ def run(args: argparse.Namespace) -> None:
     from pyuncdec.errors import InputError
     from pyuncdec.io.model import read_model
     from pyuncdec.io.tables import MatrixWriter
-    from pyuncdec.recipe.failures import Failures
-    from pyuncdec.recipe.progress import progress
+    from pyuncdec.jobs.failures import Failures
+    from pyuncdec.jobs.progress import progress
 
     rule, failures, count = prepare_rule(args, read_model(args.model)), Failures(args.feats), 0
     with MatrixWriter(args.loglikes) as writer:

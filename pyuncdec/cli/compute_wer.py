@@ -12,7 +12,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pyuncdec.io.specifiers import read_token_table
+    from pyuncdec.io.kaldi_format.specifiers import read_token_table
     from pyuncdec.scoring.wer import count_by_utterance, format_report, require_words
 
     references, hypotheses = dict(read_token_table(args.ref)), dict(read_token_table(args.hyp))

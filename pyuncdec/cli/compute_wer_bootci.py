@@ -20,7 +20,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pyuncdec.io.specifiers import read_token_table
+    from pyuncdec.io.kaldi_format.specifiers import read_token_table
     from pyuncdec.io.text import read_map
     from pyuncdec.scoring.bootstrap import bootstrap_systems, format_intervals
     from pyuncdec.scoring.wer import count_by_utterance, require_words

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
 
     from tqdm import tqdm
 
-    from pyuncdec.io.specifiers import TokenWriter
+    from pyuncdec.io.kaldi_format.specifiers import TokenWriter
     from pyuncdec.io.tables import MatrixWriter, read_matrices
 
     count = 0

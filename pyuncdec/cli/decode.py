@@ -8,8 +8,8 @@ import argparse
 import logging
 from contextlib import ExitStack
 
+from pyuncdec.cli._likelihoods import add_scoring_options, prepare_rule, read_inputs
 from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int
-from pyuncdec.cli._scoring import add_scoring_options, prepare_rule, read_inputs
 from pyuncdec.errors import InputError, UtteranceError
 
 _log = logging.getLogger(__name__)
@@ -38,11 +38,11 @@ def run(args: argparse.Namespace) -> None:
     import numpy as np
 
     from pyuncdec.io.graph import read_graph
+    from pyuncdec.io.kaldi_format.specifiers import TokenWriter
     from pyuncdec.io.model import read_model
-    from pyuncdec.io.specifiers import TokenWriter
     from pyuncdec.io.text import read_symbols
-    from pyuncdec.recipe.failures import Failures
-    from pyuncdec.recipe.progress import progress
+    from pyuncdec.jobs.failures import Failures
+    from pyuncdec.jobs.progress import progress
     from pyuncdec.search.options import SearchOptions
     from pyuncdec.search.viterbi import Decoder
 

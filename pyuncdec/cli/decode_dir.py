@@ -9,8 +9,8 @@ import os
 import shlex
 from pathlib import Path
 
+from pyuncdec.cli._likelihoods import add_rule_options
 from pyuncdec.cli._options import Parser, positive_float, positive_int
-from pyuncdec.cli._scoring import add_rule_options
 from pyuncdec.errors import InputError
 
 

@@ -15,6 +15,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.decoding import decode_share
+    from pyuncdec.steps.decoding import decode_share
 
     decode_share(args.system, args.features, args.out, args.job)

@@ -25,8 +25,8 @@ def configure(parser: Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.io.atomic import atomic_path
     from pyuncdec.io.datadir import DataDir
+    from pyuncdec.jobs.failures import Failures
     from pyuncdec.recipe.drawing import draw
-    from pyuncdec.recipe.failures import Failures
     from pyuncdec.system.recogniser import Recogniser
 
     if args.output.suffix not in _FORMATS:

@@ -14,6 +14,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pyuncdec.io.datadir_fix import fix_data_dir
+    from pyuncdec.io.datadir.fix import fix_data_dir
 
     fix_data_dir(args.data)

@@ -18,7 +18,7 @@ def configure(parser: Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.htk.data import utterance_key
     from pyuncdec.htk.labels import read_mlf
-    from pyuncdec.io.specifiers import TokenWriter
+    from pyuncdec.io.kaldi_format.specifiers import TokenWriter
 
     text: dict[str, list[str]] = {}
     for pattern, labels in read_mlf(args.mlf):

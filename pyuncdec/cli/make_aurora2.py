@@ -25,6 +25,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.corpora.aurora2_stand_in import make_stand_in
+    from pyuncdec.corpora.aurora2.stand_in import make_stand_in
 
     make_stand_in(*_stand_in.arguments(args))

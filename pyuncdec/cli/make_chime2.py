@@ -12,6 +12,6 @@ configure = _stand_in.configure
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.corpora.chime2_stand_in import make_stand_in
+    from pyuncdec.corpora.chime2.stand_in import make_stand_in
 
     make_stand_in(*_stand_in.arguments(args))

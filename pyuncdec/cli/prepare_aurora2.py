@@ -22,6 +22,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.corpora.aurora2 import prepare_aurora2
+    from pyuncdec.corpora.aurora2.prepare import prepare_aurora2
 
     prepare_aurora2(args.corpus, args.data, args.byte_order)

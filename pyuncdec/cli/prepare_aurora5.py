@@ -29,6 +29,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.corpora.aurora5 import prepare_aurora5
+    from pyuncdec.corpora.aurora5.prepare import prepare_aurora5
 
     prepare_aurora5(args.corpus, args.data, args.table, args.byte_order)

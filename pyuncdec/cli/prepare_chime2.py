@@ -30,6 +30,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.corpora.chime2 import prepare_chime2
+    from pyuncdec.corpora.chime2.prepare import prepare_chime2
 
     prepare_chime2(args.corpus, args.data, args.segments, args.context)

@@ -14,6 +14,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.vocabulary import prepare_lang
+    from pyuncdec.steps.vocabulary import prepare_lang
 
     prepare_lang(args.text, args.lang, lang_options(args))

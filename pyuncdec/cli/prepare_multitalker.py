@@ -24,6 +24,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.corpora.multitalker import prepare_multitalker
+    from pyuncdec.corpora.multitalker.prepare import prepare_multitalker
 
     prepare_multitalker(args.corpus, args.data, args.mixtures, args.recordings, args.nj)

@@ -8,7 +8,7 @@ configure = add_stage_options
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.results import collect_results, source_of
+    from pyuncdec.recipe.reporting import collect_results, source_of
 
     work, task, entries = open_stage(args)
     for table in collect_results(work, task, entries):

@@ -32,7 +32,7 @@ def configure(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     from pyuncdec.io.datadir import DataDir
-    from pyuncdec.io.datadir_select import select_utterances
+    from pyuncdec.io.datadir.select import select_utterances
     from pyuncdec.io.text import read_lines, split_fields
 
     listing = args.utt_list or args.spk_list

@@ -16,6 +16,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.speakers import train_share
+    from pyuncdec.steps.speakers import train_share
 
     train_share(args.model, args.lang, args.features, args.out, args.job)

@@ -9,9 +9,9 @@ configure = add_stage_options
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.recipe.learning import with_learnt_parts
-    from pyuncdec.recipe.speakers import ensure_speaker_models
-    from pyuncdec.recipe.training import ensure_model
     from pyuncdec.recipe.tuning import starting_choices
+    from pyuncdec.steps.speakers import ensure_speaker_models
+    from pyuncdec.steps.training import ensure_model
 
     work, _, entries = open_stage(args)
     for entry in entries:

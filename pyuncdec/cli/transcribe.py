@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     from contextlib import nullcontext
 
     from pyuncdec.errors import InputError
-    from pyuncdec.io.streams import open_output
+    from pyuncdec.io.kaldi_format.streams import open_output
     from pyuncdec.system.transcriber import Transcriber
 
     enhanced = args.enhanced or [None] * len(args.audio)

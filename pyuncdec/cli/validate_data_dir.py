@@ -17,7 +17,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pyuncdec.io.datadir_validate import find_problems
+    from pyuncdec.io.datadir.validate import find_problems
 
     waived = {"feats.scp": args.no_feats, "text": args.no_text, "wav.scp": args.no_wav}
     required = [name for name in waived if not waived[name]]

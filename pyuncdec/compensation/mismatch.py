@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyuncdec.compensation.lockstep import add_symmetric_product, invert
 from pyuncdec.compensation.noisy_gaussians import NoisyGaussians
+from pyuncdec.kernels.lockstep import add_symmetric_product, invert
 from pyuncdec.uncertain import Array
 
 

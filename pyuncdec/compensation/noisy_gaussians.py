@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyuncdec.compiled import LOG_2PI
+from pyuncdec.kernels.compiled import LOG_2PI
 from pyuncdec.uncertain import Array
 
 

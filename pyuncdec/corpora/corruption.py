@@ -10,20 +10,20 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from pyuncdec.corpora.convolution import reverberate
-from pyuncdec.corpora.level import SILENCE_DB, rms_level
-from pyuncdec.corpora.mixing import cut_noise, headroom_gain, noise_gain
-from pyuncdec.corpora.noises import NOISE_LEVEL_DB, babble
-from pyuncdec.corpora.recordings import AUDIO_SUFFIXES, read_mono
-from pyuncdec.corpora.shaped_noise import shaped_noise
-from pyuncdec.corpora.splits import seeded
-from pyuncdec.corpora.synthetic_rooms import decaying_response
+from pyuncdec.corpora.material.noises import NOISE_LEVEL_DB, babble
+from pyuncdec.corpora.material.recordings import AUDIO_SUFFIXES, read_mono
+from pyuncdec.corpora.material.splits import seeded
 from pyuncdec.errors import InputError, UtteranceError, suggest
 from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.audio import Audio, read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.stamp import fingerprint, mark_done
 from pyuncdec.resample import resample
+from pyuncdec.simulate.convolution import reverberate
+from pyuncdec.simulate.level import SILENCE_DB, rms_level
+from pyuncdec.simulate.mixing import cut_noise, headroom_gain, noise_gain
+from pyuncdec.simulate.rooms import decaying_response
+from pyuncdec.simulate.shaped_noise import shaped_noise
 from pyuncdec.uncertain import Array
 
 GENERATED_NOISES = ("babble", "pink", "white")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pyuncdec.corpora.aurora2_layout import MANIFEST, MANIFEST_VERSION
+from pyuncdec.corpora.aurora2.layout import MANIFEST, MANIFEST_VERSION
 from pyuncdec.errors import InputError
 from pyuncdec.io.settings import read_yaml, write_yaml
 

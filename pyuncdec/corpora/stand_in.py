@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from pyuncdec.corpora.aurora2_layout import MANIFEST, format_name
-from pyuncdec.corpora.catalogue import credit_line
-from pyuncdec.corpora.digits import DigitSource, DigitString
-from pyuncdec.corpora.noises import NoiseSource
-from pyuncdec.corpora.open_digits import OpenDigits
-from pyuncdec.corpora.open_noises import OpenNoises
-from pyuncdec.corpora.sources import ensure_sources
-from pyuncdec.corpora.synthetic_digits import SyntheticDigits
-from pyuncdec.corpora.synthetic_noises import SyntheticNoises
+from pyuncdec.corpora.aurora2.layout import MANIFEST, format_name
+from pyuncdec.corpora.material.catalogue import credit_line
+from pyuncdec.corpora.material.digits import DigitSource, DigitString
+from pyuncdec.corpora.material.noises import NoiseSource
+from pyuncdec.corpora.material.open_digits import OpenDigits
+from pyuncdec.corpora.material.open_noises import OpenNoises
+from pyuncdec.corpora.material.sources import ensure_sources
+from pyuncdec.corpora.material.synthetic_digits import SyntheticDigits
+from pyuncdec.corpora.material.synthetic_noises import SyntheticNoises
 from pyuncdec.errors import InputError
 
 

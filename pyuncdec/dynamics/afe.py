@@ -48,6 +48,3 @@ class AfeServer(Deltas):
         features = super().apply(statics.columns(slice(-1)))
         speech = statics.mean[:, -1] > 0.5
         return features[speech] if speech.any() else features
-
-
-COMPONENT = AfeServer

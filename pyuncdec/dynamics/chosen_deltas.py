@@ -21,6 +21,3 @@ class ChosenDeltas(Deltas):
             f"omit must name some, but not all, of the static features 0 to {statics.dim - 1}",
         )
         return super().apply(statics.columns(np.delete(np.arange(statics.dim), self.omit)))
-
-
-COMPONENT = ChosenDeltas

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyuncdec.compiled import vector_kernel
 from pyuncdec.dynamics.correlation import error_filters
 from pyuncdec.features.blocks import frame_blocks
+from pyuncdec.kernels.compiled import vector_kernel
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["delta_filters", "filter_frames"]

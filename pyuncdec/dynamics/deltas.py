@@ -49,6 +49,3 @@ class Deltas(Dynamics):
             return features
         is_static = np.arange(features.dim) < statics.dim
         return features.scaled((is_static == (self.uncertain == "static")).astype(np.float32))
-
-
-COMPONENT = Deltas

@@ -42,6 +42,3 @@ class Splice(Dynamics):
         if not self.transform:
             return affine.splice(statics, self.left, self.right, full)
         return affine.transform(statics, self._matrix, self.left, self.right, full)
-
-
-COMPONENT = Splice

@@ -26,6 +26,3 @@ class TruncatedDeltas(Deltas):
 
     def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
         return super().apply(statics.columns(slice(self.cepstra)))
-
-
-COMPONENT = TruncatedDeltas

@@ -53,6 +53,3 @@ class EnhancedAudio(PointEstimate):
         power = spectrum.power
         factor = restoring_gain(noisy.power, power) if self.gain is None else 1 / self.gain
         return self.with_uncertainty(noisy, np.float32(factor) * np.sqrt(power))
-
-
-COMPONENT = EnhancedAudio

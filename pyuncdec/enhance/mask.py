@@ -36,6 +36,3 @@ class Mask(PointEstimate, Grid):
         if gain.max() > _MAX_GAIN:
             raise InputError(f"{self.table}: a gain of {gain.max():g} is over {_MAX_GAIN}; is this a mask?")
         return self.with_uncertainty(noisy, gain * np.sqrt(noisy.power))
-
-
-COMPONENT = Mask

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyuncdec.compiled import f32, fast_exp, vector_kernel
+from pyuncdec.kernels.compiled import f32, fast_exp, vector_kernel
 from pyuncdec.uncertain import Array
 
 __all__ = ["track_noise"]

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from pyuncdec.component import FrontEnd, Utterance
+from pyuncdec.component import Features, FrontEnd, Utterance
 from pyuncdec.stft import Framing
-from pyuncdec.uncertain import UncertainSpectrum
+from pyuncdec.uncertain import UncertainFeatures, UncertainSpectrum
 
 
 @dataclass(frozen=True)
@@ -12,5 +12,5 @@ class NoFrontEnd(FrontEnd):
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
         return framing.analyse(utterance.mono)
 
-
-COMPONENT = NoFrontEnd
+    def statics(self, utterance: Utterance, features: Features) -> UncertainFeatures:
+        return features.plain(utterance.mono, utterance.rate)  # This way never holds the whole spectrum.

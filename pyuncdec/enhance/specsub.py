@@ -56,6 +56,3 @@ class SpectralSubtraction(FrontEnd):
 
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
         return self.subtract(framing.analyse(utterance.mono))
-
-
-COMPONENT = SpectralSubtraction

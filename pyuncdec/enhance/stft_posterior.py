@@ -49,6 +49,3 @@ class StftPosterior(FrontEnd, Grid):
         factor = restoring_gain(noisy.power, power) if self.gain is None else 1 / self.gain
         mean, variance = factor * np.sqrt(power), factor**2 * variance
         return UncertainSpectrum(mean.astype(np.float32), variance.astype(np.float32), noisy.energy_scale)
-
-
-COMPONENT = StftPosterior

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.compiled import f32, vector_kernel
 from pyuncdec.component import FrontEnd, Utterance, require
 from pyuncdec.enhance.noise_tracker import track_noise
+from pyuncdec.kernels.compiled import f32, vector_kernel
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainSpectrum
 
@@ -64,6 +64,3 @@ class Wiener(FrontEnd):
         gain, noise = self._gain_and_noise(noisy, None)
         np.multiply(noisy.mean, gain, out=noisy.mean)
         return UncertainSpectrum(noisy.mean, np.multiply(noise, gain, out=noise), noisy.energy_scale)
-
-
-COMPONENT = Wiener

@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.compiled import vector_kernel
 from pyuncdec.component import Component, Features, require
 from pyuncdec.features.blocks import frame_blocks, joined, spectrum_blocks
 from pyuncdec.features.equaliser import equalise
@@ -15,6 +14,7 @@ from pyuncdec.features.es201108 import BANDS, DCT, mel_bands
 from pyuncdec.features.linear import linear
 from pyuncdec.features.logarithm import FLOOR, logarithm
 from pyuncdec.features.sums import band_sums
+from pyuncdec.kernels.compiled import vector_kernel
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
 
@@ -165,6 +165,3 @@ class AfeCepstrum(Features):
             if covariance is not None:
                 covariance = np.pad(covariance, [(0, 0)] + [(0, 1)] * (covariance.ndim - 1))
         return UncertainFeatures(mean, covariance)
-
-
-COMPONENT = AfeCepstrum

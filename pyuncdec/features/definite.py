@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyuncdec.compiled import vector_kernel
+from pyuncdec.kernels.compiled import vector_kernel
 from pyuncdec.uncertain import Array
 
 __all__ = ["repair"]

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.compiled import kernel
 from pyuncdec.component import Features, require
 from pyuncdec.features.mfcc import Mfcc
+from pyuncdec.kernels.compiled import kernel
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
 
@@ -121,6 +121,3 @@ class Es201108(Features):
             [np.log(np.maximum(bands, _FLOOR)) @ DCT, np.log(np.maximum(energy, _FLOOR))]
         )
         return UncertainFeatures(np.ascontiguousarray(features[:, columns], np.float32))
-
-
-COMPONENT = Es201108

@@ -9,8 +9,8 @@ from pyuncdec.features.logarithm import FLOOR as FLOOR
 from pyuncdec.features.matrices import mel_matrix
 from pyuncdec.features.spectral import SpectralFeatures
 from pyuncdec.features.sums import band_sums
+from pyuncdec.kernels.frames import squared_magnitude
 from pyuncdec.stft import Framing
-from pyuncdec.stft_kernels import squared_magnitude
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
 
 __all__ = ["Fbank"]
@@ -44,6 +44,3 @@ class Fbank(SpectralFeatures):
 
     def _propagate(self, blocks: Iterable[UncertainSpectrum], framing: Framing) -> UncertainFeatures:
         return joined(self._of_block(block, framing) for block in blocks)
-
-
-COMPONENT = Fbank

@@ -74,6 +74,3 @@ class Mfcc(Fbank):
     def _of_block(self, block: UncertainSpectrum, framing: Framing) -> UncertainFeatures:
         sums = self._sums_with_energy(block, framing) if self.energy else self._sums(block, framing)
         return linear(self._logarithm(sums), self._projection, full=self.covariance != "diagonal")
-
-
-COMPONENT = Mfcc

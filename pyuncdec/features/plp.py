@@ -14,8 +14,8 @@ from pyuncdec.features.rasta import Start, rasta_filter
 from pyuncdec.features.spectral import SpectralFeatures
 from pyuncdec.features.sums import band_sums
 from pyuncdec.features.unscented import unscented
+from pyuncdec.kernels.frames import squared_magnitude
 from pyuncdec.stft import Framing, Window
-from pyuncdec.stft_kernels import squared_magnitude
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
 
 __all__ = ["Plp"]
@@ -67,6 +67,3 @@ class Plp(SpectralFeatures):
             return all_pole_cepstra(spectra @ inverse_dft, self.cepstra) * lifter
 
         return unscented(loudness, model, full=self.covariance != "diagonal", positive=True)
-
-
-COMPONENT = Plp

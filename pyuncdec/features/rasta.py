@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.compiled import vector_kernel
+from pyuncdec.kernels.compiled import vector_kernel
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["rasta_filter"]

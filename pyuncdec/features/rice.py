@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from pyuncdec.compiled import vector_kernel
 from pyuncdec.errors import InputError
+from pyuncdec.kernels.compiled import vector_kernel
 from pyuncdec.uncertain import Array
 
 __all__ = ["magnitude_moments", "magnitude_power_covariance", "power_moments", "rice_moment"]

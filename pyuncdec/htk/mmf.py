@@ -11,7 +11,7 @@ import numpy as np
 from pyuncdec.errors import InputError
 from pyuncdec.htk.kinds import BASES, Kind
 from pyuncdec.htk.strings import STRING, unquote
-from pyuncdec.io.streams import open_file
+from pyuncdec.io.kaldi_format.streams import open_file
 from pyuncdec.io.text import read_text
 from pyuncdec.uncertain import Array
 

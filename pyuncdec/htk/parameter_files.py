@@ -10,7 +10,7 @@ import numpy as np
 from pyuncdec.errors import InputError
 from pyuncdec.htk.kinds import Kind
 from pyuncdec.htk.strings import unquote
-from pyuncdec.io.streams import open_file
+from pyuncdec.io.kaldi_format.streams import open_file
 from pyuncdec.io.text import read_lines
 from pyuncdec.uncertain import Array
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pyuncdec.errors import InputError
+from pyuncdec.io.kaldi_format.streams import open_file
 from pyuncdec.io.lexicon import check_visible
-from pyuncdec.io.streams import open_file
 from pyuncdec.io.text import read_lines, split_fields
 from pyuncdec.search.ngram import NEVER, Ngrams
 

@@ -11,8 +11,8 @@ from tokenize import TokenError
 import numpy as np
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.scanner import MAX_OBJECT_BYTES
-from pyuncdec.io.streams import open_file, open_output
+from pyuncdec.io.kaldi_format.scanner import MAX_OBJECT_BYTES
+from pyuncdec.io.kaldi_format.streams import open_file, open_output
 from pyuncdec.uncertain import Array
 
 _VERSION = 1

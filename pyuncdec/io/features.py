@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.specifiers import parse_rspecifier
+from pyuncdec.io.kaldi_format.specifiers import parse_rspecifier
 from pyuncdec.io.tables import MatrixLookup, read_matrices
 from pyuncdec.uncertain import Array, UncertainFeatures
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.scanner import Scanner
-from pyuncdec.io.streams import describe, open_input, open_output
+from pyuncdec.io.kaldi_format.scanner import Scanner
+from pyuncdec.io.kaldi_format.streams import describe, open_input, open_output
 from pyuncdec.search.graph import Graph
 from pyuncdec.uncertain import Array
 

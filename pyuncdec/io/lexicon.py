@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.streams import describe
+from pyuncdec.io.kaldi_format.streams import describe
 from pyuncdec.io.text import name_character, read_lines, split_fields
 from pyuncdec.search.lang import Lexicon
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from pyuncdec.acoustic.model import AcousticModel, Mixtures, TransitionModel
 from pyuncdec.errors import InputError
-from pyuncdec.io.objects import ObjectReader, ObjectWriter
-from pyuncdec.io.streams import describe, locate, open_input, open_output, output_file
+from pyuncdec.io.kaldi_format.objects import ObjectReader, ObjectWriter
+from pyuncdec.io.kaldi_format.streams import describe, locate, open_input, open_output, output_file
+from pyuncdec.io.kaldi_format.topology import has_two_pdfs, read_topologies, write_topologies
 from pyuncdec.io.tables import read_matrix, write_matrix
-from pyuncdec.io.topology import has_two_pdfs, read_topologies, write_topologies
 from pyuncdec.uncertain import Array
 
 __all__ = ["read_model", "write_model"]

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.streams import open_output
+from pyuncdec.io.kaldi_format.streams import open_output
 from pyuncdec.io.text import name_character, read_text
 
 MAX_VALUES = 1_000_000

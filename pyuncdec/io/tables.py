@@ -11,10 +11,16 @@ from typing import IO, Any, BinaryIO, Self
 import numpy as np
 
 from pyuncdec.errors import InputError, suggest
-from pyuncdec.io import compressed
-from pyuncdec.io.objects import BINARY_MARK, ObjectReader, encode_array
-from pyuncdec.io.specifiers import ReadSpecifier, TableWriter, WriteSpecifier, parse_rspecifier, read_script
-from pyuncdec.io.streams import describe, locate, open_file, open_input, open_output, seek
+from pyuncdec.io.kaldi_format import compressed
+from pyuncdec.io.kaldi_format.objects import BINARY_MARK, ObjectReader, encode_array
+from pyuncdec.io.kaldi_format.specifiers import (
+    ReadSpecifier,
+    TableWriter,
+    WriteSpecifier,
+    parse_rspecifier,
+    read_script,
+)
+from pyuncdec.io.kaldi_format.streams import describe, locate, open_file, open_input, open_output, seek
 from pyuncdec.io.text import check_key
 from pyuncdec.uncertain import Array
 

@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.streams import describe, is_command, open_input, open_output
+from pyuncdec.io.kaldi_format.streams import describe, is_command, open_input, open_output
 
 MAX_LINE_LENGTH = 1 << 26
 

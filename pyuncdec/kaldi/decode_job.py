@@ -14,14 +14,14 @@ from pyuncdec.io.graph import read_graph
 from pyuncdec.io.model import read_model
 from pyuncdec.io.tables import MatrixWriter
 from pyuncdec.io.text import read_symbols, write_map
-from pyuncdec.kaldi.pipeline import read_pipeline, transformed
+from pyuncdec.jobs.failures import Failures
+from pyuncdec.jobs.progress import progress
 from pyuncdec.kaldi.plan import Plan, job_directory, point_name
-from pyuncdec.recipe.failures import Failures
-from pyuncdec.recipe.progress import progress
 from pyuncdec.rules.rule import RuleContext
 from pyuncdec.scorer import Scorer
 from pyuncdec.search.options import SearchOptions
 from pyuncdec.search.viterbi import Decoder
+from pyuncdec.steps.pipeline import read_pipeline, transformed
 from pyuncdec.system.registry import named_rule
 
 LATGEN = "latgen-faster-mapped"

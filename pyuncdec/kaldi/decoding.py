@@ -10,10 +10,10 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.model import read_model
 from pyuncdec.io.text import read_map, read_text, write_map
 from pyuncdec.jobs.dispatch import run_jobs
+from pyuncdec.jobs.failures import gather_failures, report_failures
 from pyuncdec.jobs.share import Share
-from pyuncdec.kaldi.pipeline import read_pipeline, transform_files
 from pyuncdec.kaldi.plan import Plan, job_directory, joined_hypotheses, point_name
-from pyuncdec.recipe.failures import gather_failures, report_failures
+from pyuncdec.steps.pipeline import read_pipeline, transform_files
 from pyuncdec.system.registry import named_rule
 
 _log = logging.getLogger(__name__)

@@ -7,12 +7,12 @@ import numpy as np
 
 from pyuncdec.component import Learner, require
 from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.kaldi_format.mfcc_config import read_mfcc_config
 from pyuncdec.io.tables import MatrixLookup, MatrixWriter
 from pyuncdec.io.text import read_map, write_map
 from pyuncdec.jobs.dispatch import run_jobs
-from pyuncdec.kaldi.mfcc_config import read_mfcc_config
-from pyuncdec.recipe.extraction import joined_tables
-from pyuncdec.recipe.failures import gather_failures, report_failures
+from pyuncdec.jobs.failures import gather_failures, report_failures
+from pyuncdec.steps.features import joined_tables
 from pyuncdec.system.definition import Definition
 from pyuncdec.system.store import write_system
 from pyuncdec.system.system import System

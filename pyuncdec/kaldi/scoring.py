@@ -13,7 +13,7 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_text, split_fields, write_map
 from pyuncdec.jobs.command_line import take_options
 from pyuncdec.kaldi.plan import Plan, joined_hypotheses, point_name
-from pyuncdec.recipe.scoring_dir import score_decode_dir
+from pyuncdec.steps.scoring import score_decode_dir
 
 _log = logging.getLogger(__name__)
 

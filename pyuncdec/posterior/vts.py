@@ -6,8 +6,8 @@ import numpy as np
 
 from pyuncdec.acoustic.gmm import Gmm
 from pyuncdec.component import Features, Utterance, require
-from pyuncdec.posterior.band_interaction import tangents
 from pyuncdec.posterior.log_mel import MixturePosterior, domain_of
+from pyuncdec.posterior.log_mel.band_interaction import tangents
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["Vts"]
@@ -49,6 +49,3 @@ class Vts(MixturePosterior):
         return UncertainFeatures(
             observed.mean + self.eased((clean - noisy) @ (domain.outward / self.exponent))
         )
-
-
-COMPONENT = Vts

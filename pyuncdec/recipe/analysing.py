@@ -6,15 +6,15 @@ from pathlib import Path
 
 from pyuncdec.io.arrays import read_arrays, write_arrays
 from pyuncdec.io.stamp import fingerprint
-from pyuncdec.recipe.counting import compared_words, read_hypotheses
 from pyuncdec.recipe.decoded import chosen_hypotheses, conditions
-from pyuncdec.recipe.extraction import ensure_features, read_statics
 from pyuncdec.recipe.task import Entry
 from pyuncdec.recipe.testing import decoding_key, tuned_dir
-from pyuncdec.recipe.utterances import true_features
 from pyuncdec.recipe.workspace import Stage, Workspace
 from pyuncdec.report.analysis import Analysis, analyse, calibration_curve
 from pyuncdec.scoring.results import decibels
+from pyuncdec.steps.counting import compared_words, read_hypotheses
+from pyuncdec.steps.features import ensure_features, read_statics
+from pyuncdec.steps.utterances import true_features
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.uncertain import Array
 

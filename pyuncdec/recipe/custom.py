@@ -15,7 +15,7 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, read_stamp
 from pyuncdec.io.text import split_fields
-from pyuncdec.recipe.vocabulary import LangOptions, prepare_lang, report_words, transcripts_of
+from pyuncdec.steps.vocabulary import LangOptions, prepare_lang, report_words, transcripts_of
 
 _RECORD = "inputs.yaml"
 _OWN_NAMES = {"train", "dev", "calibration", "lang", "conf", "source", _RECORD}

@@ -6,10 +6,10 @@ from pyuncdec.errors import InputError
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.stamp import read_stamp
 from pyuncdec.io.text import split_fields
-from pyuncdec.recipe.decoding import hypothesis_path
 from pyuncdec.recipe.task import Entry
 from pyuncdec.recipe.testing import decoding_key, tuned_dir
 from pyuncdec.recipe.workspace import Stage, Workspace
+from pyuncdec.steps.decoding import hypothesis_path
 from pyuncdec.system.store import read_system
 
 

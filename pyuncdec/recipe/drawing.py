@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from pyuncdec.component import Utterance
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.recipe.utterances import load_utterance, oracle_truth
 from pyuncdec.report.utterance import TimedWords, draw_utterance
+from pyuncdec.steps.utterances import load_utterance, oracle_truth
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.registry import component_class
 from pyuncdec.uncertain import Array, UncertainFeatures

@@ -7,8 +7,8 @@ import numpy as np
 from pyuncdec.enhance.fitted import FittedOnDevelopment
 from pyuncdec.io.arrays import read_arrays, write_arrays
 from pyuncdec.recipe.task import Entry
-from pyuncdec.recipe.utterances import load_utterance
 from pyuncdec.recipe.workspace import Stage, Workspace
+from pyuncdec.steps.utterances import load_utterance
 from pyuncdec.system.system import System
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from pyuncdec.component import Learner, Material, Utterance, is_fitted
 from pyuncdec.errors import InputError
 from pyuncdec.io.arrays import read_arrays, write_arrays
-from pyuncdec.recipe.extraction import ensure_features, read_statics, static_key
-from pyuncdec.recipe.failures import Failures
-from pyuncdec.recipe.progress import progress
+from pyuncdec.jobs.failures import Failures
+from pyuncdec.jobs.progress import progress
 from pyuncdec.recipe.task import Entry
-from pyuncdec.recipe.utterances import load_utterance, true_features
 from pyuncdec.recipe.workspace import Stage, Workspace
+from pyuncdec.steps.features import ensure_features, read_statics, static_key
+from pyuncdec.steps.utterances import load_utterance, true_features
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import Array, UncertainFeatures
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.stamp import fingerprint, read_stamp
-from pyuncdec.recipe.decoding import decode
-from pyuncdec.recipe.extraction import ensure_features
-from pyuncdec.recipe.failures import report_failures
-from pyuncdec.recipe.scoring_dir import score_decode_dir
+from pyuncdec.jobs.failures import report_failures
 from pyuncdec.recipe.task import Entry
 from pyuncdec.recipe.tuning import tuning_key
 from pyuncdec.recipe.workspace import Stage, Workspace
+from pyuncdec.steps.decoding import decode
+from pyuncdec.steps.features import ensure_features
+from pyuncdec.steps.scoring import score_decode_dir
 from pyuncdec.system.store import read_system
 
 _log = logging.getLogger(__name__)

@@ -10,18 +10,18 @@ from pyuncdec.acoustic.model import AcousticModel
 from pyuncdec.io.model import read_model
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.stamp import fingerprint, mark_done, mark_unfinished
-from pyuncdec.recipe.counting import count_by_utterance
-from pyuncdec.recipe.decoding import decode, hypothesis_path
-from pyuncdec.recipe.extraction import ensure_features
-from pyuncdec.recipe.failures import report_failures
+from pyuncdec.jobs.failures import report_failures
 from pyuncdec.recipe.fitting import with_fitted_front_end
 from pyuncdec.recipe.learning import with_calibration, with_learnt_parts
-from pyuncdec.recipe.scoring_dir import score_decode_dir
-from pyuncdec.recipe.speakers import ensure_speaker_models
 from pyuncdec.recipe.task import Entry
-from pyuncdec.recipe.training import ensure_model
 from pyuncdec.recipe.workspace import Stage, Workspace
 from pyuncdec.search.compiler import GraphCompiler
+from pyuncdec.steps.counting import count_by_utterance
+from pyuncdec.steps.decoding import decode, hypothesis_path
+from pyuncdec.steps.features import ensure_features
+from pyuncdec.steps.scoring import score_decode_dir
+from pyuncdec.steps.speakers import ensure_speaker_models
+from pyuncdec.steps.training import ensure_model
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.speaker_models import read_speaker_models
 from pyuncdec.system.system import System

@@ -11,10 +11,10 @@ from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.component import Component, require
 from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.features.fbank import Fbank
-from pyuncdec.posterior.algonquin_settings import AlgonquinSettings
-from pyuncdec.posterior.environment import Scene
+from pyuncdec.posterior.algonquin.settings import AlgonquinSettings
 from pyuncdec.posterior.log_mel import Domain
-from pyuncdec.rules.diagonal import DiagonalModel, check_dimension
+from pyuncdec.posterior.log_mel.noise_models import Scene
+from pyuncdec.rules.gaussians.diagonal import DiagonalModel, check_dimension
 from pyuncdec.rules.rule import PreparedRule, Rule, RuleContext
 from pyuncdec.scorer import MatrixScorer, Scorer
 from pyuncdec.uncertain import Array, UncertainFeatures
@@ -83,6 +83,3 @@ class AlgonquinRule(AlgonquinSettings, Rule):
             return model.scorer(inference.clean(observed, scene, identity / self.exponent, False), "plain")
 
         return scorer
-
-
-COMPONENT = AlgonquinRule

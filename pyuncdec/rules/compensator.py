@@ -11,8 +11,8 @@ from pyuncdec.compensation.noisy_gaussians import NoisyGaussians
 from pyuncdec.component import Component, require
 from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.features.mfcc import Mfcc
-from pyuncdec.rules.diagonal import check_dimension
-from pyuncdec.rules.layers import Layers
+from pyuncdec.rules.gaussians.diagonal import check_dimension
+from pyuncdec.rules.gaussians.layers import Layers
 from pyuncdec.rules.rule import RuleContext
 from pyuncdec.scorer import MatrixScorer, Scorer
 from pyuncdec.uncertain import Array, UncertainFeatures

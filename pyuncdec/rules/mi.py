@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pyuncdec.rules.full import CovarianceRule
+from pyuncdec.rules.gaussians.full import CovarianceRule
 
 __all__ = ["ModifiedImputation"]
 
@@ -12,6 +12,3 @@ class ModifiedImputation(CovarianceRule):
     """Scores, for each Gaussian, the most probable features given it and the uncertainty (Kolossa 2010, 55-56)."""
 
     mode = "impute"
-
-
-COMPONENT = ModifiedImputation

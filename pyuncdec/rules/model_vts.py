@@ -59,6 +59,3 @@ class ModelVts(Rule):
     def prepare(self, mixtures: Mixtures, context: RuleContext) -> PreparedRule:
         model = self.compensator(mixtures, context)
         return partial(model.piecewise, score=partial(self._score, model, context))
-
-
-COMPONENT = ModelVts

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from pyuncdec.acoustic.model import Mixtures
-from pyuncdec.rules.diagonal import DiagonalModel
+from pyuncdec.rules.gaussians.diagonal import DiagonalModel
 from pyuncdec.rules.rule import PreparedRule, Rule, RuleContext
 
 __all__ = ["Plain"]
@@ -16,6 +16,3 @@ class Plain(Rule):
 
     def prepare(self, mixtures: Mixtures, context: RuleContext) -> PreparedRule:
         return partial(DiagonalModel(mixtures).scorer, mode="plain")
-
-
-COMPONENT = Plain

@@ -98,6 +98,3 @@ class SoftCepstral(ModelVts):
         return top + np.log(
             np.einsum("kt,ktp->tp", weights.astype(np.float32), np.exp(np.maximum(scores - top, -30)))
         )
-
-
-COMPONENT = SoftCepstral

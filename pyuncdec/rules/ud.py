@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pyuncdec.rules.full import CovarianceRule
+from pyuncdec.rules.gaussians.full import CovarianceRule
 
 __all__ = ["UncertaintyDecoding"]
 
@@ -12,6 +12,3 @@ class UncertaintyDecoding(CovarianceRule):
     """Adds the features' covariance to that of each Gaussian (Kolossa 2010, 52)."""
 
     mode = "widen"
-
-
-COMPONENT = UncertaintyDecoding

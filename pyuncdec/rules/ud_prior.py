@@ -6,7 +6,7 @@ import numpy as np
 
 from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.component import require
-from pyuncdec.rules.diagonal import DiagonalModel, check_dimension
+from pyuncdec.rules.gaussians.diagonal import DiagonalModel, check_dimension
 from pyuncdec.rules.rule import PreparedRule, Rule, RuleContext
 from pyuncdec.scorer import Scorer
 from pyuncdec.uncertain import Array, UncertainFeatures
@@ -73,6 +73,3 @@ class PriorDivision(Rule):
             return _Shifted(model.scorer(equivalent, "widen"), log_factor)
 
         return scorer
-
-
-COMPONENT = PriorDivision

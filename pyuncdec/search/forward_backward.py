@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyuncdec.compiled import f32, fast_exp, fast_log, kernel
 from pyuncdec.errors import UtteranceError
+from pyuncdec.kernels.compiled import f32, fast_exp, fast_log, kernel
 from pyuncdec.search.graph import Graph
 from pyuncdec.uncertain import Array
 

@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from pyuncdec.compiled import f32, vector_kernel
+from pyuncdec.kernels.compiled import f32, vector_kernel
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.options import SearchOptions, Trace
 from pyuncdec.uncertain import Array

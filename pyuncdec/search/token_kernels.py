@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyuncdec.compiled import bits_of, f32, float_of, inline, kernel
+from pyuncdec.kernels.compiled import bits_of, f32, float_of, inline, kernel
 from pyuncdec.uncertain import Array
 
 EMPTY = np.iinfo(np.int64).max

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pyuncdec.compiled import kernel
 from pyuncdec.errors import InputError
+from pyuncdec.kernels.compiled import kernel
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.options import SearchOptions
 from pyuncdec.uncertain import Array

@@ -3,7 +3,7 @@
 import importlib
 import inspect
 from functools import cache
-from pathlib import Path
+from typing import NamedTuple
 
 import yaml
 
@@ -12,36 +12,83 @@ from pyuncdec.errors import InputError, suggest
 from pyuncdec.rules.rule import Rule
 from pyuncdec.system.fields import from_mapping
 
-KINDS: dict[str, tuple[str, type[Component]]] = {
-    "front_end": ("enhance", FrontEnd),
-    "features": ("features", Features),
-    "posterior": ("posterior", Posterior),
-    "dynamics": ("dynamics", Dynamics),
-    "calibration": ("calibration", Calibration),
-    "rule": ("rules", Rule),
+
+class Kind(NamedTuple):
+    """A kind of component. built_in: the class of each type, in the module of `package` that has the type's name."""
+
+    package: str
+    base: type[Component]
+    built_in: dict[str, str]
+
+
+KINDS = {
+    "front_end": Kind(
+        "enhance",
+        FrontEnd,
+        {
+            "afe": "Afe",
+            "dereverb": "Dereverb",
+            "enhanced": "EnhancedAudio",
+            "ica": "Ica",
+            "mask": "Mask",
+            "mwf": "MultichannelWiener",
+            "none": "NoFrontEnd",
+            "specsub": "SpectralSubtraction",
+            "stft_posterior": "StftPosterior",
+            "wiener": "Wiener",
+        },
+    ),
+    "features": Kind(
+        "features",
+        Features,
+        {"afe": "AfeCepstrum", "es201108": "Es201108", "fbank": "Fbank", "mfcc": "Mfcc", "plp": "Plp"},
+    ),
+    "posterior": Kind(
+        "posterior",
+        Posterior,
+        {"algonquin": "Algonquin", "dsr": "Dsr", "learnt_error": "LearntError", "sldm": "Sldm", "vts": "Vts"},
+    ),
+    "dynamics": Kind(
+        "dynamics",
+        Dynamics,
+        {
+            "afe": "AfeServer",
+            "chosen_deltas": "ChosenDeltas",
+            "deltas": "Deltas",
+            "splice": "Splice",
+            "truncated": "TruncatedDeltas",
+        },
+    ),
+    "calibration": Kind(
+        "calibration", Calibration, {"fixed": "FixedScale", "oracle": "Oracle", "scale": "LearntScale"}
+    ),
+    "rule": Kind(
+        "rules",
+        Rule,
+        {
+            "algonquin": "AlgonquinRule",
+            "mi": "ModifiedImputation",
+            "model_vts": "ModelVts",
+            "plain": "Plain",
+            "soft_cepstral": "SoftCepstral",
+            "ud": "UncertaintyDecoding",
+            "ud_prior": "PriorDivision",
+        },
+    ),
 }
-"""Each section's package and base class."""
-
-
-@cache
-def built_in_types(section: str) -> list[str]:
-    modules = sorted((Path(__file__).parent.parent / KINDS[section][0]).glob("*.py"))
-    return [path.stem for path in modules if "\nCOMPONENT = " in path.read_text(encoding="utf-8")]
 
 
 @cache
 def component_class(section: str, name: str) -> type[Component]:
     """Other packages add types as entry points in the group `pyuncdec.<section>`."""
-    package, base = KINDS[section]
-    if name in built_in_types(section):
-        return importlib.import_module(f"pyuncdec.{package}.{name}").COMPONENT
+    package, base, built_in = KINDS[section]
+    if name in built_in:
+        return getattr(importlib.import_module(f"pyuncdec.{package}.{name}"), built_in[name])
     from importlib.metadata import entry_points
 
     plugins = entry_points(group=f"pyuncdec.{section}")
     if name not in plugins.names:
-        raise InputError(
-            f"unknown {section} '{name}'; {suggest(name, [*built_in_types(section), *plugins.names])}"
-        )
+        raise InputError(f"unknown {section} '{name}'; {suggest(name, [*built_in, *plugins.names])}")
     if len(targets := {plugin.value for plugin in plugins.select(name=name)}) > 1:
         raise InputError(f"two packages define the {section} '{name}': {' and '.join(sorted(targets))}")
     try:

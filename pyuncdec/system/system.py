@@ -123,11 +123,7 @@ class System:
         return {**self.front_end.side_tables(), **(self.posterior.side_tables() if self.posterior else {})}
 
     def statics(self, utterance: Utterance) -> UncertainFeatures:
-        if isinstance(self.front_end, NoFrontEnd):  # This way never holds the whole spectrum.
-            statics = self.features.plain(utterance.mono, utterance.rate)
-        else:
-            framing = self.features.framing(utterance.rate)
-            statics = self.features.compute(self.front_end.enhance(utterance, framing), framing)
+        statics = self.front_end.statics(utterance, self.features)
         if self.posterior is not None:
             statics = self.posterior.infer(statics, self.features, utterance)
         if not all(part is None or np.isfinite(part).all() for part in (statics.mean, statics.covariance)):

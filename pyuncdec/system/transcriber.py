@@ -14,7 +14,7 @@ from pyuncdec.acoustic.topology import FIRST_UNIT
 from pyuncdec.component import Utterance, require
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.audio import MAX_RATE
-from pyuncdec.io.recording import Recording, open_recording
+from pyuncdec.io.audio.recording import Recording, open_recording
 from pyuncdec.resample import resample
 from pyuncdec.scorer import MatrixScorer
 from pyuncdec.search.options import BestPath

@@ -9,9 +9,9 @@ from pyuncdec.acoustic.estimation import flat_start, split, update
 from pyuncdec.acoustic.model import AcousticModel
 from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.acoustic.topology import make_transition_model
-from pyuncdec.recipe.failures import Failures
-from pyuncdec.recipe.training import accumulate
+from pyuncdec.jobs.failures import Failures
 from pyuncdec.search.lang import Lang, word_loop
+from pyuncdec.steps.training import accumulate
 from pyuncdec.uncertain import UncertainFeatures
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from measure import cpu_seconds, report
 
 from pyuncdec.acoustic.gmm import Gmm
-from pyuncdec.posterior.band_interaction import BandInteraction
-from pyuncdec.posterior.environment import Scene
-from pyuncdec.posterior.inference import Inference
+from pyuncdec.posterior.algonquin.inference import Inference
+from pyuncdec.posterior.log_mel.band_interaction import BandInteraction
+from pyuncdec.posterior.log_mel.noise_models import Scene
 
 GAUSSIANS, BANDS, FRAMES, ITERATIONS, PSI = 256, 23, 640, 3, 0.05
 FRAMES_AT_ONCE = 4  # Keeps NumPy's temporaries in the cache.

@@ -7,8 +7,8 @@ import numpy as np
 from measure import cpu_seconds, report
 
 from pyuncdec.component import Material, Utterance
+from pyuncdec.enhance.ica.separation import separate
 from pyuncdec.enhance.mwf import MultichannelWiener
-from pyuncdec.enhance.separation import separate
 from pyuncdec.features.mfcc import Mfcc
 
 rng = np.random.default_rng(0)

@@ -7,7 +7,7 @@ import numpy as np
 from measure import cpu_seconds, report
 
 from pyuncdec.features.matrices import cepstrum_matrix
-from pyuncdec.posterior.gpb import GpbFilter, Observation
+from pyuncdec.posterior.sldm.gpb import GpbFilter, Observation
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 from support.plain_gpb import plain_gpb, random_model, simulate  # noqa: E402

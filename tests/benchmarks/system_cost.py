@@ -7,7 +7,7 @@ import numpy as np
 from measure import cpu_seconds, report
 
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.recipe.utterances import load_utterance
+from pyuncdec.steps.utterances import load_utterance
 from pyuncdec.system.recogniser import Recogniser
 
 UTTERANCES = 40

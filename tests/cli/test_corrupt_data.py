@@ -6,11 +6,11 @@ from support.doc_examples import run_example
 from support.tone_corpus import write_corpus
 
 from pyuncdec.cli._main import main
-from pyuncdec.corpora.level import active_level, rms_level
-from pyuncdec.corpora.synthetic_rooms import decaying_response
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.datadir_validate import find_problems
+from pyuncdec.io.datadir.validate import find_problems
+from pyuncdec.simulate.level import active_level, rms_level
+from pyuncdec.simulate.rooms import decaying_response
 
 
 @pytest.fixture

@@ -7,11 +7,11 @@ from scipy.stats import multivariate_normal
 from pyuncdec.acoustic.model import AcousticModel, Mixtures
 from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.acoustic.topology import make_transition_model
-from pyuncdec.compensation.lockstep import add_symmetric_product, invert
 from pyuncdec.compensation.mismatch import Environment, Mismatch
 from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.errors import InputError
 from pyuncdec.features.mfcc import Mfcc
+from pyuncdec.kernels.lockstep import add_symmetric_product, invert
 from pyuncdec.rules.model_vts import ModelVts
 from pyuncdec.rules.plain import Plain
 from pyuncdec.rules.rule import RuleContext

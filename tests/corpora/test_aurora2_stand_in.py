@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from pyuncdec.corpora.aurora2_stand_in import make_stand_in
-from pyuncdec.corpora.catalogue import read_catalogue
-from pyuncdec.corpora.level import active_level, rms_level
-from pyuncdec.corpora.sources import missing_sources
+from pyuncdec.corpora.aurora2.stand_in import make_stand_in
+from pyuncdec.corpora.material.catalogue import read_catalogue
+from pyuncdec.corpora.material.sources import missing_sources
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import read_audio
 from pyuncdec.io.settings import read_yaml
 from pyuncdec.io.text import read_map
+from pyuncdec.simulate.level import active_level, rms_level
 
 NOISES = {
     "open": "train babble rain coffee-shop dishes city waves exercise-bike train city",

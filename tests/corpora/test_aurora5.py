@@ -8,19 +8,19 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyuncdec.corpora.aurora5 import prepare_aurora5
-from pyuncdec.corpora.aurora5_files import read_labels
-from pyuncdec.corpora.aurora5_proposal import propose_table
-from pyuncdec.corpora.aurora5_stand_in import make_stand_in
-from pyuncdec.corpora.aurora5_table import SCENARIOS, SNRS, read_table
-from pyuncdec.corpora.channels import g712
-from pyuncdec.corpora.convolution import reverberate
-from pyuncdec.corpora.gsm import through_gsm
-from pyuncdec.corpora.level import active_level, rms_level
-from pyuncdec.corpora.rooms import read_air
-from pyuncdec.corpora.synthetic_rooms import decaying_response
+from pyuncdec.corpora.aurora5.files import read_labels
+from pyuncdec.corpora.aurora5.prepare import prepare_aurora5
+from pyuncdec.corpora.aurora5.proposal import propose_table
+from pyuncdec.corpora.aurora5.stand_in import make_stand_in
+from pyuncdec.corpora.aurora5.table import SCENARIOS, SNRS, read_table
+from pyuncdec.corpora.material.rooms import read_air
 from pyuncdec.errors import InputError
 from pyuncdec.io.datadir import DataDir
+from pyuncdec.simulate.channels import g712
+from pyuncdec.simulate.convolution import reverberate
+from pyuncdec.simulate.gsm import through_gsm
+from pyuncdec.simulate.level import active_level, rms_level
+from pyuncdec.simulate.rooms import decaying_response
 
 TONE = np.rint(900 * np.sin(np.arange(800) / 7)).astype(np.int16)
 FOLDERS = {

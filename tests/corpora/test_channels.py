@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pyuncdec.corpora.channels import g712, mirs
+from pyuncdec.simulate.channels import g712, mirs
 
 # Hz, G.712 and MIRS in dB, computed from the coefficients of the ITU-T Software Tool Library.
 GAINS = [

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from pyuncdec.corpora.chime2 import prepare_chime2
-from pyuncdec.corpora.chime2_layout import SNRS
-from pyuncdec.corpora.grid import grid_lang, words_of
-from pyuncdec.corpora.grid_talkers import recorded_sentences
+from pyuncdec.corpora.chime2.grid import grid_lang, words_of
+from pyuncdec.corpora.chime2.layout import SNRS
+from pyuncdec.corpora.chime2.prepare import prepare_chime2
+from pyuncdec.corpora.chime2.talkers import recorded_sentences
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.datadir_validate import find_problems
+from pyuncdec.io.datadir.validate import find_problems
 
 
 @pytest.fixture

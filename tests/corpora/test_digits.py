@@ -3,14 +3,14 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from pyuncdec.corpora import espeak
-from pyuncdec.corpora.digits import DIGITS, DigitString, draw_edge, draw_length
-from pyuncdec.corpora.level import active_level
-from pyuncdec.corpora.open_digits import OpenDigits
-from pyuncdec.corpora.recordings import find_audio, frames
-from pyuncdec.corpora.splits import SPLITS
-from pyuncdec.corpora.synthetic_digits import SyntheticDigits
+from pyuncdec.corpora.material import espeak
+from pyuncdec.corpora.material.digits import DIGITS, DigitString, draw_edge, draw_length
+from pyuncdec.corpora.material.open_digits import OpenDigits
+from pyuncdec.corpora.material.recordings import find_audio, frames
+from pyuncdec.corpora.material.splits import SPLITS
+from pyuncdec.corpora.material.synthetic_digits import SyntheticDigits
 from pyuncdec.errors import InputError
+from pyuncdec.simulate.level import active_level
 
 
 @pytest.fixture(scope="module", params=["open", "synthetic"])

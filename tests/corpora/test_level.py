@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyuncdec.corpora.level import SILENCE_DB, active_level, rms_level, set_active_level
+from pyuncdec.simulate.level import SILENCE_DB, active_level, rms_level, set_active_level
 
 
 def plain_p56(samples, rate):

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyuncdec.corpora.channels import g712, mirs
-from pyuncdec.corpora.level import active_level, rms_level
-from pyuncdec.corpora.mixing import cut_noise, headroom_gain, mix_telephone
 from pyuncdec.errors import UtteranceError
+from pyuncdec.simulate.channels import g712, mirs
+from pyuncdec.simulate.level import active_level, rms_level
+from pyuncdec.simulate.mixing import cut_noise, headroom_gain, mix_telephone
 
 
 @given(st.integers(0, 1000), st.floats(-10, 30))

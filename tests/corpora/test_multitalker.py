@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from pyroomacoustics.experimental import measure_rt60
 
-from pyuncdec.corpora.laboratory import GEOMETRIES, ROOM
-from pyuncdec.corpora.multitalker import prepare_multitalker
-from pyuncdec.corpora.tidigits import read_tidigits
+from pyuncdec.corpora.multitalker.laboratory import GEOMETRIES, ROOM
+from pyuncdec.corpora.multitalker.layout import read_tidigits
+from pyuncdec.corpora.multitalker.prepare import prepare_multitalker
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.datadir_validate import find_problems
+from pyuncdec.io.datadir.validate import find_problems
 
 
 @pytest.fixture

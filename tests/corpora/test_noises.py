@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.signal import fftconvolve, welch
 
-from pyuncdec.corpora.open_noises import OpenNoises
-from pyuncdec.corpora.splits import SPLITS
-from pyuncdec.corpora.synthetic_noises import SyntheticNoises
+from pyuncdec.corpora.material.open_noises import OpenNoises
+from pyuncdec.corpora.material.splits import SPLITS
+from pyuncdec.corpora.material.synthetic_noises import SyntheticNoises
 from pyuncdec.errors import InputError
 
 

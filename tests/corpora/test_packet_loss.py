@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from pyuncdec.corpora.packet_loss import CONDITIONS, add_packet_loss, gilbert_trace
+from pyuncdec.corpora.lossy_copy import add_packet_loss
 from pyuncdec.errors import InputError
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.recipe.task import read_task, select_entries
+from pyuncdec.simulate.packet_loss import CONDITIONS, gilbert_trace
 
 
 @pytest.mark.parametrize("condition", CONDITIONS)

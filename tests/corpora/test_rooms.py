@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyuncdec.corpora.convolution import direct_delay, reverberate
-from pyuncdec.corpora.rooms import AIR_POSITIONS, read_air
+from pyuncdec.corpora.material.rooms import AIR_POSITIONS, read_air
 from pyuncdec.errors import InputError
+from pyuncdec.simulate.convolution import direct_delay, reverberate
 
 
 @given(st.integers(1, 50), st.integers(0, 60))

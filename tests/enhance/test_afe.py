@@ -7,8 +7,8 @@ from support.afe_plain import plain_reduce_noise, plain_waveform
 from support.etsi_signal import check_signal
 
 from pyuncdec.component import Utterance
-from pyuncdec.enhance.afe_waveform import process_waveform
-from pyuncdec.enhance.afe_wiener import reduce_noise
+from pyuncdec.enhance.afe.waveform import process_waveform
+from pyuncdec.enhance.afe.wiener import reduce_noise
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.features.afe import AfeCepstrum
 from pyuncdec.features.equaliser import FLAT_CEPSTRUM, equalise

@@ -4,13 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyuncdec.component import Utterance
-from pyuncdec.corpora.convolution import reverberate
-from pyuncdec.corpora.synthetic_rooms import decaying_response
 from pyuncdec.enhance.dereverb import Dereverb
-from pyuncdec.enhance.late_reverberation import late_power, reverberation_time
+from pyuncdec.enhance.dereverb.late_reverberation import late_power, reverberation_time
 from pyuncdec.enhance.wiener import Wiener
 from pyuncdec.errors import InputError
 from pyuncdec.features.mfcc import Mfcc
+from pyuncdec.simulate.convolution import reverberate
+from pyuncdec.simulate.rooms import decaying_response
 
 FRAMING = Mfcc().framing(8000)
 IS_BURST = np.arange(48000) % 8000 < 1600

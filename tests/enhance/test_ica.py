@@ -8,10 +8,9 @@ from scipy.signal import lfilter
 from scipy.special import exp1
 
 from pyuncdec.component import Utterance
-from pyuncdec.enhance import masks
-from pyuncdec.enhance.ica import Ica
-from pyuncdec.enhance.permutation import align_bins
-from pyuncdec.enhance.separation import natural_gradient, separate
+from pyuncdec.enhance.ica import Ica, post_masks
+from pyuncdec.enhance.ica.permutation import align_bins
+from pyuncdec.enhance.ica.separation import natural_gradient, separate
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.system.system import System
@@ -81,7 +80,7 @@ def test_the_ib_mask_is_the_log_amplitude_estimator():
         wiener = prior / (1 + prior)
         expected.append(np.minimum(wiener * np.exp(0.5 * exp1(np.maximum(wiener * posterior, 1e-10))), 1))
         previous = expected[-1] ** 2 * posterior
-    np.testing.assert_allclose(masks.interference_mask(output + rest, output, 0.7), expected, atol=2e-4)
+    np.testing.assert_allclose(post_masks.interference_mask(output + rest, output, 0.7), expected, atol=2e-4)
 
 
 @pytest.mark.parametrize("mask", MASKS)

@@ -2,9 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyuncdec.enhance.hermitian import outer
-from pyuncdec.enhance.local_gaussian import Source, fit, start, wiener_downmix
-from pyuncdec.enhance.nmf import Nmf
+from pyuncdec.enhance.mwf.hermitian import outer
+from pyuncdec.enhance.mwf.local_gaussian import Source, fit, start, wiener_downmix
+from pyuncdec.enhance.mwf.nmf import Nmf
 
 
 def unpack(packed):

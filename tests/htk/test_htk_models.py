@@ -12,7 +12,7 @@ from pyuncdec.htk.dictionary import Pronunciation, read_dictionary, read_hmm_lis
 from pyuncdec.htk.mmf import read_mmf
 from pyuncdec.htk.models import acoustic_model, decoding_graph
 from pyuncdec.htk.network import read_network
-from pyuncdec.rules.plain import COMPONENT as Plain
+from pyuncdec.rules.plain import Plain
 from pyuncdec.scorer import MatrixScorer
 from pyuncdec.search.viterbi import Decoder
 from pyuncdec.uncertain import UncertainFeatures

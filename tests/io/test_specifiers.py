@@ -2,7 +2,7 @@ import kaldi_native_io as native
 import pytest
 
 from pyuncdec.errors import InputError
-from pyuncdec.io import specifiers as sp
+from pyuncdec.io.kaldi_format import specifiers as sp
 
 
 def test_flags():

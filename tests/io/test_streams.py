@@ -3,7 +3,7 @@ import os
 import pytest
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.streams import open_input, open_output
+from pyuncdec.io.kaldi_format.streams import open_input, open_output
 
 
 def read(name, size=-1):

@@ -12,7 +12,7 @@ from hypothesis.extra import numpy as hnp
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.objects import _kaldi_io
+from pyuncdec.io.kaldi_format.objects import _kaldi_io
 from pyuncdec.io.tables import MatrixLookup, MatrixWriter, read_matrices, read_matrix, write_matrix
 
 RNG = np.random.default_rng(0)
@@ -198,8 +198,7 @@ def test_awkward_paths_and_writing_by_script(tmp_path):
 
 
 def test_kaldi_io_leaves_no_trace():
-    code = (
-        "import os, pyuncdec.io.objects as o; old = dict(os.environ); o._kaldi_io(); print(old == os.environ)"
-    )
+    code = "import os, pyuncdec.io.kaldi_format.objects as o; old = dict(os.environ);"
+    code += " o._kaldi_io(); print(old == os.environ)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("True\n", "")

@@ -70,5 +70,5 @@ def test_symbols(tmp_path):
 
 
 def test_text_tables_need_no_numpy():
-    code = "import sys, pyuncdec.io.specifiers; print('numpy' in sys.modules)"
+    code = "import sys, pyuncdec.io.kaldi_format.specifiers; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

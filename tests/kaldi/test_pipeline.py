@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from pyuncdec.component import Utterance
 from pyuncdec.errors import InputError
+from pyuncdec.io.kaldi_format.mfcc_config import read_mfcc_config
 from pyuncdec.io.tables import write_matrix
 from pyuncdec.kaldi.features import kaldi_system
-from pyuncdec.kaldi.mfcc_config import read_mfcc_config
-from pyuncdec.kaldi.pipeline import read_pipeline
+from pyuncdec.steps.pipeline import read_pipeline
 from pyuncdec.system.definition import read_definition
 from pyuncdec.uncertain import UncertainFeatures
 

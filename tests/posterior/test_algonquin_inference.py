@@ -8,11 +8,11 @@ from support.algonquin_reference import draw, gaussian, posterior, random_gmm
 
 from pyuncdec.acoustic.gmm import Gmm
 from pyuncdec.features.matrices import cepstrum_matrix
-from pyuncdec.posterior.adaptation import Adaptation
-from pyuncdec.posterior.band_interaction import BandInteraction, tangents
-from pyuncdec.posterior.cepstral_interaction import CepstralInteraction
-from pyuncdec.posterior.environment import Scene, split_gaussian
-from pyuncdec.posterior.inference import Inference
+from pyuncdec.posterior.algonquin.adaptation import Adaptation
+from pyuncdec.posterior.algonquin.cepstral_interaction import CepstralInteraction
+from pyuncdec.posterior.algonquin.inference import Inference
+from pyuncdec.posterior.log_mel.band_interaction import BandInteraction, tangents
+from pyuncdec.posterior.log_mel.noise_models import Scene, split_gaussian
 
 seeded = settings(deadline=None, derandomize=True, max_examples=20)
 

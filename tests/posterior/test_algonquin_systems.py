@@ -12,7 +12,7 @@ from pyuncdec.component import Material, Utterance
 from pyuncdec.enhance.noise_frames import noise_frames
 from pyuncdec.enhance.specsub import SpectralSubtraction
 from pyuncdec.errors import InputError
-from pyuncdec.posterior.environment import Scene
+from pyuncdec.posterior.log_mel.noise_models import Scene
 from pyuncdec.posterior.vts import Vts
 from pyuncdec.rules.algonquin import AlgonquinRule
 from pyuncdec.rules.plain import Plain

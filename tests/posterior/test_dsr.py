@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
+from pyuncdec.acoustic.codebook import nearest, train_codebook
 from pyuncdec.component import Material, Utterance
 from pyuncdec.dynamics.chosen_deltas import ChosenDeltas
 from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.errors import InputError
 from pyuncdec.features.es201108 import Es201108
-from pyuncdec.posterior.codebook import nearest, train_codebook
 from pyuncdec.posterior.dsr import Dsr
-from pyuncdec.posterior.index_chain import lost_index_posteriors, nearest_arrived
+from pyuncdec.posterior.dsr.index_chain import lost_index_posteriors, nearest_arrived
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import UncertainFeatures
 

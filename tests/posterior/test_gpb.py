@@ -10,8 +10,8 @@ from scipy.special import softmax
 from support.plain_gpb import plain_gpb, random_model
 
 from pyuncdec.features.matrices import cepstrum_matrix
-from pyuncdec.posterior.gpb import GpbFilter, Observation, merge_directions
-from pyuncdec.posterior.switching_model import SwitchingModel
+from pyuncdec.posterior.sldm.gpb import GpbFilter, Observation, merge_directions
+from pyuncdec.posterior.sldm.switching_model import SwitchingModel
 from pyuncdec.uncertain import UncertainFeatures
 
 ONE_BAND = np.ones((1, 1))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pyuncdec.posterior import perceptron
+from pyuncdec.posterior.learnt_error import perceptron
 
 
 def test_gradients_equal_finite_differences():

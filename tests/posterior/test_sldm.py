@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from support.plain_gpb import simulate
 
+from pyuncdec.acoustic.training_sample import spread_sample
 from pyuncdec.component import Material, Utterance
 from pyuncdec.errors import InputError
 from pyuncdec.features.es201108 import DCT, Es201108
 from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.posterior.sldm import Sldm
-from pyuncdec.posterior.switching_model import SwitchingModel, train_switching_model
-from pyuncdec.posterior.training_sample import spread_sample
+from pyuncdec.posterior.sldm.switching_model import SwitchingModel, train_switching_model
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import UncertainFeatures
 

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.recipe.counting import count_by_utterance
-from pyuncdec.recipe.scoring_dir import score_decode_dir
 from pyuncdec.scoring.countings import best_assignment
 from pyuncdec.scoring.wer import count_errors, total
+from pyuncdec.steps.counting import count_by_utterance
+from pyuncdec.steps.scoring import score_decode_dir
 
 WORDS = st.lists(st.sampled_from("abc"), max_size=5)
 

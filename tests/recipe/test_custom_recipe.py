@@ -11,8 +11,7 @@ from support.tone_corpus import TONES, sing, write_corpus
 
 from pyuncdec.cli._main import main
 from pyuncdec.errors import InputError
-from pyuncdec.io import recording
-from pyuncdec.io.audio import write_wav
+from pyuncdec.io.audio import recording, write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.results import read_results
 from pyuncdec.resample import resample

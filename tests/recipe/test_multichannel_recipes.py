@@ -9,8 +9,8 @@ from scipy.signal import butter, sosfilt
 
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.results import read_results
-from pyuncdec.recipe.extraction import read_statics
 from pyuncdec.scoring.wer import total
+from pyuncdec.steps.features import read_statics
 from pyuncdec.system.recogniser import Recogniser
 
 QUICK = "model: {schedule: [[1, 1, 5]], variance_floor: 0.25}\n"

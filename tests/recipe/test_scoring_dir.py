@@ -6,7 +6,7 @@ import pytest
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.recipe.scoring_dir import score_decode_dir
+from pyuncdec.steps.scoring import score_decode_dir
 
 DATA = DataDir.from_tables({"utt2spk": {"a": "s", "b": "t"}, "text": {"a": "one two three", "b": "four"}})
 

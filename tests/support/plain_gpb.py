@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit, softmax
 
-from pyuncdec.posterior.switching_model import SwitchingModel
+from pyuncdec.posterior.sldm.switching_model import SwitchingModel
 
 
 def random_model(rng, regimes, dim):

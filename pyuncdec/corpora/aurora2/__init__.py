@@ -1,0 +1,1 @@
+"""Aurora-2: connected digits in added noise."""

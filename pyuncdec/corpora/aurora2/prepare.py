@@ -1,0 +1,201 @@
+"""Makes Kaldi data directories from Aurora-2, licensed or stand-in."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyuncdec.corpora.aurora2 import layout
+from pyuncdec.corpora.aurora2.files import (
+    AudioFile,
+    find_directory,
+    find_root,
+    list_corpus,
+    some_of,
+    wav_entries,
+)
+from pyuncdec.corpora.aurora2.layout import CLEAN_TRAINING, DEVELOPMENT, MULTI_TRAINING, TEST, Condition
+from pyuncdec.corpora.manifest import read_description
+from pyuncdec.errors import InputError
+from pyuncdec.io.atomic import write_text
+from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.datadir.select import evenly_spread
+from pyuncdec.io.settings import read_yaml
+from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+
+_log = logging.getLogger(__name__)
+
+_PARTS = ("train_clean", "train_multi", "dev", "test")
+_LICENSED_TRAINING_FILES = 8440
+_LICENSED_TEST_FILES = 1001
+_SPEAKERS_FOR_EACH_HELD_OUT = 11
+
+_Files = dict[Condition, dict[str, AudioFile]]
+
+
+@dataclass(frozen=True)
+class _Source:
+    description: str
+    noises: dict[str, Sequence[str]]
+
+
+_LICENSED = _Source(
+    "Aurora-2",
+    {
+        "A": ("subway", "babble", "car", "exhibition"),
+        "B": ("restaurant", "street", "airport", "station"),
+        "C": ("subway", "street"),
+    },
+)
+
+
+def _identify(root: Path) -> _Source:
+    above = root.name.lower().startswith("speechdata") and not (root / layout.MANIFEST).exists()
+    path = (root.parent if above else root) / layout.MANIFEST
+    description = read_description(path.parent)
+    if description is None:
+        if find_directory(root, DEVELOPMENT[0]):
+            raise InputError(f"{root}: has a dev directory, as only stand-ins do, but no {layout.MANIFEST}")
+        return _LICENSED
+    sets = read_yaml(path).get("sets")
+    sets = sets if isinstance(sets, dict) else {}
+    for name, licensed in _LICENSED.noises.items():
+        noises = sets.get(name)
+        if not isinstance(noises, list) or [len(str(each).split()) for each in noises] != [1] * len(licensed):
+            raise InputError(f"{path}: sets must name {len(licensed)} noises for {name}, one word each")
+    return _Source(description, {name: sets[name] for name in _LICENSED.noises})
+
+
+def _check_twins(root: Path, files: _Files) -> None:
+    lacking, unequal, broken = set(), [], []
+    for condition, own in files.items():
+        twins = files[condition.clean_twin]
+        for stem, file in own.items():
+            if stem not in twins:
+                lacking.add(condition.clean_twin.directory / stem)
+            elif (
+                twins[stem].size != file.size and twins[stem].path.suffix.lower() == file.path.suffix.lower()
+            ):
+                unequal.append(file.path)
+            if not file.size or (file.size % 2 and file.path.suffix == ".08"):
+                broken.append(file.path)
+    if lacking:
+        raise InputError(f"{root}: missing the clean twins of noisy files: {some_of(sorted(lacking))}")
+    if broken:
+        raise InputError(f"empty, or cut off in the middle of a sample: {some_of(broken)}")
+    if unequal:
+        _log.warning("not as long as their clean twins, so unfit for oracle systems: %s", some_of(unequal))
+
+
+def _check_sizes(files: _Files, licensed: bool) -> bool:
+    """Warns of absent files and unusual counts; returns whether there are none."""
+    in_multi = {stem for condition in MULTI_TRAINING for stem in files[condition]}
+    absent = [Path("train/multi/*", stem) for stem in files[CLEAN_TRAINING] if stem not in in_multi]
+    for condition, own in files.items():
+        if condition.set != "train":
+            absent += [condition.directory / stem for stem in files[condition.clean_twin] if stem not in own]
+    if absent:
+        _log.warning("missing, though their clean twins are there: %s", some_of(absent))
+    usual = {CLEAN_TRAINING: _LICENSED_TRAINING_FILES} | dict.fromkeys(TEST, _LICENSED_TEST_FILES)
+    unusual = [
+        f"{condition.directory} has {len(files[condition])} files (usually {count})"
+        for condition, count in usual.items()
+        if licensed and len(files[condition]) != count
+    ]
+    if unusual:
+        _log.warning("unusual sizes: %s", some_of(unusual, 3))
+    return not absent and not unusual
+
+
+def _read_entries(files: _Files, byte_order: str) -> dict[Condition, dict[str, str]]:
+    entries = {}
+    expected = "big" if byte_order == "auto" else byte_order
+    swapped = []
+    for condition, own in files.items():
+        entries[condition], likely = wav_entries(own, byte_order)
+        if likely not in (None, expected):
+            swapped.append(condition.directory)
+    if swapped:
+        where = "all directories" if len(swapped) == len(files) else some_of(swapped)
+        if byte_order == "auto":
+            _log.warning("byte-swapped copy: reading %s as little-endian", where)
+        else:
+            _log.warning("--byte-order %s looks wrong for %s; using it as asked", byte_order, where)
+    return entries
+
+
+def _speaker(stem: str) -> str:
+    return stem.partition("_")[0].lower()
+
+
+def held_out_speakers(root: Path, stems: Iterable[str]) -> set[str]:
+    """Evenly spaced in alphabetical order, which gives five women and five men of Aurora-2's 110."""
+    speakers = sorted({_speaker(stem) for stem in stems})
+    if len(speakers) < 2:
+        raise InputError(f"{root}: has one training speaker, so none can be held out for development")
+    count = max(1, len(speakers) // _SPEAKERS_FOR_EACH_HELD_OUT)
+    return set(evenly_spread(speakers, count))
+
+
+def _tables(
+    part: str, members: list[tuple[Condition, str]], entries: dict[Condition, dict[str, str]], source: _Source
+) -> dict[str, dict[str, str]]:
+    tables: dict[str, dict[str, str]] = defaultdict(dict)
+    for condition, stem in members:
+        parsed = layout.parse_name(stem)
+        assert parsed
+        speaker = _speaker(stem)
+        utterance = string = stem.lower().replace("_", "-")
+        if condition != CLEAN_TRAINING:
+            set_name = "dev" if part == "dev" else condition.set
+            snr = "clean" if condition.snr is None else str(condition.snr)
+            utterance = f"{string}-{set_name.lower()}{condition.subset}-{snr.replace('-', 'm')}"
+            tables["utt2cond"][utterance] = f"{set_name} {layout.noise_name(condition, source.noises)} {snr}"
+            tables["clean.scp"][utterance] = entries[condition.clean_twin][stem]
+        tables["wav.scp"][utterance] = entries[condition][stem]
+        tables["text"][utterance] = " ".join(parsed[1])
+        tables["utt2spk"][utterance] = speaker
+        tables["utt2uniq"][utterance] = string
+        tables["spk2gender"][speaker] = speaker[0]
+    return dict(tables)
+
+
+def prepare_aurora2(corpus: Path, data: Path, byte_order: str = "auto") -> None:
+    """Writes train_clean, train_multi, dev, test and `source` under `data`, unless they are up to date."""
+    root = find_root(corpus.resolve())
+    source = _identify(root.resolve())
+    licensed = source is _LICENSED
+    files = list_corpus(root, (CLEAN_TRAINING, *MULTI_TRAINING, *(() if licensed else DEVELOPMENT), *TEST))
+    listing = [(file.path, file.size, file.modified) for own in files.values() for file in own.values()]
+    stamp = fingerprint("prepare-aurora2", byte_order, source.description, source.noises, listing)
+    outputs = [data / "source", *(data / part / "wav.scp" for part in _PARTS)]
+    if is_done(data, stamp) and all(path.is_file() for path in outputs):
+        _log.info("%s is up to date", data)
+        return
+    _check_twins(root, files)
+    complete = _check_sizes(files, licensed)
+    entries = _read_entries(files, byte_order)
+
+    held_out: set[str] = set()
+    if licensed:
+        held_out = held_out_speakers(
+            root, (stem for condition in MULTI_TRAINING for stem in files[condition])
+        )
+        _log.info("holding out of training, for development: %s", " ".join(sorted(held_out)))
+    members: dict[str, list[tuple[Condition, str]]] = {part: [] for part in _PARTS}
+    for condition, own in files.items():
+        for stem in own:
+            if condition.set != "train":
+                members["dev" if condition.set == "dev" else "test"].append((condition, stem))
+            elif _speaker(stem) not in held_out:
+                members["train_multi" if condition.subset else "train_clean"].append((condition, stem))
+            elif condition.subset:
+                members["dev"].append((condition, stem))
+
+    mark_unfinished(data)
+    for part in _PARTS:
+        DataDir.from_tables(_tables(part, members[part], entries, source)).write(data / part, replace=True)
+    write_text(data / "source", source.description + ("\n" if complete else " (a copy of unusual size)\n"))
+    mark_done(data, stamp)
+    _log.info("wrote %s: %s", data, ", ".join(f"{part} {len(members[part])}" for part in _PARTS))

@@ -1,0 +1,1 @@
+"""AURORA-5: connected digits in rooms and cars."""

@@ -1,0 +1,168 @@
+"""Makes Kaldi data directories and the lang directory from CHiME-2 Track 1, licensed or stand-in."""
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pyuncdec.corpora.aurora2.files import some_of
+from pyuncdec.corpora.chime2.grid import grid_lang, words_of
+from pyuncdec.corpora.chime2.layout import PARTS, SNRS, utterance_id
+from pyuncdec.corpora.chime2.noise_context import cut_contexts
+from pyuncdec.corpora.chime2.talkers import RATE
+from pyuncdec.corpora.manifest import read_description
+from pyuncdec.errors import InputError
+from pyuncdec.io.atomic import write_text
+from pyuncdec.io.audio import write_wav
+from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.lang import write_lang
+from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+
+_log = logging.getLogger(__name__)
+
+_DEEPEST_ROOT = 4
+_NAME = re.compile(r"s?(\d{1,2})_(\w{6})|id(\d{1,2})/(\w{6})")
+_TRAININGS = {"train_reverberated": "reverberated", "train_clean": "clean", "train_noisy": "isolated"}
+_LICENSED_SIZES = {"train_reverberated": 17000, "dev": 3600, "test": 3600}
+
+_Files = dict[tuple[int, str], Path]
+"""By talker and code."""
+
+
+@dataclass(frozen=True)
+class _Member:
+    talker: int
+    code: str
+    path: Path
+    twin: Path | None = None
+    snr: int | None = None
+
+
+def _roots(directory: Path, depth: int = 0) -> Iterator[Path]:
+    """The challenge's archives unpack into several trees, and the LDC's lies some levels down."""
+    if any(
+        (directory / part / form).is_dir() for part in PARTS.values() for form in ("isolated", "reverberated")
+    ):
+        yield directory
+    elif depth < _DEEPEST_ROOT:
+        for child in sorted(directory.iterdir()):
+            if child.is_dir() and not child.name.startswith("."):
+                yield from _roots(child, depth + 1)
+
+
+def _list(roots: list[Path], folder: str) -> _Files:
+    files: _Files = {}
+    strangers = []
+    for root in roots:
+        for path in sorted([*(root / folder).glob("[!.]*.wav"), *(root / folder).glob("*/[!.]*.wav")]):
+            match = _NAME.fullmatch(path.stem) or _NAME.fullmatch(f"{path.parent.name}/{path.stem}")
+            if match and words_of(code := match[2] or match[4]):
+                files.setdefault((int(match[1] or match[3]), code), path)
+            else:
+                strangers.append(path)
+    if strangers:
+        _log.warning("not named as GRID sentences, and left out: %s", some_of(strangers, 3))
+    return files
+
+
+def _members(corpus: Path, roots: list[Path]) -> dict[str, dict[str, _Member]]:
+    """By data set and utterance."""
+    sets: dict[str, dict[str, _Member]] = defaultdict(dict)
+    forms = {form: _list(roots, f"train/{form}") for form in _TRAININGS.values()}
+    if not forms["reverberated"]:
+        raise InputError(f"{corpus}: no audio at train/reverberated/id<N>/<code>.wav")
+    for name, form in _TRAININGS.items():
+        for said, path in forms[form].items():
+            twin = forms["reverberated"].get(said) if form == "isolated" else None
+            sets[name][utterance_id(*said, "noisy" * (form == "isolated"))] = _Member(*said, path, twin)
+    for split in ("dev", "test"):
+        twins = _list(roots, f"{PARTS[split]}/reverberated")
+        for condition, snr in SNRS.items():
+            if not (files := _list(roots, folder := f"{PARTS[split]}/isolated/{condition}")):
+                raise InputError(f"{corpus}: no audio at {folder}/s<N>_<code>.wav")
+            for said, path in files.items():
+                sets[split][utterance_id(*said, condition)] = _Member(*said, path, twins.get(said), snr)
+    return sets
+
+
+def _tables(name: str, members: dict[str, _Member], contexts: dict[str, Path]) -> dict[str, dict[str, str]]:
+    tables: dict[str, dict[str, str]] = defaultdict(dict)
+    for key, member in members.items():
+        tables["wav.scp"][key] = str(member.path)
+        tables["context.scp"][key] = str(contexts[key])
+        tables["text"][key] = " ".join(words_of(member.code) or ())
+        tables["utt2spk"][key] = key.partition("_")[0]
+        tables["utt2uniq"][key] = utterance_id(member.talker, member.code)
+        if member.twin:
+            tables["clean.scp"][key] = str(member.twin)
+        if member.snr is not None:
+            tables["utt2cond"][key] = f"{name} household {member.snr}"
+    if lacking := len(members) - len(tables["clean.scp"]):
+        if name == "dev" or tables["clean.scp"]:
+            _log.warning(
+                "%s: %d files have no reverberated twin, which scaled and oracle systems need", name, lacking
+            )
+        del tables["clean.scp"]
+    return tables
+
+
+def _contexts(
+    roots: list[Path], segments: Path | None, keys: set[str], seconds: float, out: Path
+) -> dict[str, Path]:
+    """An utterance without context gets a file without samples."""
+    embedded = [path for root in roots for path in sorted(root.glob("*/embedded/**/*.wav"))]
+    cut = cut_contexts(segments, embedded, keys, seconds, out) if segments else set()
+    write_wav(out / "none.wav", np.zeros((0, 2)), RATE)
+    _log.info("%d utterances have noise context", len(cut))
+    return {key: out / f"{key if key in cut else 'none'}.wav" for key in keys}
+
+
+def prepare_chime2(
+    corpus: Path, data: Path, segments: Path | None = None, context_seconds: float = 1.0
+) -> None:
+    """Writes the data sets, lang and `source` under `data`, unless they are up to date."""
+    corpus, data = corpus.resolve(), data.resolve()
+    roots = list(_roots(corpus))
+    if not roots:
+        raise InputError(
+            f"{corpus}: not CHiME-2 Track 1, as it holds no train/reverberated or devel/isolated"
+        )
+    descriptions = {read_description(root) for root in roots}
+    if len(descriptions) > 1:
+        raise InputError(f"{corpus}: holds different corpora ({some_of(roots)}); name one of them")
+    if segments is None:
+        segments = next((root / "segments" for root in roots if (root / "segments").is_file()), None)
+    if not context_seconds:
+        segments = None
+    sets = _members(corpus, roots)
+    if segments and (shared := sets["dev"].keys() & sets["test"].keys()):
+        raise InputError(
+            f"{segments}: cannot place {min(shared)}, which is in both the development and the test set"
+        )
+    paths = {path for own in sets.values() for each in own.values() for path in (each.path, each.twin)} | {
+        segments
+    }
+    listing = sorted((path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths if path)
+    stamp = fingerprint("prepare-chime2", data, context_seconds, list(descriptions), listing)
+    if is_done(data, stamp) and all((data / name).is_dir() for name in (*sets, "lang", "context")):
+        _log.info("%s is up to date", data)
+        return
+    source = descriptions.pop()
+    if source is None:
+        sizes = {name: len(sets[name]) for name, usual in _LICENSED_SIZES.items() if len(sets[name]) != usual}
+        if sizes:
+            _log.warning("unusual numbers of files: %s, against %s", sizes, _LICENSED_SIZES)
+        source = "CHiME-2 Track 1" + " (a copy of unusual size)" * bool(sizes)
+    mark_unfinished(data)
+    keys = {key for own in sets.values() for key in own}
+    contexts = _contexts(roots, segments, keys, context_seconds, data / "context")
+    for name, members in sets.items():
+        DataDir.from_tables(_tables(name, members, contexts)).write(data / name, replace=True)
+    write_lang(data / "lang", grid_lang())
+    write_text(data / "source", source + ("\n" if segments else "; no noise context\n"))
+    mark_done(data, stamp)
+    _log.info("wrote %s: %s", data, ", ".join(f"{name} {len(own)}" for name, own in sets.items()))

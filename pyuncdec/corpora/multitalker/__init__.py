@@ -1,0 +1,1 @@
+"""Digit strings of simultaneous talkers."""

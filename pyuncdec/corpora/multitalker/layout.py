@@ -1,0 +1,66 @@
+"""Digit strings in TIDIGITS' layout: <train|test>/.../<speaker>/<digits><take>.wav."""
+
+import logging
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyuncdec.corpora.aurora2.files import some_of
+from pyuncdec.corpora.material.digits import DIGITS
+from pyuncdec.corpora.material.recordings import AUDIO_SUFFIXES
+from pyuncdec.corpora.material.splits import SPLITS, Split
+from pyuncdec.errors import InputError
+from pyuncdec.io.datadir.select import evenly_spread
+
+_log = logging.getLogger(__name__)
+
+_CHARACTERS = "z123456789o"
+_NAME = re.compile(rf"([{_CHARACTERS}]+)[a-np-y]+")
+_CHILDREN = {"boy", "girl", "children"}
+_SPEAKERS_FOR_EACH_HELD_OUT = 11
+_FEWEST_HELD_OUT = 3
+
+
+@dataclass(frozen=True)
+class Spoken:
+    path: Path
+    words: tuple[str, ...]
+
+
+Speakers = dict[str, list[Spoken]]
+
+
+def read_tidigits(corpus: Path) -> dict[Split, Speakers]:
+    """The adults' strings. Without a `dev` directory, some training speakers are held out for development."""
+    found: dict[Split, Speakers] = {split: defaultdict(list) for split in SPLITS}
+    strangers, children = [], 0
+    for path in sorted(corpus.rglob("[!.]*")):
+        if path.suffix.lower() not in AUDIO_SUFFIXES:
+            continue
+        folders = [part.lower() for part in path.relative_to(corpus).parts[:-1]]
+        split = next((split for split in SPLITS if split in folders[:-1]), None)
+        match = _NAME.fullmatch(path.stem.lower())
+        if not (split and match and folders[-1].isalnum()):
+            strangers.append(path)
+        elif _CHILDREN.intersection(folders):
+            children += 1
+        else:
+            words = tuple(DIGITS[_CHARACTERS.index(each)] for each in match[1])
+            found[split][folders[-1]].append(Spoken(path, words))
+    for needed in ("train", "test"):
+        if not found[needed]:
+            raise InputError(f"{corpus}: no audio named as in TIDIGITS, such as {needed}/man/ae/12za.wav")
+    if strangers:
+        _log.warning("not named as TIDIGITS strings, and left out: %s", some_of(strangers, 3))
+    if children:
+        _log.info("%d strings of children are left out", children)
+    if not found["dev"]:
+        speakers = sorted(found["train"])
+        count = max(_FEWEST_HELD_OUT, len(speakers) // _SPEAKERS_FOR_EACH_HELD_OUT)
+        if len(speakers) <= count:
+            raise InputError(f"{corpus}: {len(speakers)} training speakers are too few to hold out {count}")
+        held_out = evenly_spread(speakers, count)
+        _log.info("holding out of training, for development: %s", " ".join(held_out))
+        found["dev"] = {speaker: found["train"].pop(speaker) for speaker in held_out}
+    return found

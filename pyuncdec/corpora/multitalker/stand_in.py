@@ -1,0 +1,55 @@
+"""Writes the digit stand-in's clean strings in TIDIGITS' layout."""
+
+import logging
+from collections import Counter
+from functools import partial
+from pathlib import Path
+
+from pyuncdec.corpora.manifest import write_manifest
+from pyuncdec.corpora.material.digits import DigitSource, DigitString
+from pyuncdec.corpora.material.splits import SPLITS
+from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
+from pyuncdec.corpora.workers import map_tasks
+from pyuncdec.io.atomic import atomic_directory
+from pyuncdec.io.audio import write_wav
+from pyuncdec.io.stamp import fingerprint, is_done, mark_done
+from pyuncdec.simulate.channels import TELEPHONE_RATE
+from pyuncdec.simulate.mixing import headroom_gain
+
+_log = logging.getLogger(__name__)
+
+# Raise it when the audio changes, so that finished corpora are built again.
+_REVISION = 1
+_DESCRIPTIONS = {
+    "open": "open stand-in (FSDD and AN4 speech), not the licensed corpus",
+    "synthetic": "synthetic stand-in (eSpeak NG voices), not the licensed corpus",
+}
+
+
+def _write(speech: DigitSource, task: tuple[DigitString, Path]) -> None:
+    samples = speech.render(task[0])
+    write_wav(task[1], samples * headroom_gain(samples), TELEPHONE_RATE)
+
+
+def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0, jobs: int = 1) -> None:
+    """Builds the `open` or `synthetic` stand-in, unless it is there. `jobs` does not change the result."""
+    directory, is_open = directory.resolve(), kind == "open"
+    stamp = fingerprint("tidigits-stand-in", _REVISION, kind, float(scale))
+    if is_done(directory, stamp) and all((directory / split).is_dir() for split in SPLITS):
+        _log.info("%s is already built", directory)
+        return
+    check_replaceable(directory, SPLITS, sources if is_open else None)
+    speech, _, credits = materials(kind, sources, ())
+    strings = [string for split in SPLITS for string in speech.plan(split, 1, scale)[0]]
+    with atomic_directory(directory) as building:
+        tasks = []
+        for string, name in zip(strings, name_strings(strings), strict=True):
+            speaker, _, stem = name.lower().partition("_")
+            gender = "man" if speaker.startswith("m") else "woman"
+            tasks.append((string, building / string.split / gender / speaker / f"{stem}.wav"))
+        map_tasks(partial(_write, speech), tasks, jobs, "building")
+        counts = Counter(string.split for string in strings)
+        details = {"stand_in": kind, "scale": float(scale), "strings": dict(counts), "credits": credits}
+        write_manifest(building, _DESCRIPTIONS[kind], {**details, "speakers": speech.speakers})
+        mark_done(building, stamp)
+    _log.info("built %s: %d training, %d development and %d test strings", directory, *counts.values())

@@ -1,0 +1,49 @@
+"""A Wiener filter against noise and late reverberation together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyuncdec.component import Utterance, require
+from pyuncdec.enhance.dereverb.late_reverberation import late_power, reverberation_time
+from pyuncdec.enhance.noise_tracker import track_noise
+from pyuncdec.enhance.wiener import Wiener
+from pyuncdec.stft import Framing
+from pyuncdec.uncertain import UncertainSpectrum
+
+__all__ = ["Dereverb"]
+
+
+@dataclass(frozen=True)
+class Dereverb(Wiener):
+    """Mean G Y and variance G (N + R), for noise power N and late reverberant power R.
+
+    t60: the reverberation time in seconds, or null to estimate it from each utterance.
+    early: the milliseconds of the response that count as speech. late_weight: multiplies R.
+    masking_snr_db: the utterance's SNR at which R is halved. Noise hides the decays, so that in strong noise the
+    estimate is poor and removing it costs more speech than reverberation.
+    """
+
+    t60: float | None = None
+    early: float = 40.0
+    late_weight: float = 2.0
+    masking_snr_db: float = 15.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.t60 is None or self.t60 >= 0, "t60 must not be negative")
+        require(0 < self.early <= 1000, "early must be above 0 and at most 1000 ms")
+        require(0 <= self.late_weight <= 100, "late_weight must be from 0 to 100")
+        require(abs(self.masking_snr_db) <= 100, "masking_snr_db must be from -100 to 100")
+
+    def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
+        noisy = framing.analyse(utterance.mono)
+        power = noisy.power.astype(np.float32, copy=False)
+        noise = track_noise(power, self.noise_memory, self.quiet_fraction)
+        t60 = reverberation_time(power, noise, framing) if self.t60 is None else self.t60
+        step = framing.shift / framing.rate
+        speech = self.filter(noisy, noise).power
+        late = late_power(speech, t60, max(round(self.early / 1000 / step), 1), step)
+        snr = float(speech.sum()) / float(noise.sum())
+        weight = self.late_weight * snr / (snr + 10 ** (self.masking_snr_db / 10))
+        return self.filter(noisy, noise + np.float32(weight) * late)

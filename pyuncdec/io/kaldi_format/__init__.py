@@ -1,0 +1,1 @@
+"""The pieces of Kaldi's files: objects, specifiers, streams and option files."""

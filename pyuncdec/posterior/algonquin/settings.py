@@ -1,0 +1,97 @@
+"""The settings that Algonquin has both as a posterior and as a rule, and the scene that they give."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+import numpy as np
+
+from pyuncdec.acoustic.gmm import Gmm
+from pyuncdec.component import require
+from pyuncdec.posterior.algonquin.adaptation import Adaptation
+from pyuncdec.posterior.algonquin.cepstral_interaction import CepstralInteraction
+from pyuncdec.posterior.algonquin.inference import Inference
+from pyuncdec.posterior.log_mel import Domain, NoiseSettings
+from pyuncdec.posterior.log_mel.band_interaction import BandInteraction
+from pyuncdec.posterior.log_mel.noise_models import Scene, split_gaussian
+from pyuncdec.uncertain import Array
+
+
+@cache
+def _channel_prior(domain: Domain, deviation: float, width: float) -> Array:
+    """(D, D) covariance of a frequency response whose bands are alike over about `width` bands."""
+    bands = np.arange(len(domain.from_bands))
+    covariance = deviation**2 * np.exp(-np.abs(bands[:, None] - bands) / width)
+    return domain.from_bands.T @ covariance @ domain.from_bands
+
+
+@dataclass(frozen=True)
+class AlgonquinSettings(NoiseSettings):
+    """iterations, damping, error_variance, error: see `Interaction`. shortlist, beam: see `Inference`.
+    noise_gaussians, channel_gaussians: the numbers that the first Gaussian of each is split into.
+    channel_variance: of that Gaussian, whose mean is zero.
+    adapt: what generalised EM learns from each utterance, in `adapt_iterations`.
+    channel_deviation, channel_width: the prior of the channel's mean; see `Adaptation`. Null for none.
+    """
+
+    iterations: int = 3
+    damping: float = 1.0
+    error: Literal["fixed", "magnitude"] = "fixed"
+    error_variance: float = 0.05
+    noise_gaussians: int = 1
+    channel_gaussians: int = 1
+    channel_variance: float = 0.0
+    shortlist: int | None = 16
+    beam: float = 20.0
+    adapt: Literal["none", "noise", "channel", "both"] = "none"
+    adapt_iterations: int = 3
+    channel_deviation: float | None = 0.2
+    channel_width: float = 10.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("iterations", "noise_gaussians", "channel_gaussians", "adapt_iterations"):
+            require(1 <= getattr(self, name) <= 100, f"{name} must be from 1 to 100")
+        for name in ("error_variance", "channel_variance"):
+            require(0 <= getattr(self, name) <= 100, f"{name} must be from 0 to 100")
+        require(0 < self.damping <= 1, "damping must be above 0 and at most 1")
+        require(self.shortlist is None or self.shortlist >= 1, "shortlist must be at least 1")
+        require(0 < self.beam <= 1000, "beam must be above 0 and at most 1000")
+        require(self.channel_width > 0, "channel_width must be above 0")
+        require(
+            self.channel_gaussians == 1 or self.channel_variance, "channel_gaussians needs a channel_variance"
+        )
+        if self.channel_deviation is not None:
+            require(0 < self.channel_deviation <= 100, "channel_deviation must be above 0 and at most 100")
+        elif self.adapt in ("channel", "both"):
+            require(
+                self.channel_variance, "learning the channel needs a channel_variance or a channel_deviation"
+            )
+
+    def inference(self, cepstral_bands: int | None = None) -> Inference:
+        """In the log spectrum, or in the cepstra of so many bands."""
+        terms = self.iterations, self.damping, self.error_variance, self.error == "magnitude"
+        interaction = (
+            CepstralInteraction(*terms, cepstral_bands) if cepstral_bands else BandInteraction(*terms)
+        )
+        return Inference(interaction, self.shortlist, self.beam)
+
+    def scene(self, observed: Array, speech: Gmm, domain: Domain, inference: Inference) -> Scene:
+        """The models of noise and channel for (T, D) frames."""
+        # A change of level moves every band, but only the first cepstrum.
+        level = domain.from_bands.sum(axis=0)
+        along = level / level.max()
+        flat = np.zeros(len(along)), np.full(len(along), self.channel_variance)
+        scene = Scene(
+            speech,
+            split_gaussian(*self.noise_moments(observed, domain), self.noise_gaussians, along),
+            split_gaussian(*flat, self.channel_gaussians, along),
+        )
+        if self.adapt == "none":
+            return scene
+        deviation = self.channel_deviation
+        prior = None if deviation is None else _channel_prior(domain, deviation, self.channel_width)
+        adaptation = Adaptation(inference, self.adapt != "channel", self.adapt != "noise", prior)
+        for _ in range(self.adapt_iterations):
+            scene = adaptation.step(observed, scene)
+        return scene

@@ -1,0 +1,140 @@
+"""What the methods that model speech and noise in log mel energies share: their domain and first noise model."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from pyuncdec.acoustic.gmm import Gmm, sample_frames, train_gmm
+from pyuncdec.component import Component, Features, Learner, Material, Posterior, Utterance, require
+from pyuncdec.dynamics.context import filter_frames
+from pyuncdec.enhance.noise_frames import NoiseFrames, noise_frames
+from pyuncdec.errors import UtteranceError
+from pyuncdec.features.fbank import Fbank
+from pyuncdec.features.matrices import cepstrum_matrix
+from pyuncdec.features.mfcc import Mfcc
+from pyuncdec.posterior.log_mel.noise_models import MIN_NOISE_VARIANCE
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """Log mel energies, or their first cepstra without a lifter: features @ inward, and back by outward.
+
+    from_bands: (bands, D). inward: (features, D). outward: (D, features).
+    """
+
+    from_bands: Array
+    inward: Array
+    outward: Array
+
+
+@cache
+def domain_of(features: Features, cepstra: int | None) -> Domain:
+    """cepstra: how many, or None for the log spectrum."""
+    require(type(features) in (Fbank, Mfcc), "it needs features of type fbank or mfcc")
+    assert isinstance(features, Fbank)
+    to_features = np.eye(features.bands)
+    if isinstance(features, Mfcc):
+        require(not features.energy, "it needs C0, so set features.energy to false")
+        to_features = features.dct
+    needed = cepstra or features.bands
+    require(needed <= features.bands, f"{needed} cepstra are more than the {features.bands} bands")
+    require(to_features.shape[1] >= needed, f"it needs features.cepstra of at least {needed}")
+    from_bands = cepstrum_matrix(features.bands, cepstra, 0.0) if cepstra else np.eye(features.bands)
+    return Domain(from_bands, np.linalg.pinv(to_features) @ from_bands, from_bands.T @ to_features)
+
+
+def _twin_statics(material: Material) -> Iterator[Array]:
+    for utterance in material.utterances({"clean.scp": "audio"}):
+        twin = Utterance(utterance.side["clean.scp"], material.rate)
+        with suppress(UtteranceError):  # Too short for a frame, which the training of the model reports.
+            yield material.features.plain(twin.mono, material.rate).mean
+
+
+@dataclass(frozen=True)
+class NoiseSettings(Component):
+    """exponent: the power of the mel energies in which speech and noise add. Variances are of its logarithm.
+    noise, noise_frames: see `noise_frames`. noise_variance_scale: multiplies the variance of those frames.
+    """
+
+    exponent: float = 1.0
+    noise: NoiseFrames = "edges"
+    noise_frames: int = 16
+    noise_variance_scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        require(0.1 <= self.exponent <= 10, "exponent must be from 0.1 to 10")
+        require(self.noise_frames >= 1, "noise_frames must be at least 1")
+        require(0 < self.noise_variance_scale <= 100, "noise_variance_scale must be above 0 and at most 100")
+
+    def raised(self, speech: Gmm) -> Gmm:
+        return Gmm(speech.weights, self.exponent * speech.means, self.exponent**2 * speech.variances)
+
+    def noise_moments(self, observed: Array, domain: Domain) -> tuple[Array, Array]:
+        """(D,) mean and variance of the noise in (T, D) frames."""
+        level = observed @ domain.from_bands.mean(axis=0)
+        noise = observed[noise_frames(level, self.noise, self.noise_frames)]
+        return noise.mean(axis=0), np.maximum(
+            self.noise_variance_scale * noise.var(axis=0), MIN_NOISE_VARIANCE
+        )
+
+
+@dataclass(frozen=True)
+class MixturePosterior(NoiseSettings, Posterior, Learner):
+    """A posterior whose prior is a mixture of `gaussians`, learnt from `training_frames` frames (6.1).
+
+    clean_twins: whether those come from the training set's clean.scp, as they must if the set is noisy.
+    smoothing: frames on either side over which the correction for noise is averaged. strength: multiplies it.
+    """
+
+    gaussians: int = 256
+    training_frames: int = 100_000
+    clean_twins: bool = False
+    smoothing: int = 0
+    strength: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(0 <= self.smoothing <= 50, "smoothing must be from 0 to 50")
+        require(0 <= self.strength <= 2, "strength must be from 0 to 2")
+        require(1 <= self.gaussians <= 16384, "gaussians must be from 1 to 16384")
+        require(
+            self.training_frames >= self.gaussians, "training_frames must be at least the number of gaussians"
+        )
+
+    @property
+    def domain_cepstra(self) -> int | None:
+        return None
+
+    @property
+    def speech(self) -> Gmm:
+        return self.raised(Gmm.from_arrays(self.learnt))
+
+    def eased(self, correction: Array) -> Array:
+        """The (T, D) correction, scaled and under a triangular window. Edge frames are repeated.
+
+        Frames choose their classes independently, which makes the raw correction jump and spoils the deltas.
+        """
+        window = self.smoothing + 1 - np.abs(np.arange(-self.smoothing, self.smoothing + 1))
+        taps = self.strength * window / window.sum()
+        return filter_frames(UncertainFeatures(correction.astype(np.float32)), taps[None]).mean
+
+    def check(self, system: Mapping[str, Component]) -> None:
+        domain_of(system["features"], self.domain_cepstra)
+
+    def learning_settings(self) -> dict[str, object]:
+        return {
+            name: getattr(self, name)
+            for name in ("gaussians", "training_frames", "clean_twins", "domain_cepstra")
+        }
+
+    def learn(self, material: Material) -> dict[str, Array]:
+        frames = sample_frames(
+            _twin_statics(material) if self.clean_twins else material.statics(), self.training_frames
+        )
+        return train_gmm(
+            frames @ domain_of(material.features, self.domain_cepstra).inward, self.gaussians
+        ).arrays()

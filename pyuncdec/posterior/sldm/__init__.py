@@ -1,0 +1,126 @@
+"""Clean cepstra in additive noise, under a switching linear dynamic model of speech."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from functools import cache, cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from pyuncdec.acoustic.training_sample import spread_sample
+from pyuncdec.component import Component, Features, Learner, Material, Posterior, Utterance, require
+from pyuncdec.enhance.noise_tracker import quiet_frames
+from pyuncdec.errors import InputError
+from pyuncdec.features.es201108 import DCT, Es201108
+from pyuncdec.features.matrices import cepstrum_matrix
+from pyuncdec.features.mfcc import Mfcc
+from pyuncdec.posterior.sldm.gpb import GpbFilter, Observation, merge_directions
+from pyuncdec.posterior.sldm.switching_model import SwitchingModel, train_switching_model
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+__all__ = ["Sldm"]
+
+_TRAINING_FRAMES_A_REGIME = 10_000
+_LEAST_VARIANCE = 1e-3
+_DIRECTIONS = {"forward": 1, "backward": -1}
+
+
+@cache
+def _coordinates(features: Component) -> tuple[Array, Array]:
+    """The (bands, D) orthonormal DCT, and the (D, D) map from its cepstra to the features, a scaled permutation."""
+    if isinstance(features, Es201108) and features.energy == "c0":
+        dct = DCT
+    elif isinstance(features, Mfcc) and not features.energy:
+        dct = features.dct
+    else:
+        raise InputError(
+            "it needs cepstra with c0 and no log energy: es201108 with energy: c0, or mfcc with energy: false"
+        )
+    basis = cepstrum_matrix(*dct.shape, 0.0)
+    return basis, basis.T @ dct
+
+
+@dataclass(frozen=True)
+class Sldm(Posterior, Learner):
+    """Häb-Umbach 2008, 4.2.
+
+    context: what a frame's posterior is conditioned on: that `frame` alone, the `past` too, or `all` frames.
+    markov, blur, training_iterations: see `train_switching_model`.
+    exponent, error, iterations, evidence: see `Observation`.
+    quiet_fraction: of the frames, taken for noise.
+    """
+
+    context: Literal["frame", "past", "all"] = "all"
+    regimes: int = 16
+    markov: bool = False
+    blur: float = 1.0
+    training_iterations: int = 12
+    exponent: float = 1.0
+    error: float = 0.001
+    iterations: int = 3
+    evidence: float = 0.3
+    quiet_fraction: float = 0.4
+
+    def __post_init__(self) -> None:
+        require(1 <= self.regimes <= 256, "regimes must be from 1 to 256")
+        require(0 <= self.blur <= 1000, "blur must be from 0 to 1000")
+        require(1 <= self.training_iterations <= 1000, "training_iterations must be from 1 to 1000")
+        require(0.1 <= self.exponent <= 10, "exponent must be from 0.1 to 10")
+        require(1e-4 <= self.error <= 100, "error must be from 0.0001 to 100")
+        require(1 <= self.iterations <= 100, "iterations must be from 1 to 100")
+        require(0 < self.evidence <= 1, "evidence must be above 0 and at most 1")
+        require(0 < self.quiet_fraction <= 1, "quiet_fraction must be above 0 and at most 1")
+
+    def check(self, system: Mapping[str, Component]) -> None:
+        _coordinates(system["features"])
+
+    def learning_settings(self) -> dict[str, Any]:
+        dynamic = self.context != "frame"
+        return {
+            "regimes": self.regimes,
+            "iterations": self.training_iterations,
+            "dynamic": dynamic,
+            "markov": dynamic and self.markov,
+            "blur": self.blur if dynamic else 0.0,
+        }
+
+    def learn(self, material: Material) -> dict[str, Array]:
+        basis, to_features = _coordinates(material.features)
+        sample = spread_sample(material.statics(), _TRAINING_FRAMES_A_REGIME * self.regimes)
+        inverse = np.linalg.inv(to_features)
+        learnt = {"basis": basis}
+        for name, step in _DIRECTIONS.items() if self.context != "frame" else [("forward", 1)]:
+            model, _ = train_switching_model(
+                [each[::step] @ inverse for each in sample], **self.learning_settings()
+            )
+            learnt |= {f"{name}_{part}": array for part, array in asdict(model).items()}
+        return learnt
+
+    @cached_property
+    def _filters(self) -> list[GpbFilter]:
+        """Forward in time and, for the context `all`, backward."""
+        observation = Observation(self.exponent, self.error, self.iterations, self.evidence)
+        models = (
+            SwitchingModel(*(self.learnt[f"{name}_{part.name}"] for part in fields(SwitchingModel)))
+            for name in (_DIRECTIONS if self.context == "all" else ["forward"])
+        )
+        return [GpbFilter(model, self.learnt["basis"], observation) for model in models]
+
+    def _noise(self, cepstra: Array, basis: Array) -> tuple[Array, Array]:
+        """The (D,) mean and variance of the quietest frames."""
+        bands = cepstra @ basis.T
+        # The level is raised above the floor that `quiet_frames` adds to it.
+        quiet = cepstra[quiet_frames(np.exp(self.exponent * (bands - bands.max()) + 30), self.quiet_fraction)]
+        return quiet.mean(axis=0), quiet.var(axis=0) + _LEAST_VARIANCE
+
+    def infer(
+        self, observed: UncertainFeatures, features: Features, utterance: Utterance
+    ) -> UncertainFeatures:
+        basis, to_features = _coordinates(features)
+        cepstra = observed.mean @ np.linalg.inv(to_features)
+        noise = self._noise(cepstra, basis)
+        clean = self._filters[0].run(cepstra, *noise)
+        if self.context == "all":
+            clean = merge_directions(clean, self._filters[1].run(cepstra[::-1], *noise)[::-1])
+        mean, variance = clean.mean @ to_features, clean.variance @ to_features**2
+        return UncertainFeatures(mean.astype(np.float32), variance.astype(np.float32))

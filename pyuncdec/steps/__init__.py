@@ -1,0 +1,1 @@
+"""Functions on paths that the recipes, the Kaldi plugin and the single commands share."""
