@@ -91,6 +91,11 @@ class Component:
 
 @dataclass(frozen=True)
 class Features(Component, ABC):
+    @property
+    def mean_ignores_variance(self) -> bool:
+        """Whether the features' mean is that of the spectrum's mean alone, whatever its variance."""
+        return self.settings().get("mean") == "point"
+
     @abstractmethod
     def framing(self, rate: int) -> Framing: ...
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ __all__ = ["AcousticModel", "HmmState", "Mixtures", "Topology", "TransitionModel
 
 @dataclass(frozen=True)
 class HmmState:
-    """transitions: (target state, probability). A pdf class of -1 emits nothing."""
+    """One state of a phone's HMM. transitions: (target state, probability). A pdf class of -1 emits nothing."""
 
     pdf_class: int
     transitions: tuple[tuple[int, float], ...]
@@ -49,6 +50,11 @@ class TransitionModel:
     def pdf_of(self) -> Array:
         """(transition-ids + 1,) the pdf of each transition-id."""
         return self.table[:, 3]
+
+
+class Prior(NamedTuple):
+    mean: Array
+    variance: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,17 +96,19 @@ class Mixtures:
         return weights / weights.sum()
 
     @cached_property
-    def prior(self) -> tuple[Array, Array]:
+    def prior(self) -> Prior:
         """(D,) mean and (D,) variance of the features that the model describes."""
         mean = self.pooled_weights @ self.means
-        return mean, self.pooled_weights @ (self.variances + (self.means - mean) ** 2)
+        return Prior(mean, self.pooled_weights @ (self.variances + (self.means - mean) ** 2))
 
     def floored(self, fraction: float) -> "Mixtures":
         """The same mixtures with no variance below `fraction` of the prior's."""
-        return replace(self, variances=np.maximum(self.variances, fraction * self.prior[1]))
+        return replace(self, variances=np.maximum(self.variances, fraction * self.prior.variance))
 
 
 @dataclass(frozen=True, eq=False)
 class AcousticModel:
+    """A GMM-HMM: what Kaldi's final.mdl holds. `transitions.pdf_of` indexes the pdfs of `mixtures`."""
+
     transitions: TransitionModel
     mixtures: Mixtures

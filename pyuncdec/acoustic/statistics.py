@@ -1,6 +1,7 @@
 """The sufficient statistics of Baum-Welch training."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,17 @@ from pyuncdec.uncertain import Array
 _NEGLIGIBLE = 1e-5
 
 
+class Totals(NamedTuple):
+    log_likelihood: float
+    frames: float
+    utterances: float
+
+
 @dataclass
 class Statistics:
     """counts: (G,). sums, squares: (G, D). transitions: by transition-id.
 
-    totals: the log-likelihood, the frames and the utterances.
+    totals: (3,) as they are added up and stored; `total` names them.
     """
 
     counts: Array
@@ -30,8 +37,12 @@ class Statistics:
         transitions = np.zeros(len(model.transitions.log_probs))
         return cls(np.zeros(shape[0]), np.zeros(shape), np.zeros(shape), transitions, np.zeros(3))
 
+    @property
+    def total(self) -> Totals:
+        return Totals(*self.totals)
+
     def arrays(self) -> dict[str, Array]:
-        return {item.name: getattr(self, item.name) for item in fields(self)}
+        return dict(vars(self))
 
     def add(self, other: "Statistics") -> None:
         for name, array in self.arrays().items():

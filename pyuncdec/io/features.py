@@ -16,7 +16,7 @@ _log = logging.getLogger(__name__)
 
 
 def pack_covariance(features: UncertainFeatures) -> Array:
-    """(T, D) variances, or (T, D (D + 1) / 2) lower triangles row by row, as in Kaldi's SpMatrix."""
+    """The covariance as a matrix: (T, D) variances, or (T, D (D + 1) / 2) lower triangles as in Kaldi's SpMatrix."""
     if not features.is_full:
         return features.variance
     rows, columns = np.tril_indices(features.dim)

@@ -110,7 +110,7 @@ def _check(graph: Graph, name: str) -> None:
 
 
 def read_graph(rxfilename: str | Path) -> Graph:
-    """A vector or const FST. Embedded symbol tables are passed over."""
+    """The graph in an OpenFst file of type vector or const. Embedded symbol tables are passed over."""
     with open_input(rxfilename) as stream:
         reader = _Reader(stream, describe(rxfilename))
         if (magic := reader.take(4)) != _FST_MAGIC:
@@ -146,7 +146,7 @@ def read_graph(rxfilename: str | Path) -> Graph:
 
 
 def write_graph(path: str | Path, graph: Graph) -> None:
-    """Writes a vector FST."""
+    """Writes the graph to `path` as an OpenFst file of type vector."""
     _check(graph, str(path))
     states, arcs = graph.num_states, len(graph.targets)
     heads = _VECTOR_STATE * np.arange(states) + _ARC * graph.offsets[:-1].astype(np.int64)

@@ -113,7 +113,7 @@ def _read_occupancy(path: Path, pdfs: int) -> Array:
 
 
 def read_model(rxfilename: str | Path) -> AcousticModel:
-    """A text or binary model, as float64, with the occupancies of a .occs file of the same stem."""
+    """The float64 model of a Kaldi .mdl file, text or binary, with the occupancies of a .occs file of its stem."""
     name = describe(rxfilename)
     with open_input(rxfilename) as stream, np.errstate(all="ignore"):
         reader = ObjectReader(stream, name)
@@ -161,7 +161,7 @@ def _write_mixtures(writer: ObjectWriter, mixtures: Mixtures) -> None:
 
 
 def write_model(path: str | Path, model: AcousticModel, binary: bool = True) -> None:
-    """Writes float32, as Kaldi does. A .occs file beside the model is written, or removed if out of date."""
+    """Writes a Kaldi .mdl file, in float32. A .occs file beside it is written, or removed if out of date."""
     mixtures = model.mixtures
     if fault := _fault(mixtures.weights, mixtures.means, mixtures.variances):
         raise InputError(f"{path}: the model cannot be written: {fault}")

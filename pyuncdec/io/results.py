@@ -17,7 +17,7 @@ _HEADER = ["system", "training", "set", "noise", "snr", "words", "ins", "del", "
 
 
 def read_results(path: Path) -> list[Row]:
-    """The rows in the file's order; none if there is no file yet."""
+    """The rows of a results file, in its order; none if there is no file yet."""
     if not Path(path).exists():
         return []
     rows: dict[tuple[str, ...], Row] = {}

@@ -143,12 +143,13 @@ def read_matrices(rspecifier: str, *, ndim: int | None = None) -> Iterator[tuple
 
 
 def read_matrix(rxfilename: str | Path) -> Array:
-    """One matrix or vector."""
+    """The (rows, columns) matrix or (N,) vector in a Kaldi file, a command's output or `archive:offset`."""
     with closing(_Fetcher(None)) as fetcher:
         return fetcher.fetch(rxfilename)
 
 
 def write_matrix(path: str | Path, array: Array, binary: bool = True) -> None:
+    """Writes a (rows, columns) matrix or an (N,) vector as a Kaldi file, binary or text."""
     with open_output(path) as stream:
         stream.write((BINARY_MARK if binary else b"") + encode_array(array, binary))
 

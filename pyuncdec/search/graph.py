@@ -11,7 +11,7 @@ __all__ = ["Graph"]
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """S states and A arcs. State s owns arcs offsets[s]:offsets[s + 1]. Label 0 is epsilon.
+    """A weighted transducer of S states and A arcs. State s owns arcs offsets[s]:offsets[s + 1]. Label 0 is epsilon.
 
     offsets: (S + 1,) int64. inputs, outputs, targets: (A,) int32. costs: (A,) float32.
     final_costs: (S,) float32, infinite where a state is not final.

@@ -12,7 +12,7 @@ __all__ = ["BestPath", "SearchOptions"]
 
 @dataclass(frozen=True)
 class SearchOptions:
-    """A path costs its graph cost + word_penalty a word - acoustic_scale times its log-likelihood."""
+    """Pruning and weights. A path costs graph cost + word_penalty a word - acoustic_scale * log-likelihood."""
 
     acoustic_scale: float = 1.0
     beam: float = np.inf
@@ -22,7 +22,7 @@ class SearchOptions:
 
 @dataclass(frozen=True)
 class BestPath:
-    """word_frames: the frame at which each word's label stands in the graph.
+    """What a search found. word_frames: the frame at which each word's label stands in the graph.
 
     alignment: (T,) transition-ids, if the decoder was asked for them.
     is_final: False if no final state survived, and the path is the best of the others.

@@ -19,7 +19,7 @@ _MAX_SCORE = 1e20
 
 
 class Decoder:
-    """pdf_of: the pdf of each input label, as `TransitionModel.pdf_of`.
+    """A Viterbi beam search of `graph`. pdf_of: (labels + 1,) the pdf of each input label, as `TransitionModel.pdf_of`.
 
     Several sets of options are searched side by side on scores that are computed once.
     Small graphs take a faster kernel that finds the same paths.

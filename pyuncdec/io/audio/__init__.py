@@ -20,13 +20,13 @@ __all__ = ["Audio", "read_audio", "write_wav"]
 
 MAX_SAMPLES = 1 << 31
 MAX_RATE = 1_000_000
+FULL_SCALE = 32768
+# A program that cannot seek back writes a size of 0, or one near 2^31 or 2^32.
+LEAST_FALSE_SIZE = 0x7FFF0000
 
 _log = logging.getLogger(__name__)
 
-_FULL_SCALE = 32768
 _BLOCK_SAMPLES = 1 << 22
-# A program that cannot seek back writes a size of 0, or one near 2^31 or 2^32.
-_LEAST_FALSE_SIZE = 0x7FFF0000
 _CHUNK_OR_TAG = re.compile(rb"\0?([A-Za-z_][\w ]{3}...[\0-\3]|ID3|TAG)", re.DOTALL)
 _RAW_ENTRY = re.compile(
     r"sox -t raw -r ([0-9]{1,7}) -e signed-integer -b 16 -c 1 -([BL]) --no-glob (.+) -L -t wav - \|"
@@ -35,7 +35,7 @@ _RAW_ENTRY = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Audio:
-    """samples: (N, channels) float32, with full scale at 32768. rate: in Hz."""
+    """A whole recording. samples: (N, channels) float32, with full scale at 32768. rate: in Hz."""
 
     samples: Array
     rate: int
@@ -115,7 +115,7 @@ def _settle_wav_sizes(data: bytearray, name: str, piped: bool) -> None:
             break
         start += size + size % 2
     left = len(data) - start
-    if left < size < _LEAST_FALSE_SIZE:
+    if left < size < LEAST_FALSE_SIZE:
         raise _cut_short(name, size, left, "bytes")
     unclaimed = left > size + 1 and not _CHUNK_OR_TAG.match(data, start + size)
     if size > left or (unclaimed and (piped or size == 0)):
@@ -169,14 +169,14 @@ def _decode(data: bytearray, name: str, piped: bool) -> Audio:
     if len(samples) < promised:
         raise _cut_short(name, promised, len(samples), "samples")
     with np.errstate(all="ignore"):
-        samples *= _FULL_SCALE
+        samples *= FULL_SCALE
     if not np.isfinite(samples).all():
         raise InputError(f"{name}: sample {np.argwhere(~np.isfinite(samples))[0, 0]} is NaN or infinite")
     return Audio(samples, rate)
 
 
 def read_audio(rxfilename: str | Path) -> Audio:
-    """WAV, FLAC, SPHERE or another format of libsndfile, from a file, a command or a Kaldi WAV archive."""
+    """The audio of a file, a command or a place in a Kaldi WAV archive: WAV, FLAC, SPHERE or all else of libsndfile."""
     if isinstance(rxfilename, str) and (raw := parse_raw_entry(rxfilename)):
         return read_raw(*raw)
     name, place = describe(rxfilename), locate(rxfilename)
@@ -194,11 +194,11 @@ def read_audio(rxfilename: str | Path) -> Audio:
 
 
 def write_wav(path: str | Path, samples: Array, rate: int) -> None:
-    """samples: (N,) or (N, channels) on the 16-bit scale. They are rounded, and clipped with a warning."""
+    """Writes 16-bit WAV at `rate` Hz. samples: (N,) or (N, channels) on that scale; clipping gives a warning."""
     if not np.isfinite(samples).all():
         raise InputError(f"{path}: the samples hold NaN or infinity")
     rounded = np.rint(np.asarray(samples, np.float64))
-    limited = np.clip(rounded, -_FULL_SCALE, _FULL_SCALE - 1)
+    limited = np.clip(rounded, -FULL_SCALE, FULL_SCALE - 1)
     if clipped := np.count_nonzero(limited != rounded):
         _log.warning("%s: %d samples are clipped", path, clipped)
     buffer = io.BytesIO()

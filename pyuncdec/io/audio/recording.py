@@ -11,14 +11,12 @@ import numpy as np
 import soundfile
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.audio import MAX_RATE, MAX_SAMPLES, read_audio
+from pyuncdec.io.audio import FULL_SCALE, LEAST_FALSE_SIZE, MAX_RATE, MAX_SAMPLES, read_audio
 from pyuncdec.uncertain import Array
 
 _SAMPLES_AT_ONCE = 1 << 24
 # In these a seek is exact.
 _SEEKABLE_FORMATS = {"WAV", "WAVEX", "RF64", "FLAC"}
-_FULL_SCALE = 32768
-_LEAST_FALSE_SIZE = 0x7FFF0000
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ def _read_stretch(file: soundfile.SoundFile, path: Path, start: int, stop: int) 
     start, stop = min(start, file.frames), min(stop, file.frames)
     try:
         file.seek(start)
-        samples = file.read(stop - start, "float32", always_2d=True) * np.float32(_FULL_SCALE)
+        samples = file.read(stop - start, "float32", always_2d=True) * np.float32(FULL_SCALE)
     except soundfile.LibsndfileError as error:
         raise InputError(f"{path}: the audio is damaged or cut short ({error.error_string})") from None
     if len(samples) < stop - start or not np.isfinite(samples).all():
@@ -49,7 +47,7 @@ def _read_stretch(file: soundfile.SoundFile, path: Path, start: int, stop: int) 
 
 def _is_long_and_sound(file: soundfile.SoundFile) -> bool:
     sizes = re.search(r"data *: (\d+) \(should be (\d+)\)", file.extra_info)
-    is_cut_short = sizes and int(sizes[2]) < int(sizes[1]) < _LEAST_FALSE_SIZE
+    is_cut_short = sizes and int(sizes[2]) < int(sizes[1]) < LEAST_FALSE_SIZE
     is_long = file.frames * file.channels > _SAMPLES_AT_ONCE and file.frames <= MAX_SAMPLES
     return is_long and file.format in _SEEKABLE_FORMATS and file.samplerate <= MAX_RATE and not is_cut_short
 
