@@ -77,12 +77,17 @@ def _changed(system: "System", changes: list[str]) -> "System":
 def _system(args: argparse.Namespace) -> "tuple[System, int | None]":
     """With the rate that it was trained at, if it was."""
     from pyuncdec.component import Learner
+    from pyuncdec.io.settings import YAML_SUFFIXES
     from pyuncdec.io.shipped import shipped_root
     from pyuncdec.system.definition import read_definition
     from pyuncdec.system.store import read_system
 
     rate = None
-    if "/" in args.system and not args.system.endswith(".yaml") or Path(args.system, "system.yaml").is_file():
+    if (
+        "/" in args.system
+        and not args.system.endswith(YAML_SUFFIXES)
+        or Path(args.system, "system.yaml").is_file()
+    ):
         system, rate = read_system(Path(args.system))
     else:
         system = read_definition(args.system, [shipped_root() / "conf/systems"]).system()

@@ -12,6 +12,7 @@ from pyuncdec.io.kaldi_format.streams import open_output
 from pyuncdec.io.text import name_character, read_text
 
 MAX_VALUES = 1_000_000
+YAML_SUFFIXES = (".yaml", ".yml")
 
 _ODD_SPACE = re.compile(r"[^\S \t\n]")
 
@@ -77,6 +78,12 @@ def _load(text: str) -> Any:
         return None
     _check_size(root)
     return loader.construct_document(root)
+
+
+def yaml_files(directory: Path) -> dict[str, Path]:
+    """The YAML files of a directory, by name without the suffix. NAME.yaml wins over NAME.yml."""
+    paths = (path for suffix in reversed(YAML_SUFFIXES) for path in sorted(directory.glob(f"[!.]*{suffix}")))
+    return {path.stem: path for path in paths if path.is_file()}
 
 
 def read_yaml(path: str | Path) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import logging
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, read_stamp
 from pyuncdec.io.text import split_fields
+from pyuncdec.recipe.task import read_task
 from pyuncdec.steps.vocabulary import LangOptions, prepare_lang, report_words, transcripts_of
 
 _RECORD = "inputs.yaml"
@@ -168,7 +169,7 @@ def _source(inputs: Inputs, identity: str) -> str:
 
 
 def _task(templates: Path, options: LangOptions, tests: list[str]) -> dict[str, Any]:
-    task: dict[str, Any] = read_yaml(templates / "task.yaml") | {"tests": tests}
+    task: dict[str, Any] = asdict(read_task([templates])) | {"tests": tests}
     for option, name in ((options.lexicon, "monophones"), (options.lm, "ngram")):
         for section, settings in read_yaml(templates / "defaults" / f"{name}.yaml").items() if option else ():
             task.setdefault("defaults", {}).setdefault(section, {}).update(settings)

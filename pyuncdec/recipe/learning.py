@@ -51,11 +51,11 @@ def _material(work: Workspace, system: System, entry: Entry) -> Material:
 
 
 def _mixture_set(work: Workspace, entry: Entry) -> str:
-    if entry.mixtures is None:
+    if entry.noisy_training is None:
         raise InputError(f"{entry.label} learns from mixtures, but the recipe's task.yaml names none")
-    if "clean.scp" not in (data := work.data(entry.mixtures)).tables:
+    if "clean.scp" not in (data := work.data(entry.noisy_training)).tables:
         raise InputError(f"{data.path}: it has no clean.scp, which {entry.label} needs to learn from it")
-    return entry.mixtures
+    return entry.noisy_training
 
 
 def _learn(work: Workspace, system: System, entry: Entry, section: str, learner: Learner) -> System:

@@ -7,10 +7,10 @@ from typing import Any
 
 from pyuncdec.component import require
 from pyuncdec.errors import InputError, suggest
-from pyuncdec.io.settings import read_yaml
+from pyuncdec.io.settings import YAML_SUFFIXES, read_yaml, yaml_files
 from pyuncdec.scoring.countings import Counting
-from pyuncdec.system.definition import Definition, read_definition
-from pyuncdec.system.fields import from_mapping
+from pyuncdec.system.definition import Definition, overlay, read_definition
+from pyuncdec.system.fields import convert, from_mapping
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,10 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Entry:
-    """One system, trained one way, and the data sets that it is tuned and tested on."""
+    """One system, trained one way, and the data sets that it is tuned and tested on.
+
+    noisy_training: the task's `mixtures`.
+    """
 
     training: str
     definition: Definition
@@ -70,7 +73,7 @@ class Entry:
     dev: str
     tests: tuple[str, ...]
     counting: Counting
-    mixtures: str | None
+    noisy_training: str | None
     calibration: str
 
     @property
@@ -78,17 +81,33 @@ class Entry:
         return f"{self.training}/{self.definition.name}"
 
 
+def _task_settings(path: Path, heirs: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """A task file's keys in place of its base's, except that `defaults` are inherited as a system's are."""
+    require(path.resolve() not in heirs, f"{path}: it is its own base")
+    content = read_yaml(path)
+    if "base" not in content:
+        return content
+    other = path.parent / convert(content.pop("base"), str, f"{path}: base")
+    require(other.is_file(), f"{path}: base: there is no file {other}")
+    base, defaults = _task_settings(other, (*heirs, path.resolve())), dict[str, Any]()
+    for each, where in ((base, f"{other}: defaults"), (content, f"{path}: defaults")):
+        defaults = overlay(defaults, convert(each.get("defaults", {}), dict, where), where)
+    return base | content | {"defaults": defaults}
+
+
 def read_task(conf: Sequence[Path]) -> Task:
     """conf: directories, the most specific first."""
     for directory in conf:
-        if (path := directory / "task.yaml").is_file():
-            return from_mapping(Task, read_yaml(path), str(path))
+        if path := yaml_files(directory).get("task"):
+            return from_mapping(Task, _task_settings(path), str(path))
     raise InputError(f"no task.yaml in {', '.join(map(str, conf))}")
 
 
 def read_experiments(conf: Sequence[Path]) -> dict[str, Experiment]:
     """By name, `default` first."""
-    paths = {path.stem: path for directory in reversed(conf) for path in directory.glob("experiments/*.yaml")}
+    paths = dict(
+        item for directory in reversed(conf) for item in yaml_files(directory / "experiments").items()
+    )
     names = sorted(paths, key=lambda name: (name != "default", name))
     return {name: from_mapping(Experiment, read_yaml(paths[name]), str(paths[name])) for name in names}
 
@@ -110,7 +129,7 @@ def _with_included(experiments: dict[str, Experiment], name: str, trail: tuple[s
 def _entry(task: Task, conf: Sequence[Path], experiment: Experiment, system: str) -> Entry:
     training, _, name = system.partition("/")
     if training not in task.trainings or not name:
-        if name and not system.endswith(".yaml"):
+        if name and not system.endswith(YAML_SUFFIXES):
             raise InputError(
                 f"system {system}: unknown training '{training}'; {suggest(training, task.trainings)}"
             )

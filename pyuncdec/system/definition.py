@@ -1,16 +1,24 @@
-"""System files: what they inherit, and the settings that they leave to tuning."""
+"""System files and grids of them: what they inherit, and the settings that they leave to tuning."""
 
-from collections.abc import Mapping, Sequence
+import fnmatch
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pyuncdec.component import require
 from pyuncdec.errors import InputError, suggest
-from pyuncdec.io.settings import read_yaml
+from pyuncdec.io.settings import YAML_SUFFIXES, read_yaml, yaml_files
 from pyuncdec.system.fields import convert
 from pyuncdec.system.system import DEFAULT_TYPES, SECTIONS, System
 
 _KEYS = (*SECTIONS, "base", "description", "tune")
+_GRID, _MOST_IN_A_GRID = ".grid", 10_000
+
+_Layer = dict[str, Any]
+_Source = tuple[str, Path]
+"""A system's name, and the file that defines it."""
 
 
 @dataclass(frozen=True)
@@ -32,18 +40,58 @@ class Definition:
         return System.from_sections(self.name, sections, str(self.path))
 
 
-def find_system(name: str, directories: Sequence[Path]) -> Path:
-    """`name` is a path if it ends in .yaml. Otherwise the first directory that has it wins."""
-    if name.endswith(".yaml"):
-        return Path(name)
-    for directory in directories:
-        if (directory / f"{name}.yaml").is_file():
-            return directory / f"{name}.yaml"
-    known = {path.stem for directory in directories for path in directory.glob("*.yaml")}
-    raise InputError(f"unknown system '{name}'; {suggest(name, known)}")
+def _span(layer: _Layer, where: str) -> list[tuple[str, list[_Layer]]]:
+    """A name and its layers for each way to take one value from every axis. A value may have axes itself."""
+    systems = [("", [{key: value for key, value in layer.items() if key != "axes"}])]
+    for axis in convert(layer.get("axes", ()), tuple[dict[str, _Layer | None], ...], f"{where}: axes"):
+        values = [
+            (f"{label}_{rest}".strip("_"), layers)
+            for label, value in axis.items()
+            for rest, layers in _span(value or {}, f"{where}: {label}")
+        ]
+        size = len(systems) * len(values)
+        require(
+            0 < size <= _MOST_IN_A_GRID, f"{where}: a grid has 1 to {_MOST_IN_A_GRID} systems, not {size}"
+        )
+        systems = [(f"{a}_{b}".strip("_"), first + then) for a, first in systems for b, then in values]
+    return systems
 
 
-def _overlay(base: Mapping[str, Any], content: Mapping[str, Any], where: str) -> dict[str, Any]:
+def _read_grid(path: Path) -> dict[str, list[_Layer]]:
+    content = read_yaml(path)
+    require("axes" in content, f"{path}: a grid needs axes")
+    exceptions = convert(content.pop("exceptions", {}), dict[str, _Layer], f"{path}: exceptions")
+    grid: dict[str, list[_Layer]] = {}
+    for name, layers in _span(content, str(path)):
+        require(re.fullmatch(r"\w[\w.+-]*", name), f"{path}: its axes give '{name}', which is not a name")
+        require(grid.setdefault(name, layers) is layers, f"{path}: its axes give '{name}' twice")
+    for pattern, layer in exceptions.items():
+        require(names := fnmatch.filter(grid, pattern), f"{path}: exceptions: no system matches '{pattern}'")
+        grid |= {name: [*grid[name], layer] for name in names}
+    return grid
+
+
+def _systems_in(directory: Path) -> Iterator[_Source]:
+    """A file of its own comes before a grid."""
+    for stem, path in sorted(yaml_files(directory).items(), key=lambda item: item[0].endswith(_GRID)):
+        yield from ((name, path) for name in (_read_grid(path) if stem.endswith(_GRID) else [stem]))
+
+
+def _find(name: str, directories: Sequence[Path], heir: _Source | None = None) -> _Source:
+    """The first directory that has `name` wins. A path with no file stands for a system of a grid beside it."""
+    path, known = Path(name), set()
+    if name.endswith(YAML_SUFFIXES):
+        others = () if path.exists() else _systems_in(path.parent)
+        return next((each for each in others if each[0] == path.stem), (path.stem, path))
+    for found, file in (each for directory in directories for each in _systems_in(directory / path.parent)):
+        # A recipe's system may build on the shared one of the same name.
+        if found == path.name and (found, file.resolve()) != heir:
+            return found, file
+        known.add(found)
+    raise InputError(f"unknown system '{name}'; {suggest(name, known - {name})}")
+
+
+def overlay(base: Mapping[str, Any], content: Mapping[str, Any], where: str) -> dict[str, Any]:
     """Settings replace the base's one by one, but a section whose type changes starts afresh.
 
     A setting that is given is no longer tuned, unless this file lists it under `tune` as well.
@@ -71,33 +119,36 @@ def _overlay(base: Mapping[str, Any], content: Mapping[str, Any], where: str) ->
 
 
 def _inherited(
-    path: Path, directories: Sequence[Path], defaults: Mapping[str, Any], heirs: list[Path]
-) -> dict[str, Any]:
-    if path.resolve() in heirs:
+    source: _Source, directories: Sequence[Path], merged: _Layer, heirs: list[_Source]
+) -> tuple[_Layer, str]:
+    """The system's sections on top of its bases' and of `merged`, and its description."""
+    name, path = source
+    if (own := (name, path.resolve())) in heirs:
         raise InputError(f"{path}: it is its own base")
-    content = read_yaml(path)
-    if "base" not in content:
-        return _overlay(defaults, content, str(path))
-    name = convert(content["base"], str, f"{path}: base")
-    # A recipe's system may build on the shared one of the same name.
-    others = [
-        each for each in (path.parent, *directories) if (each / f"{name}.yaml").resolve() != path.resolve()
-    ]
-    try:
-        base = path.parent / name if name.endswith(".yaml") else find_system(name, others)
-    except InputError as error:
-        raise InputError(f"{path}: base: {error}") from None
-    return _overlay(_inherited(base, directories, defaults, [*heirs, path.resolve()]), content, str(path))
+    grid = _read_grid(path) if path.stem.endswith(_GRID) else {name: [read_yaml(path)]}
+    require(
+        name in grid, f"{path}: a grid is not one system; name one, such as {path.with_name(min(grid))}.yaml"
+    )
+    if bases := [convert(layer["base"], str, f"{path}: base") for layer in grid[name] if "base" in layer]:
+        base = str(path.parent / bases[-1]) if bases[-1].endswith(YAML_SUFFIXES) else bases[-1]
+        try:
+            found = _find(base, [path.parent, *directories], own)
+        except InputError as error:
+            raise InputError(f"{path}: base: {error}") from None
+        merged, _ = _inherited(found, directories, merged, [*heirs, own])
+    for layer in grid[name]:
+        merged = overlay(merged, layer, str(path))
+    return merged, ", ".join(str(layer["description"]) for layer in grid[name] if "description" in layer)
 
 
 def read_definition(
     name: str, directories: Sequence[Path], defaults: Mapping[str, Any] | None = None
 ) -> Definition:
     """defaults: what a recipe puts beneath all its systems. Every candidate for tuning is checked."""
-    path = find_system(name, directories)
-    sections = _inherited(path, directories, _overlay({}, defaults or {}, "defaults"), [])
+    source = _find(name, directories)
+    sections, description = _inherited(source, directories, overlay({}, defaults or {}, "defaults"), [])
     tune = sections.pop("tune")
-    definition = Definition(path.stem, path, str(read_yaml(path).get("description", "")), sections, tune)
+    definition = Definition(*source, description, sections, tune)
     definition.system()
     for key, values in tune.items():
         for value in values:

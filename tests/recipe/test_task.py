@@ -41,3 +41,40 @@ def test_included_experiments_keep_their_data_sets(tmp_path, root):
 def test_bad_includes_are_refused(tmp_path, root, experiments, message):
     with pytest.raises(InputError, match=message):
         select(tmp_path, root, experiments, "a")
+
+
+def test_a_task_inherits_from_its_base(tmp_path):
+    (tmp_path / "first.yaml").write_text(
+        "title: T\ntrainings: {a: x}\ndefaults: {model: {speaker_passes: 1, variance_floor: 1}, rule: ud}"
+    )
+    (tmp_path / "task.yaml").write_text(
+        "base: first.yaml\ntrainings: {b: y}\ndefaults: {model: {speaker_passes: 2}}"
+    )
+    task = read_task([tmp_path])
+    assert (task.title, task.trainings, task.defaults["rule"]) == ("T", {"b": "y"}, {"type": "ud"})
+    assert task.defaults["model"] == {"speaker_passes": 2, "variance_floor": 1}
+
+
+@pytest.mark.parametrize(
+    ("base", "message"), [("task.yaml", "its own base"), ("lost.yaml", "no file .*lost")]
+)
+def test_a_wrong_base_is_named(tmp_path, base, message):
+    (tmp_path / "task.yaml").write_text(f"base: {base}")
+    with pytest.raises(InputError, match=f"task.yaml: .*{message}"):
+        read_task([tmp_path])
+
+
+def test_every_file_may_end_in_yml(tmp_path, root):
+    files = {
+        "task": "title: T\ntrainings: {clean: train}",
+        "experiments/default": f"systems: [near, {tmp_path}/far.yml]",
+        "systems/near": "base: ../far.yml",
+        "far": "base: wiener_ud",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / f"{name}.yml").write_text(text)
+    conf = [tmp_path, root / "conf"]
+    entries = select_entries(read_task(conf), conf, "default", [])
+    rules = {entry.label: entry.definition.system().types["rule"] for entry in entries}
+    assert rules == {"clean/near": "ud", "clean/far": "ud"}

@@ -1,4 +1,0 @@
-description: Uncertainty decoding, diagonal, all features
-base: mwf
-features: {mean: point}
-rule: ud

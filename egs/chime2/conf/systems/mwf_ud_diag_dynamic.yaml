@@ -1,3 +1,0 @@
-description: Uncertainty decoding, diagonal, dynamic features
-base: mwf_ud_diag
-dynamics: {uncertain: dynamic}

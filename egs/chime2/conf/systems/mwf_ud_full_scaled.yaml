@@ -1,9 +1,0 @@
-description: Uncertainty decoding, full, all features, scaled
-base: mwf_ud_diag_scaled
-dynamics: {covariance: full}
-model: {variance_floor: 0}
-calibration: {correlations: true}
-rule: {shortlist: 16}
-tune:
-  model.variance_floor: [0, 0.25, 0.5, 0.75, 1]
-  calibration.correlations: [false, true]

@@ -1,3 +1,0 @@
-description: MFCC, amplitude mask
-base: mfcc_ica
-front_end: {mask: amplitude, alpha: 0}

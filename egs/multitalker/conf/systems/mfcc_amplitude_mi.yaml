@@ -1,3 +1,0 @@
-description: MFCC, amplitude mask, MI
-base: mfcc_amplitude_ud
-rule: mi

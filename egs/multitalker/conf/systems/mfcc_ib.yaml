@@ -1,3 +1,0 @@
-description: MFCC, ib mask
-base: mfcc_ica
-front_end: {mask: ib, alpha: 0}

@@ -1,3 +1,0 @@
-description: MFCC, ib mask, MI
-base: mfcc_ib_ud
-rule: mi

@@ -1,5 +1,0 @@
-description: RASTA-PLP, amplitude mask, UD
-base: plp_amplitude
-front_end: {alpha: null}
-features: {mean: propagated}
-rule: ud

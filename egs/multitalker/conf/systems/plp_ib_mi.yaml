@@ -1,3 +1,0 @@
-description: RASTA-PLP, ib mask, MI
-base: plp_ib_ud
-rule: mi

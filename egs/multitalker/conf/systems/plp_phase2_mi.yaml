@@ -1,3 +1,0 @@
-description: RASTA-PLP, phase2 mask, MI
-base: plp_phase2_ud
-rule: mi
