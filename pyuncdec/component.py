@@ -8,7 +8,7 @@ import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pyuncdec.errors import InputError
 from pyuncdec.stft import Framing
@@ -35,7 +35,7 @@ def require(condition: object, message: str) -> None:
 
 @dataclass(frozen=True)
 class Utterance:
-    """What a system may know of an utterance.
+    """One utterance, with no more than a system may know of it.
 
     samples: (N, channels), on the 16-bit scale.
     side: the entries of the data directory's tables that a component asked for; see `Component.side_tables`.
@@ -55,7 +55,7 @@ class Utterance:
 
 @dataclass(frozen=True)
 class Component:
-    """learnt: the arrays that `Learner.learn` or `Calibration.fit` returned."""
+    """A part of a system, whose fields are its settings. learnt: the arrays that `Learner.learn` returned."""
 
     uncertainty_settings: ClassVar[tuple[str, ...]] = ()
     """Settings with no effect on input without uncertainty. Systems that differ only in these share a model."""
@@ -67,10 +67,8 @@ class Component:
 
     @property
     def learnt_hash(self) -> str:
-        digest = hashlib.sha256()
-        for name, array in sorted(self.learnt.items()):
-            digest.update(name.encode() + array.tobytes())
-        return digest.hexdigest()
+        parts = (name.encode() + array.tobytes() for name, array in sorted(self.learnt.items()))
+        return hashlib.sha256(b"".join(parts)).hexdigest()
 
     def without_uncertainty(self) -> Self:
         defaults = {
@@ -111,6 +109,8 @@ class Features(Component, ABC):
 
 @dataclass(frozen=True)
 class FrontEnd(Component, ABC):
+    """A component that estimates the clean speech in noisy audio."""
+
     @abstractmethod
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
         """The distribution of the clean speech's spectrum, on the frames of `framing`."""
@@ -123,6 +123,8 @@ class FrontEnd(Component, ABC):
 
 @dataclass(frozen=True)
 class Posterior(Component, ABC):
+    """A component that estimates clean static features from corrupted ones."""
+
     @abstractmethod
     def infer(
         self, observed: UncertainFeatures, features: Features, utterance: Utterance
@@ -139,8 +141,10 @@ class Dynamics(Component, ABC):
 
 @dataclass(frozen=True)
 class Calibration(Component, ABC):
+    """A component that turns estimated variances into those that the rule is given."""
+
     def fit(self, pairs: Iterator[tuple[UncertainFeatures, Array]]) -> dict[str, Array]:
-        """Learns from development pairs of estimated features and (T, D) true ones. It need not read them."""
+        """A short way to be a `Learner` of `Material.estimates`: override this. It need not read them all."""
         return {}
 
     def fitting_settings(self) -> dict[str, Any]:
@@ -154,18 +158,18 @@ class Calibration(Component, ABC):
         """prior_variance: (D,) of clean features. truth: (T, D), given only if clean.scp is a side table."""
 
 
-def is_fitted(calibration: Component) -> bool:
-    """Whether a calibration learns from development data."""
-    return getattr(type(calibration), "fit", None) is not Calibration.fit
+Source = Literal["training", "mixtures", "development", "calibration"]
 
 
 @dataclass(frozen=True)
 class Material:
-    """What a component may learn from: the system's training set, which each call reads anew.
+    """What a component may learn from. Each call reads it anew.
 
-    utterances(side_tables): the audio. statics(): its static features with no front end, each (T, D).
-    mixtures(): for a learner that `learns_from_mixtures`, noisy training utterances in a shuffled order, each
-    with its static features after the front end and the (T, D) true ones.
+    utterances(side_tables): the training audio. statics(): its static features with no front end, each (T, D).
+    The others are each for a learner that `learns_from` their source:
+    mixtures(): noisy training utterances, shuffled, with their statics after the front end and the (T, D) true ones.
+    development(side_tables): the development audio, shuffled.
+    estimates(): for `calibration`, the features that the model would be given, with the (T, D) true ones.
     """
 
     utterances: Callable[[Mapping[str, str]], Iterator[Utterance]]
@@ -173,12 +177,18 @@ class Material:
     features: Features
     rate: int
     mixtures: Callable[[], Iterator[tuple[Utterance, UncertainFeatures, Array]]] = lambda: iter(())
+    development: Callable[[Mapping[str, str]], Iterator[Utterance]] = lambda _: iter(())
+    estimates: Callable[[], Iterator[tuple[UncertainFeatures, Array]]] = lambda: iter(())
 
 
 class Learner(ABC):
-    """Mixed into a front end or a posterior that has parameters to train."""
+    """The mixin of a component that has parameters to learn. They come back to it as `learnt`."""
 
     learns_from_mixtures: ClassVar[bool] = False
+
+    def learns_from(self) -> Source | None:
+        """What `learn` reads besides the training set, or None if these settings leave nothing to learn."""
+        return "mixtures" if self.learns_from_mixtures else "training"
 
     @abstractmethod
     def learn(self, material: Material) -> dict[str, Array]: ...
@@ -186,3 +196,28 @@ class Learner(ABC):
     @abstractmethod
     def learning_settings(self) -> dict[str, Any]:
         """The settings that `learn` depends on. Components that agree on these share what was learnt."""
+
+
+@dataclass
+class _Fitting(Learner):
+    calibration: Calibration
+
+    def learns_from(self) -> Source:
+        return "calibration"
+
+    def learn(self, material: Material) -> dict[str, Array]:
+        return self.calibration.fit(material.estimates())
+
+    def learning_settings(self) -> dict[str, Any]:
+        return self.calibration.fitting_settings()
+
+
+def learner_of(component: Component) -> Learner | None:
+    """The component as a learner, if it has anything to learn."""
+    if isinstance(component, Learner):
+        return component if component.learns_from() else None
+    return (
+        _Fitting(component)
+        if isinstance(component, Calibration) and type(component).fit is not Calibration.fit
+        else None
+    )

@@ -5,6 +5,8 @@
 #   --system NAME|FILE.yaml  make uncertain MFCCs from the audio, by this system's front end
 #                            (default: use the feats.scp and vars.scp of DATA-DIR)
 #   --mfcc-config FILE       for --system (default: conf/mfcc.conf)
+#   --train DATA             for a system whose front end must be trained
+#   --dev DATA               learns the system's calibration on DATA, which has clean.scp
 #   --rule R                 ud (default), mi, plain, ...
 #   --variance-scale X       multiplies the variances (default: 1); choose it on development data
 #   --variance-cap X         then limits them to X times those of speech
@@ -28,6 +30,8 @@ decode_extra_opts=
 num_threads=1 parallel_opts=
 system=
 mfcc_config=conf/mfcc.conf
+train=
+dev=
 rule=ud
 variance_scale=1
 variance_cap=
@@ -73,13 +77,13 @@ if [ "$stage" -le 0 ]; then
   if [ -n "$system" ]; then
     features=$dir/data
     pyuncdec make-mfcc "--system=$system" "--mfcc-config=$mfcc_config" "--nj=$nj" "--cmd=$cmd" \
-      -- "$data" "$features" || exit 1
+      ${train:+"--train=$train"} -- "$data" "$features" || exit 1
   fi
   pyuncdec decode-dir "--model=$model" "--acwt=$acwt" "--beam=$beam" "--max-active=$max_active" \
     "--lattices=$lattices" "--lattice-beam=$lattice_beam" "--decode-extra-opts=$decode_extra_opts" \
     "--rule=$rule" "--covariance=$covariance" "--variance-scale=$variance_scale" \
     ${variance_cap:+"--variance-cap=$variance_cap"} ${transform_dir:+"--transform-dir=$transform_dir"} \
-    "--scoring-opts=$scoring_opts" "--nj=$nj" "--cmd=$cmd" -- "$graph_dir" "$features" "$dir" || exit 1
+    ${dev:+"--dev=$dev"} "--scoring-opts=$scoring_opts" "--nj=$nj" "--cmd=$cmd" -- "$graph_dir" "$features" "$dir" || exit 1
 fi
 
 ! $skip_scoring || exit 0

@@ -1,44 +1,65 @@
 import ast
+import re
 from graphlib import TopologicalSorter
 
-NUMERICAL = {
-    "enhance",
-    "features",
-    "posterior",
-    "dynamics",
-    "calibration",
-    "acoustic",
-    "rules",
-    "search",
-    "compensation",
-}
-OUTER = {"io", "jobs", "system", "recipe", "corpora", "cli", "htk", "kaldi", "report"}
+import pytest
+
+LAYERS = [
+    {"errors", "uncertain", "scorer", "kernels", "stft", "resample", "component", "__init__"},
+    {"enhance", "features", "posterior", "dynamics", "calibration", "rules", "acoustic", "compensation"}
+    | {"search", "simulate", "scoring"},
+    {"system", "jobs", "io", "htk", "corpora", "report"},
+    {"steps"},
+    {"recipe", "kaldi", "align", "front_end_training"},
+    {"cli", "__main__"},
+]
+LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 
 
-def imports_by_part(root):
-    """For each package or top-level module of pyuncdec, the others that it imports."""
-    parts = {}
+def named_parts(source):
+    """The parts of pyuncdec that the code imports, by a statement or by a name in a string."""
+    names = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "imports are absolute"
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            names.append(node.value)
+    return {
+        match[1] for name in names if (match := re.fullmatch(r"pyuncdec\.(\w+)[\w.:]*", name))
+    } & LEVEL.keys()
+
+
+@pytest.fixture(scope="module")
+def parts(root):
+    found = {}
     for path in (root / "pyuncdec").rglob("*.py"):
         own = path.relative_to(root).parts[1].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = (
-                    [node.module]
-                    if isinstance(node, ast.ImportFrom)
-                    else [alias.name for alias in node.names]
-                )
-                found = {name.split(".")[1] for name in names if name.startswith("pyuncdec.")}
-                parts.setdefault(own, set()).update(found - {own})
-    return parts
+        found.setdefault(own, set()).update(named_parts(path.read_text()) - {own})
+    return found
 
 
-def test_imports_point_toward_the_value_types_and_never_in_a_circle(root):
-    parts = imports_by_part(root)
+@pytest.mark.parametrize(
+    "source", ["from pyuncdec import cli", "import pyuncdec.cli._main", "import_module('pyuncdec.cli._main')"]
+)
+def test_every_way_to_import_is_seen(source):
+    assert named_parts(source) == {"cli"}
+
+
+def test_each_layer_calls_only_those_below_it(parts):
+    assert parts.keys() <= LEVEL.keys()
+    assert not [(own, other) for own in parts for other in parts[own] if LEVEL[other] > LEVEL[own]]
+
+
+def test_imports_never_go_in_a_circle(parts):
     order = list(TopologicalSorter(parts).static_order())
-    assert order.index("uncertain") < order.index("rules") < order.index("cli")
-    assert parts["uncertain"] == {"errors"}
+    assert order.index("uncertain") < order.index("rules") < order.index("steps") < order.index("cli")
 
 
-def test_numerical_packages_know_no_files_or_options(root):
-    parts = imports_by_part(root)
-    assert not {name: parts[name] & OUTER for name in NUMERICAL if parts.get(name, set()) & OUTER}
+def test_the_table_of_components_names_classes_of_their_kind():
+    from pyuncdec.system.registry import KINDS, component_class
+
+    for section, kind in KINDS.items():
+        assert all(issubclass(component_class(section, name), kind.base) for name in kind.built_in)

@@ -29,7 +29,7 @@ if at_stage 1 "prepare the data directories and the digit loop"; then
   pyuncdec prepare-aurora5 "--byte-order=$byte_order" ${table:+"--table=$table"} -- "$corpus" "$work/data"
   pyuncdec prepare-lang --states=16 "$work/data/train_clean/text" "$work/data/lang"
 fi
-if at_stage 2 "train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi
+if at_stage 2 "make features and train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi
 if at_stage 3 "tune on the development set"; then "$recipe/steps/tune.sh" "${selection[@]}"; fi
-if at_stage 4 "decode the test sets"; then "$recipe/steps/test.sh" "${selection[@]}"; fi
-if at_stage 5 "score"; then "$recipe/local/score.sh" "${selection[@]}"; fi
+if at_stage 4 "decode and score the test sets"; then "$recipe/steps/test.sh" "${selection[@]}"; fi
+if at_stage 5 "write the tables and the report"; then "$recipe/local/score.sh" "${selection[@]}"; fi

@@ -30,7 +30,7 @@ fi
 if at_stage 1 "prepare the data directories and the grammar"; then
   pyuncdec prepare-chime2 "--segments=$segments" "--context=$context" -- "$corpus" "$work/data"
 fi
-if at_stage 2 "train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi
+if at_stage 2 "make features and train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi
 if at_stage 3 "tune on the development set"; then "$recipe/steps/tune.sh" "${selection[@]}"; fi
-if at_stage 4 "decode the test set"; then "$recipe/steps/test.sh" "${selection[@]}"; fi
-if at_stage 5 "score"; then "$recipe/local/score.sh" "${selection[@]}"; fi
+if at_stage 4 "decode and score the test set"; then "$recipe/steps/test.sh" "${selection[@]}"; fi
+if at_stage 5 "write the tables and the report"; then "$recipe/local/score.sh" "${selection[@]}"; fi

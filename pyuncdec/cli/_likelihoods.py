@@ -11,7 +11,6 @@ from pyuncdec.errors import InputError
 if TYPE_CHECKING:
     from pyuncdec.acoustic.model import AcousticModel
     from pyuncdec.rules.rule import PreparedRule
-    from pyuncdec.scorer import Scorer
     from pyuncdec.uncertain import UncertainFeatures
 
 
@@ -53,22 +52,16 @@ def prepare_rule(args: argparse.Namespace, model: "AcousticModel") -> "PreparedR
     import logging
 
     from pyuncdec.calibration.fixed import FixedScale
-    from pyuncdec.rules.gaussians.diagonal import check_dimension
-    from pyuncdec.rules.rule import RuleContext
+    from pyuncdec.steps.decoding import rule_scorer
     from pyuncdec.system.registry import named_rule
 
     if args.variance_scale < 0:
         raise InputError("--variance-scale must not be negative")
     if args.vars and args.rule == "plain":
         logging.getLogger("pyuncdec").warning("the rule plain ignores --vars; try --rule=ud")
-    rule = named_rule(args.rule).prepare(model.mixtures, RuleContext())
-    calibration = FixedScale(args.variance_scale, args.variance_cap)
-
-    def calibrated(features: "UncertainFeatures") -> "Scorer":
-        check_dimension(features, model.mixtures)
-        return rule(calibration.apply(features, model.mixtures.prior[1], None))
-
-    return calibrated
+    return rule_scorer(
+        model.mixtures, named_rule(args.rule), FixedScale(args.variance_scale, args.variance_cap)
+    )
 
 
 def read_inputs(args: argparse.Namespace) -> "Iterator[tuple[str, UncertainFeatures]]":

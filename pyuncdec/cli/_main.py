@@ -6,15 +6,16 @@ packages inside `run`, because a recipe starts many short processes.
 """
 
 import importlib
-import logging
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from pyuncdec import __version__
 from pyuncdec.cli._options import Parser
 from pyuncdec.errors import InputError, suggest
+from pyuncdec.jobs.status import exit_status
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
@@ -54,23 +55,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Parallel work is done by jobs; threads on top of them would only compete.
     for variable in _THREAD_VARIABLES:
         os.environ.setdefault(variable, "1")
-    name = arguments[0]
-    logging.basicConfig(format=f"%(levelname)s ({name}) %(message)s", force=True)
-    logging.getLogger("pyuncdec").setLevel(logging.INFO)
-    try:
-        status = _dispatch(name, arguments[1:])
-        sys.stdout.flush()
-        return status
-    except InputError as error:
-        message = str(error)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except OSError as error:
-        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-    except MemoryError:
-        message = "out of memory"
-    except KeyboardInterrupt:
-        return 130
-    print(f"pyuncdec {name}: error: {message}", file=sys.stderr)
-    return 1
+    return exit_status(arguments[0], partial(_dispatch, arguments[0], arguments[1:]))

@@ -34,6 +34,7 @@ def open_stage(args: argparse.Namespace) -> "tuple[Workspace, Task, list[Entry]]
     import shlex
 
     from pyuncdec.errors import InputError
+    from pyuncdec.jobs.runner import Runner
     from pyuncdec.recipe.task import read_task, select_entries
     from pyuncdec.recipe.workspace import Workspace
 
@@ -42,5 +43,5 @@ def open_stage(args: argparse.Namespace) -> "tuple[Workspace, Task, list[Entry]]
     except (ValueError, OSError) as error:
         raise InputError(f"--systems: {error}") from None
     task = read_task(args.conf)
-    work = Workspace(args.work.resolve(), args.cmd, args.nj)
+    work = Workspace(args.work.resolve(), Runner(args.cmd, args.nj))
     return work, task, select_entries(task, args.conf, args.experiment, systems)

@@ -76,8 +76,8 @@ def _changed(system: "System", changes: list[str]) -> "System":
 
 def _system(args: argparse.Namespace) -> "tuple[System, int | None]":
     """With the rate that it was trained at, if it was."""
-    from pyuncdec.component import Learner
     from pyuncdec.io.settings import YAML_SUFFIXES
+    from pyuncdec.component import learner_of
     from pyuncdec.io.shipped import shipped_root
     from pyuncdec.system.definition import read_definition
     from pyuncdec.system.store import read_system
@@ -92,7 +92,7 @@ def _system(args: argparse.Namespace) -> "tuple[System, int | None]":
     else:
         system = read_definition(args.system, [shipped_root() / "conf/systems"]).system()
     system = _changed(system, args.set)
-    if isinstance(system.front_end, Learner) and not system.front_end.learnt:
+    if learner_of(system.front_end) and not system.front_end.learnt:
         raise InputError(f"{args.system}: its front end must be trained; give a trained system's directory")
     if system.posterior is not None:
         _log.warning("only the path from the spectrum is checked, not the posterior that follows it")

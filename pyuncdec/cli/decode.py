@@ -10,7 +10,7 @@ from contextlib import ExitStack
 
 from pyuncdec.cli._likelihoods import add_scoring_options, prepare_rule, read_inputs
 from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int
-from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.errors import InputError
 
 _log = logging.getLogger(__name__)
 
@@ -35,55 +35,36 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    import numpy as np
-
-    from pyuncdec.io.graph import read_graph
     from pyuncdec.io.kaldi_format.specifiers import TokenWriter
     from pyuncdec.io.model import read_model
-    from pyuncdec.io.text import read_symbols
     from pyuncdec.jobs.failures import Failures
-    from pyuncdec.jobs.progress import progress
     from pyuncdec.search.options import SearchOptions
-    from pyuncdec.search.viterbi import Decoder
+    from pyuncdec.steps.decoding import best_paths
+    from pyuncdec.steps.graph import open_graph
 
-    model, graph = read_model(args.model), read_graph(args.graph)
-    symbols = read_symbols(args.word_symbol_table) if args.word_symbol_table else None
-    if symbols is not None and (unknown := set(np.unique(graph.outputs).tolist()) - {0, *symbols}):
-        raise InputError(
-            f"{args.word_symbol_table}: no word has the id {min(unknown)}, which {args.graph} uses"
-        )
+    model = read_model(args.model)
     options = SearchOptions(args.acoustic_scale, args.beam, args.max_active, args.word_ins_penalty)
-    try:
-        decoder = Decoder(graph, model.transitions.pdf_of, options, align=bool(args.alignments))
-    except InputError as error:
-        raise InputError(f"{args.graph} with {args.model}: {error}") from None
+    decoder, symbols = open_graph(
+        args.graph, args.word_symbol_table, model, options, align=bool(args.alignments)
+    )
     rule, failures, decoded = prepare_rule(args, model), Failures(args.feats), 0
+    results = best_paths(
+        read_inputs(args),
+        lambda _, features: decoder.decode_all(rule(features)),
+        failures,
+        args.allow_partial,
+    )
     with ExitStack() as stack:
         hypotheses = stack.enter_context(TokenWriter(args.hypotheses))
         alignments = stack.enter_context(TokenWriter(args.alignments)) if args.alignments else None
-        for key, features in progress(read_inputs(args), "decoding"):
-            words: list[int] = []
-            with failures.guard(key):
-                if not len(features):
-                    raise UtteranceError("it has no frames")
-                path = decoder.decode(rule(features))
-                if not path.is_final:
-                    if not args.allow_partial:
-                        raise UtteranceError("no final state was reached")
-                    _log.warning("utterance %s: no final state was reached; the words are partial", key)
-                words, decoded, frames = path.words, decoded + 1, len(features)
-                _log.info(
-                    "Log-like per frame for utterance %s is %.6f over %d frames.",
-                    key,
-                    -path.cost / frames,
-                    frames,
-                )
-                if alignments and path.alignment is not None:
-                    alignments.write_ints(key, path.alignment.tolist())
-            if symbols is None:
-                hypotheses.write_ints(key, words)
-            else:
+        for key, paths in results:
+            words, decoded = paths[0].words if paths else [], decoded + len(paths)
+            if alignments and paths and paths[0].alignment is not None:
+                alignments.write_ints(key, paths[0].alignment.tolist())
+            if args.word_symbol_table:
                 hypotheses.write(key, [symbols[word] for word in words])
+            else:
+                hypotheses.write_ints(key, words)
         if not decoded:
             raise InputError(f"{args.feats}: no utterance was decoded")
     _log.info("Done %d utterances, failed for %d", decoded, len(failures.causes))

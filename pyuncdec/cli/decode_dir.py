@@ -17,6 +17,7 @@ from pyuncdec.errors import InputError
 def configure(parser: Parser) -> None:
     add_rule_options(parser, "ud", "diagonal")
     parser.add_argument("--model", metavar="FILE", help="(default: final.mdl)")
+    parser.add_argument("--dev", type=Path, metavar="DATA-DIR", help="learn the system's calibration on it")
     parser.add_argument("--acwt", type=positive_float, default=0.083333, metavar="S")
     parser.add_argument("--beam", type=positive_float, default=13.0, metavar="B")
     parser.add_argument("--max-active", type=positive_int, default=7000, metavar="N")
@@ -35,6 +36,8 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from pyuncdec.jobs.runner import Runner
+    from pyuncdec.kaldi.calibration import calibrate
     from pyuncdec.kaldi.decoding import decode_directory
     from pyuncdec.kaldi.plan import Plan
     from pyuncdec.kaldi.scoring import scoring_grid
@@ -67,4 +70,5 @@ def run(args: argparse.Namespace) -> None:
         grid=() if args.lattices else scoring_grid(args.scoring_opts, args.acwt),
         latgen=latgen if args.lattices else (),
     )
-    decode_directory(plan, args.out, args.cmd, args.nj)
+    runner = Runner(args.cmd, args.nj)
+    decode_directory(calibrate(plan, args.dev, args.out, runner) if args.dev else plan, args.out, runner)

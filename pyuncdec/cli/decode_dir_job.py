@@ -15,4 +15,4 @@ def configure(parser: Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.kaldi.decode_job import decode_share
 
-    decode_share(args.directory, args.job.job)
+    decode_share(args.directory, args.job)

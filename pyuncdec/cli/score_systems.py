@@ -8,8 +8,8 @@ configure = add_stage_options
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.reporting import collect_results, source_of
+    from pyuncdec.recipe.reporting import collect_results
 
     work, task, entries = open_stage(args)
     for table in collect_results(work, task, entries):
-        print(f"{table.text()}Source: {source_of(work)}\n")
+        print(f"{table.text()}Source: {work.source}\n")

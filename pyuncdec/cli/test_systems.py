@@ -8,9 +8,8 @@ configure = add_stage_options
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.testing import decode_test
+    from pyuncdec.recipe.testing import decode_tests
 
     work, _, entries = open_stage(args)
     for entry in entries:
-        for test in entry.tests:
-            decode_test(work, entry, test)
+        decode_tests(work, entry)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pyuncdec.component import Component, is_fitted, require
+from pyuncdec.component import Component, learner_of, require
 from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.uncertain import Array, UncertainFeatures
 
@@ -36,7 +36,7 @@ class AfeServer(Deltas):
             "drop_frames goes with `flag: true` of the features afe; set both or neither",
         )
         calibration = system["calibration"]
-        compares = calibration.side_tables() or is_fitted(calibration)
+        compares = calibration.side_tables() or learner_of(calibration)
         require(
             not (self.drop_frames and compares),
             "with drop_frames a clean twin keeps other frames, so the calibration must be fixed",

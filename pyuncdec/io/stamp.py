@@ -5,16 +5,16 @@ import json
 import os
 from pathlib import Path
 
-from pyuncdec import __version__
 from pyuncdec.io.atomic import write_text
+from pyuncdec.io.versions import FIRST_VERSION
 
 _STAMP = ".done"
 _REDO_VARIABLE = "PYUNCDEC_REDO_SINCE"
 
 
 def fingerprint(*parts: object) -> str:
-    """A short hash of JSON-like values and of the package's version."""
-    text = json.dumps([__version__, *parts], sort_keys=True, default=str)
+    """A short hash of JSON-like values. It stays as in the first version, whose stored stamps must still match."""
+    text = json.dumps([FIRST_VERSION, *parts], sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 

@@ -1,6 +1,5 @@
 """Runs the jobs of a stage through a Kaldi-style `--cmd`."""
 
-import importlib
 import os
 import re
 import shlex
@@ -8,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -19,6 +18,7 @@ from pyuncdec.jobs.command_line import take_options
 from pyuncdec.jobs.local import job_limit
 from pyuncdec.jobs.logs import failure_cause, logged_status
 from pyuncdec.jobs.pool import Job, run_pool
+from pyuncdec.jobs.share import Share
 from pyuncdec.jobs.slurm import run_on_slurm
 
 _LOCAL = ("local", "run.py", "utils/run.py", "pyuncdec run-jobs", "run.pl")
@@ -27,10 +27,13 @@ _SLURM = ("slurm", "slurm.py", "utils/slurm.py", "pyuncdec run-slurm")
 _PASSED_ON = re.compile(r"(PYUNCDEC|NUMBA)_\w+|\w+_NUM_THREADS|PYTHONPATH|PYTHONUTF8|LC_ALL")
 
 
-def run_jobs(cmd: str, count: int, log: Path, arguments: list[str]) -> None:
+def run_jobs(
+    cmd: str, count: int, log: Path, arguments: list[str], in_fork: Callable[[Share], int] | None = None
+) -> None:
     """Runs `pyuncdec <arguments> --job=J/count` for J in 1..count, with logs at `<log>.J.log`.
 
-    Local jobs are forks of this process, so they start with all that it has imported and compiled.
+    in_fork: does the same as that command, and gives its status. Local jobs call it in forks of this process, so
+    that they start with all that it has imported and compiled.
     """
     try:
         runner = shlex.split(cmd)
@@ -42,10 +45,17 @@ def run_jobs(cmd: str, count: int, log: Path, arguments: list[str]) -> None:
     logs = [Path(f"{log}.{job}.log") for job in range(1, count + 1)]
     if not logs:
         return
+    shares = [Share(job, count) for job in range(1, count + 1)]
+    words = [["pyuncdec", *arguments, f"--job={share.job}/{count}"] for share in shares]
+    commands = [[sys.executable, "-P", "-m", *each] for each in words]
     if (options := _own_options(runner, _LOCAL)) is not None:
-        failed = _fork_jobs(options, logs, arguments)
+        actions: list[Callable[[], int]] = [
+            partial(in_fork, share) if in_fork else partial(subprocess.call, command)
+            for share, command in zip(shares, commands, strict=True)
+        ]
+        statuses = run_pool(list(map(Job, logs, map(shlex.join, words), actions)), job_limit(options))
+        failed = [log for log, status in zip(logs, statuses, strict=True) if status]
     elif (options := _own_options(runner, _SLURM)) is not None:
-        commands = [[sys.executable, "-P", "-m", "pyuncdec", *words] for words in _shares(arguments, count)]
         failed = run_on_slurm(list(zip(logs, map(shlex.join, commands), strict=True)), options)
     else:
         failed = _submit_jobs(runner, log, logs, arguments)
@@ -63,20 +73,6 @@ def _own_options(runner: list[str], names: tuple[str, ...]) -> dict[str, str] | 
                 raise InputError(f"--cmd: expected an option, not '{rest[0]}'")
             return options
     return None
-
-
-def _shares(arguments: list[str], count: int) -> list[list[str]]:
-    return [[*arguments, f"--job={job}/{count}"] for job in range(1, count + 1)]
-
-
-def _fork_jobs(options: dict[str, str], logs: list[Path], arguments: list[str]) -> list[Path]:
-    # By name: the commands import this module.
-    main = importlib.import_module("pyuncdec.cli._main").main
-    jobs = [
-        Job(log, shlex.join(["pyuncdec", *words]), partial(main, words))
-        for log, words in zip(logs, _shares(arguments, len(logs)), strict=True)
-    ]
-    return [log for log, status in zip(logs, run_pool(jobs, job_limit(options)), strict=True) if status]
 
 
 def _job_script(arguments: list[str], count: int) -> str:

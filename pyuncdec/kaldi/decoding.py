@@ -8,12 +8,15 @@ from pyuncdec.component import require
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.model import read_model
-from pyuncdec.io.text import read_map, read_text, write_map
-from pyuncdec.jobs.dispatch import run_jobs
+from pyuncdec.io.text import read_text, write_map
+from pyuncdec.io.versions import record_version
 from pyuncdec.jobs.failures import gather_failures, report_failures
-from pyuncdec.jobs.share import Share
-from pyuncdec.kaldi.plan import Plan, job_directory, joined_hypotheses, point_name
+from pyuncdec.jobs.runner import Runner
+from pyuncdec.kaldi.decode_job import decode_share, model_features
+from pyuncdec.kaldi.plan import Plan
+from pyuncdec.steps.decoding import joined_words
 from pyuncdec.steps.pipeline import read_pipeline, transform_files
+from pyuncdec.steps.scoring import hypothesis_path
 from pyuncdec.system.registry import named_rule
 
 _log = logging.getLogger(__name__)
@@ -28,12 +31,15 @@ def _check(plan: Plan, directory: Path) -> None:
     named_rule(plan.rule)
     if plan.transform_dir:
         transform_files(Path(plan.transform_dir))
+    mixtures = read_model(Path(plan.model)).mixtures
     if (graph_dir / "num_pdfs").is_file():
-        wanted, pdfs = (
-            read_text(graph_dir / "num_pdfs").strip(),
-            read_model(Path(plan.model)).mixtures.num_pdfs,
-        )
+        wanted, pdfs = read_text(graph_dir / "num_pdfs").strip(), mixtures.num_pdfs
         require(wanted == str(pdfs), f"{graph_dir} is for {wanted} pdfs, but {plan.model} has {pdfs}")
+    dim = next((features.dim for _, features in model_features(plan) if len(features)), mixtures.dim)
+    require(
+        dim == mixtures.dim,
+        f"{plan.experiment} makes features of {dim} dimensions, but {plan.model} has {mixtures.dim}",
+    )
     require(
         plan.latgen or not any(directory.glob("lat.*.gz")),
         f"{directory}: it holds lattices, which this run would not replace; use another directory",
@@ -48,17 +54,6 @@ def _check(plan: Plan, directory: Path) -> None:
         _log.warning("%s is speaker-adapted: give --transform-dir, or use its final.alimdl", plan.experiment)
 
 
-def _shares(data: Path, keys: list[str], nj: int) -> list[list[str]]:
-    """Kaldi's own split if there is one, because its scripts pair lat.J.gz with split J."""
-    files = [data / f"split{nj}" / str(job) / "utt2spk" for job in range(1, nj + 1)]
-    if all(file.is_file() for file in files):
-        shares = [sorted(read_map(file)) for file in files]
-        if sorted(key for share in shares for key in share) == keys:
-            return shares
-    jobs = min(nj, len(keys))
-    return [list(Share(job, jobs).of(keys)) for job in range(1, jobs + 1)]
-
-
 def _clear(directory: Path) -> None:
     for name in ("jobs", "scoring_kaldi"):
         shutil.rmtree(directory / name, ignore_errors=True)
@@ -67,7 +62,7 @@ def _clear(directory: Path) -> None:
             old.unlink()
 
 
-def decode_directory(plan: Plan, directory: Path, cmd: str, nj: int) -> None:
+def decode_directory(plan: Plan, directory: Path, runner: Runner) -> None:
     """Leaves lat.J.gz, or hypotheses at scoring_kaldi/penalty_<wip>/<lmwt>.txt."""
     _check(plan, directory)
     data = DataDir.read(plan.data)
@@ -77,13 +72,11 @@ def decode_directory(plan: Plan, directory: Path, cmd: str, nj: int) -> None:
         _log.warning("%s: %d utterances, such as %s, have no features", data.path, len(lacking), min(lacking))
     _clear(directory)
     plan.write(directory)
-    shares = _shares(data.path, sorted(feats), nj)
-    for job, keys in enumerate(shares, 1):
-        write_map(job_directory(directory, job) / "feats.scp", {key: feats[key] for key in keys})
-    run_jobs(cmd, len(shares), directory / "log/decode", ["decode-dir-job", str(directory.absolute())])
-    write_text(directory / "num_jobs", f"{len(shares)}\n")
-    failed = gather_failures(directory, len(shares))
+    jobs = runner.run(decode_share, len(feats), directory / "log/decode", directory)
+    write_text(directory / "num_jobs", f"{jobs}\n")
+    record_version(directory)
+    failed = gather_failures(directory, jobs)
     require(len(failed) < len(feats), f"{data.path}: no utterance was decoded; see {directory / 'failed'}")
     report_failures(directory, "were not decoded")
-    for name in (point_name(*point) for point in plan.grid):
-        write_map(directory / "scoring_kaldi" / name, joined_hypotheses(directory, name))
+    for point in plan.grid:
+        write_map(hypothesis_path(directory, *point), joined_words(directory, *point))

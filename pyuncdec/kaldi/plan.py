@@ -4,7 +4,6 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from pyuncdec.io.settings import read_yaml, write_yaml
-from pyuncdec.io.text import read_map
 from pyuncdec.io.versions import check_format
 from pyuncdec.system.fields import from_mapping
 
@@ -16,6 +15,7 @@ class Plan:
     """grid: the LM weights and word penalties to search with, if no lattices are made.
 
     latgen: the options of latgen-faster-mapped, if they are.
+    calibrated: whether the system in the decode directory has a calibration that precedes the scale and the cap.
     """
 
     experiment: str
@@ -31,6 +31,7 @@ class Plan:
     max_active: int
     grid: tuple[tuple[float, float], ...]
     latgen: tuple[str, ...]
+    calibrated: bool = False
 
     def write(self, directory: Path) -> None:
         write_yaml(directory / "decode.yaml", {"format": _FORMAT, **asdict(self)})
@@ -42,17 +43,3 @@ class Plan:
         check_format(content, _FORMAT, path)
         del content["format"]
         return from_mapping(cls, content, str(path))
-
-
-def job_directory(directory: Path, job: int) -> Path:
-    """Holds the job's feats.scp, and then its hypotheses."""
-    return directory / "jobs" / str(job)
-
-
-def joined_hypotheses(directory: Path, name: str) -> dict[str, str]:
-    return {key: words for own in directory.glob("jobs/*") for key, words in read_map(own / name).items()}
-
-
-def point_name(weight: float, penalty: float) -> str:
-    """As under scoring_kaldi/. The weight of --acwt 0.083333 reads 12."""
-    return f"penalty_{penalty}/{weight:.5g}.txt"

@@ -12,8 +12,9 @@ from pyuncdec.errors import InputError
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_text, split_fields, write_map
 from pyuncdec.jobs.command_line import take_options
-from pyuncdec.kaldi.plan import Plan, joined_hypotheses, point_name
-from pyuncdec.steps.scoring import score_decode_dir
+from pyuncdec.kaldi.plan import Plan
+from pyuncdec.steps.decoding import joined_words
+from pyuncdec.steps.scoring import hypothesis_path, score_decode_dir
 
 _log = logging.getLogger(__name__)
 
@@ -56,8 +57,8 @@ def score_directory(directory: Path) -> str:
     plan = Plan.read(directory)
     data = DataDir.read(plan.data)
     require("text" in data.tables, f"{data.path / 'text'}: no such file; use --skip-scoring true")
-    for name in (point_name(*point) for point in plan.grid):
-        write_map(directory / "scoring_kaldi" / name, _filtered(joined_hypotheses(directory, name), "hyp"))
+    for point in plan.grid:
+        write_map(hypothesis_path(directory, *point), _filtered(joined_words(directory, *point), "hyp"))
     tables = data.tables | {"text": _filtered(data.tables["text"], "ref")}
     score_decode_dir(directory, DataDir(tables, data.path))
     return read_text(directory / "scoring_kaldi/best_wer").strip()

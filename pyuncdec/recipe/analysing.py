@@ -6,14 +6,15 @@ from pathlib import Path
 
 from pyuncdec.io.arrays import read_arrays, write_arrays
 from pyuncdec.io.stamp import fingerprint
-from pyuncdec.recipe.decoded import chosen_hypotheses, conditions
+from pyuncdec.recipe.artefacts import ensure_features
+from pyuncdec.recipe.system_dir import decoding_key
 from pyuncdec.recipe.task import Entry
-from pyuncdec.recipe.testing import decoding_key, tuned_dir
+from pyuncdec.recipe.testing import chosen_hypotheses
 from pyuncdec.recipe.workspace import Stage, Workspace
 from pyuncdec.report.analysis import Analysis, analyse, calibration_curve
 from pyuncdec.scoring.results import decibels
-from pyuncdec.steps.counting import compared_words, read_hypotheses
-from pyuncdec.steps.features import ensure_features, read_statics
+from pyuncdec.steps.counting import compared_words, conditions, read_hypotheses
+from pyuncdec.steps.features import read_statics
 from pyuncdec.steps.utterances import true_features
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.uncertain import Array
@@ -24,19 +25,23 @@ SnrRange = tuple[float, float]
 
 
 def _predicted_and_actual(work: Workspace, entry: Entry) -> Iterator[tuple[Array, Array]]:
-    recogniser, dev = Recogniser.load(tuned_dir(work, entry)), work.data(entry.dev)
-    system, prior = recogniser.system, recogniser.model.mixtures.prior[1]
+    recogniser, dev = Recogniser.load(work.system_dir(entry.label)), work.data(entry.dev)
+    system, prior = recogniser.system, recogniser.model.mixtures.prior.variance
     if system.types["rule"] == "plain" or system.calibration.side_tables() or "clean.scp" not in dev.tables:
         return
     # A stride would fall in step with the conditions, which cycle within each utterance's copies.
-    chosen = set(sorted(dev.utterances, key=fingerprint)[:_CALIBRATION_UTTERANCES])
-    for key, statics in read_statics(ensure_features(work, system, entry.dev, recogniser.rate, Stage.TUNE)):
+    chosen, features = (
+        sorted(dev.utterances, key=fingerprint)[:_CALIBRATION_UTTERANCES],
+        work.system_dir(entry.label) / f"feats_{entry.dev}",
+    )
+    if not features.is_dir():
+        features = ensure_features(work, system, entry.dev, recogniser.rate, Stage.TUNE)
+    for key, statics in read_statics(features, chosen):
         if statics.covariance is None:
             return
-        if key in chosen:
-            estimate = recogniser.features(statics)
-            truth = true_features(system, dev, key, recogniser.rate, len(estimate))
-            yield estimate.variance / prior, (estimate.mean - truth) ** 2 / prior
+        estimate = recogniser.features(statics)
+        truth = true_features(system, dev, key, recogniser.rate, len(estimate))
+        yield estimate.variance / prior, (estimate.mean - truth) ** 2 / prior
 
 
 def _analyse(work: Workspace, entry: Entry, snr_range: SnrRange) -> Analysis:

@@ -16,11 +16,11 @@ from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, read_stamp
 from pyuncdec.io.text import split_fields
 from pyuncdec.recipe.task import read_task
+from pyuncdec.steps.features import FEATURE_TABLES
 from pyuncdec.steps.vocabulary import LangOptions, prepare_lang, report_words, transcripts_of
 
 _RECORD = "inputs.yaml"
 _OWN_NAMES = {"train", "dev", "calibration", "lang", "conf", "source", _RECORD}
-_FEATURE_TABLES = {"feats.scp", "vars.scp", "cmvn.scp"}
 _log = logging.getLogger(__name__)
 
 
@@ -70,7 +70,7 @@ def _read(path: Path) -> DataDir:
             )
     if not any(transcripts_of(data.tables["text"], path / "text")):
         raise InputError(f"{path / 'text'}: it has no words")
-    return DataDir({name: table for name, table in data.tables.items() if name not in _FEATURE_TABLES}, path)
+    return DataDir({name: table for name, table in data.tables.items() if name not in FEATURE_TABLES}, path)
 
 
 def _rate(data: DataDir) -> int:

@@ -52,6 +52,6 @@ def draw(recognisers: Sequence[Recogniser], data: DataDir, key: str) -> Figure:
         framing.analyse(utterance.mono),
         system.front_end.enhance(utterance, framing),
         first.features(statics, truth),
-        first.model.mixtures.prior[1],
+        first.model.mixtures.prior.variance,
         {label: _heard(recogniser, data, key) for label, recogniser in labelled.items()},
     )

@@ -1,7 +1,6 @@
 """Collects the errors of decoded systems into exp/results.tsv, the tables, RESULTS.md and the report."""
 
 import importlib
-import itertools
 import logging
 import math
 import re
@@ -9,18 +8,19 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pyuncdec.io.atomic import atomic_directory, write_text
-from pyuncdec.io.results import read_results, update_results
-from pyuncdec.io.text import read_first_line, read_text
+from pyuncdec.io.text import read_text
 from pyuncdec.jobs.progress import progress
 from pyuncdec.recipe.analysing import ensure_analysis, read_analyses
-from pyuncdec.recipe.decoded import chosen_hypotheses, conditions
+from pyuncdec.recipe.ledger import enter_results
+from pyuncdec.recipe.system_dir import tuned_dir
 from pyuncdec.recipe.task import Entry, Task
+from pyuncdec.recipe.testing import chosen_hypotheses
 from pyuncdec.recipe.workspace import Workspace
 from pyuncdec.report.analysis import interval_tables
 from pyuncdec.report.page import render
 from pyuncdec.scoring.results import Row, rows_by_condition
 from pyuncdec.scoring.table import Table, markdown_text
-from pyuncdec.steps.counting import count_by_utterance
+from pyuncdec.steps.counting import conditions, count_by_utterance
 
 _log = logging.getLogger(__name__)
 
@@ -33,30 +33,24 @@ def _rows(work: Workspace, entry: Entry, name: str) -> list[Row]:
     return rows_by_condition(entry.definition.name, entry.training, counts, labels)
 
 
-def _set_aside_other_source(results: Path, source: str) -> None:
-    """Figures from two corpora must never share a table."""
-    label = results.with_suffix(".source")
-    if results.exists() and label.exists() and read_first_line(label).strip() != source:
-        names = (results.with_name(f"results.old{number}.tsv") for number in itertools.count(1))
-        old = next(name for name in names if not name.exists())
-        results.rename(old)
-        label.rename(old.with_suffix(".source"))
-        _log.warning("the earlier results came from another source and are now in %s", old)
-    write_text(label, source + "\n")
+def _made_by(versions: dict[str, str]) -> str:
+    groups = {
+        version: [label for label in versions if versions[label] == version] for version in versions.values()
+    }
+    named = (version + f" ({', '.join(labels)})" * (len(groups) > 1) for version, labels in groups.items())
+    return f"Made by pyuncdec {'; '.join(named)}."
 
 
-def _write_markdown(path: Path, task: Task, source: str, tables: Sequence[Table]) -> None:
+def _write_markdown(path: Path, task: Task, source: str, made: str, tables: Sequence[Table]) -> None:
     """A section for each source. Those of other sources stay."""
     heading = markdown_text(source)
     old = read_text(path).split("\n## ")[1:] if path.exists() else []
     sections = {section.partition("\n")[0]: section for section in old}
-    sections[heading] = "\n".join([heading + "\n", *(table.markdown() for table in tables)])
+    sections[heading] = "\n".join(
+        [heading + "\n", markdown_text(made) + "\n", *(table.markdown() for table in tables)]
+    )
     opening = f"# Results: {markdown_text(task.title)}\n\n`run.sh` writes this file, with a section for each source.\n"
     write_text(path, "\n## ".join([opening, *sections.values()]))
-
-
-def source_of(work: Workspace) -> str:
-    return read_first_line(work.root / "data" / "source").strip()
 
 
 def _write_tables(directory: Path, summaries: Sequence[Table], details: Sequence[Table]) -> None:
@@ -76,17 +70,16 @@ def collect_results(work: Workspace, task: Task, entries: Sequence[Entry]) -> li
     """Updates the files, and returns the tables of these entries, the summary last."""
     layout = importlib.import_module(f"pyuncdec.scoring.layouts.{task.layout}")
     low, high = snr_range = getattr(layout, "AVERAGED_SNRS", (-math.inf, math.inf))
+    for entry in entries:
+        tuned_dir(work, entry)
     rows = [
         row for entry in entries for name in (entry.dev, *entry.tests) for row in _rows(work, entry, name)
     ]
     for entry in progress(entries, "analysis"):
         ensure_analysis(work, entry, snr_range)
-    exp, source = work.root / "exp", source_of(work)
-    _set_aside_other_source(exp / "results.tsv", source)
-    update_results(exp / "results.tsv", rows)
-
-    everything = read_results(exp / "results.tsv")
-    analyses = read_analyses(work, list(dict.fromkeys(f"{row.training}/{row.system}" for row in everything)))
+    exp, source = work.root / "exp", work.source
+    everything, versions = enter_results(work, entries, rows)
+    analyses, made = read_analyses(work, list(versions)), _made_by(versions)
     scope = (
         f"the test sets, from {low:g} to {high:g} dB where they have that"
         if high < math.inf
@@ -96,8 +89,10 @@ def collect_results(work: Workspace, task: Task, entries: Sequence[Entry]) -> li
         [*layout.summaries(everything), *interval_tables(analyses, scope, task.reference)],
         layout.details(everything),
     )
-    _write_markdown(work.root / "RESULTS.md", task, source, [*summaries, *details])
+    _write_markdown(work.root / "RESULTS.md", task, source, made, [*summaries, *details])
     _write_tables(exp / "tables", summaries, details)
-    write_text(exp / "report.html", render(task.title, source, everything, summaries, details, analyses))
+    write_text(
+        exp / "report.html", render(task.title, f"{source}. {made}", everything, summaries, details, analyses)
+    )
     _log.info("the report is %s", exp / "report.html")
     return [*layout.details(rows), *layout.summaries(rows)]

@@ -1,4 +1,4 @@
-"""Chooses a system's open settings, word penalty and weight on the development set."""
+"""Trains a system, and chooses its open settings, word penalty and weight on the development set."""
 
 import logging
 import shutil
@@ -6,24 +6,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pyuncdec.acoustic.model import AcousticModel
-from pyuncdec.io.model import read_model
 from pyuncdec.io.settings import read_yaml, write_yaml
-from pyuncdec.io.stamp import fingerprint, mark_done, mark_unfinished
 from pyuncdec.jobs.failures import report_failures
-from pyuncdec.recipe.fitting import with_fitted_front_end
-from pyuncdec.recipe.learning import with_calibration, with_learnt_parts
+from pyuncdec.recipe.artefacts import ensure_features, ensure_model, with_learnt_parts
+from pyuncdec.recipe.system_dir import show_training, tuning_key
 from pyuncdec.recipe.task import Entry
 from pyuncdec.recipe.workspace import Stage, Workspace
-from pyuncdec.search.compiler import GraphCompiler
+from pyuncdec.scoring.wer import total
 from pyuncdec.steps.counting import count_by_utterance
-from pyuncdec.steps.decoding import decode, hypothesis_path
-from pyuncdec.steps.features import ensure_features
-from pyuncdec.steps.scoring import score_decode_dir
-from pyuncdec.steps.speakers import ensure_speaker_models
-from pyuncdec.steps.training import ensure_model
+from pyuncdec.steps.decoding import decode
+from pyuncdec.steps.features import link_features
+from pyuncdec.steps.graph import make_recogniser
+from pyuncdec.steps.scoring import hypothesis_path, score_decode_dir
 from pyuncdec.system.recogniser import Recogniser
-from pyuncdec.system.speaker_models import read_speaker_models
 from pyuncdec.system.system import System
 
 _log = logging.getLogger(__name__)
@@ -37,6 +32,8 @@ class _Trial:
     """One system decoded on the development set, at the best point of its search grid."""
 
     directory: Path
+    training: tuple[Path, Path]
+    features: Path
     wer: float
     weight: float
     penalty: float
@@ -44,34 +41,29 @@ class _Trial:
 
 def _run_trial(work: Workspace, entry: Entry, system: System) -> _Trial:
     rate, dev = work.rate(entry.train), work.data(entry.dev)
-    system = with_fitted_front_end(work, with_learnt_parts(work, system, entry), entry)
-    model_dir = ensure_model(work, system, entry.train)
-    features = ensure_features(work, system, entry.dev, rate, Stage.TUNE)
-    system = with_calibration(work, system, entry)
-
-    def floored(model: AcousticModel) -> AcousticModel:
-        return replace(model, mixtures=model.mixtures.floored(system.model.variance_floor))
+    system = with_learnt_parts(work, system, entry)
+    training = ensure_model(work, system, entry.train)
+    features, model_dir = ensure_features(work, system, entry.dev, rate, Stage.TUNE), training[0]
 
     def make(directory: Path) -> None:
-        model, speakers = floored(read_model(model_dir / "final.mdl")), {}
-        if system.model.speaker_passes:
-            trained = read_speaker_models(ensure_speaker_models(work, system, entry.train, model_dir))
-            speakers = {speaker: floored(own) for speaker, own in trained.items()}
-        graph = GraphCompiler(work.lang, model.transitions).compile(work.lang.grammar)
-        Recogniser(system, rate, model, graph, work.lang.symbols, speakers).save(directory)
-        decode(work, directory, features, directory / "decode", len(dev.utterances))
+        make_recogniser(system, rate, model_dir, work.lang_dir, directory)
+        decode(directory, features, directory / "decode", work.runner)
         scores = []
         for point in system.search.grid:
-            hypotheses = hypothesis_path(directory / "decode", *point)
-            counts = count_by_utterance(dev, hypotheses, entry.counting).values()
-            scores.append(
-                [100 * sum(c.errors for c in counts) / max(sum(c.words for c in counts), 1), *point]
+            counts = total(
+                count_by_utterance(
+                    dev, hypothesis_path(directory / "decode", *point), entry.counting
+                ).values()
             )
+            scores.append([100 * counts.errors / max(counts.words, 1), *point])
         write_yaml(directory / "scores.yaml", {"format": 1, "wer_weight_penalty": scores})
 
-    inputs = system.sections(), model_dir.name, features.name, entry.counting
-    directory = work.cached("trials", inputs, Stage.TUNE, make)
-    return _Trial(directory, *min(read_yaml(directory / "scores.yaml")["wer_weight_penalty"]))
+    directory = work.cached(
+        "trials", (system.identity(), model_dir.name, features.name, entry.counting), Stage.TUNE, make
+    )
+    return _Trial(
+        directory, training, features, *min(read_yaml(directory / "scores.yaml")["wer_weight_penalty"])
+    )
 
 
 def starting_choices(entry: Entry) -> dict[str, Any]:
@@ -100,12 +92,7 @@ class _Descent:
             self.tried[repr(choices)] = choices, trial
             shown = "".join(f" {key.partition('.')[2]}={value}" for key, value in choices.items())
             _log.info(
-                "%s: %.2f %% on %s with%s penalty=%g",
-                self._entry.label,
-                trial.wer,
-                self._entry.dev,
-                shown,
-                trial.penalty,
+                f"{self._entry.label}: {trial.wer:.2f} % on {self._entry.dev} with{shown} penalty={trial.penalty:g}"
             )
         return self.tried[repr(choices)][1]
 
@@ -133,9 +120,13 @@ class _Descent:
                 self._improve(key, candidates)
 
 
-def tuning_key(work: Workspace, entry: Entry) -> str:
-    data = work.data_key(entry.train), work.data_key(entry.dev), work.lang_key, entry.counting
-    return fingerprint(entry.definition.system().sections(), list(entry.definition.tune.items()), data)
+def train(work: Workspace, entry: Entry) -> None:
+    """Trains the system at its starting choices, unless it stands tuned already."""
+    if not work.is_current(work.system_dir(entry.label), tuning_key(work, entry), Stage.TRAIN):
+        system = with_learnt_parts(
+            work, entry.definition.system(starting_choices(entry)), entry, ("training", "mixtures")
+        )
+        show_training(work, entry, *ensure_model(work, system, entry.train))
 
 
 def tune(work: Workspace, entry: Entry) -> None:
@@ -146,7 +137,8 @@ def tune(work: Workspace, entry: Entry) -> None:
     descent = _Descent(work, entry)
     descent.run()
     best = descent.best
-    mark_unfinished(directory)
+    show_training(work, entry, *best.training)
+    link_features(best.features, directory / f"feats_{entry.dev}")
     recogniser = Recogniser.load(best.directory)
     search = replace(recogniser.system.search, lm_weights=(best.weight,), penalties=(best.penalty,))
     replace(recogniser, system=replace(recogniser.system, name=entry.definition.name, search=search)).save(
@@ -165,4 +157,5 @@ def tune(work: Workspace, entry: Entry) -> None:
     shutil.copytree(best.directory / "decode", decode_dir)
     score_decode_dir(decode_dir, work.data(entry.dev), entry.counting)
     report_failures(decode_dir, "could not be decoded and count as errors")
-    mark_done(directory, key)
+    work.finish(decode_dir, key)
+    work.finish(directory, key)

@@ -1,5 +1,6 @@
 """The work directory of a recipe, and how its results are kept from being made twice."""
 
+import hashlib
 import os
 import shutil
 from collections.abc import Callable
@@ -10,10 +11,10 @@ from pathlib import Path
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.lang import read_lang
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished, read_stamp
-from pyuncdec.jobs.dispatch import run_jobs
-from pyuncdec.search.lang import Lang
+from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+from pyuncdec.io.text import read_first_line
+from pyuncdec.io.versions import code_version, made_by, record_version
+from pyuncdec.jobs.runner import Runner
 
 
 class Stage(IntEnum):
@@ -30,8 +31,7 @@ class Workspace:
     """Whatever several systems may share lies in exp/cache, named by a hash of all that it depends on."""
 
     root: Path
-    cmd: str = "local"
-    nj: int = 1
+    runner: Runner = Runner()
     _data: dict[str, tuple[DataDir, str]] = field(default_factory=dict)
     _rates: dict[str, int] = field(default_factory=dict)
 
@@ -46,8 +46,11 @@ class Workspace:
     def data(self, name: str) -> DataDir:
         return self._read(name)[0]
 
-    def data_key(self, name: str) -> str:
-        return self._read(name)[1]
+    def data_key(self, name: str) -> str | None:
+        """A hash of a data set or of `lang`, or None if there is no such directory."""
+        if not (self.root / "data" / name).is_dir():
+            return None
+        return self.lang_key if name == "lang" else self._read(name)[1]
 
     def rate(self, name: str) -> int:
         """The sampling rate of a data set's first utterance."""
@@ -60,18 +63,30 @@ class Workspace:
         return self.root / "data" / "lang"
 
     @cached_property
-    def lang(self) -> Lang:
-        return read_lang(self.lang_dir)
+    def lang_key(self) -> str:
+        """From the files and not their stamp, since users edit them. The lists of left-out words do not count."""
+        files = [
+            path
+            for path in sorted(self.lang_dir.glob("[!.]*"))
+            if path.is_file() and "_words" not in path.name
+        ]
+        return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]
 
     @property
-    def lang_key(self) -> str | None:
-        return read_stamp(self.lang_dir)
+    def source(self) -> str:
+        return read_first_line(self.root / "data" / "source").strip()
 
     def system_dir(self, label: str) -> Path:
         return self.root / "exp" / label
 
     def is_current(self, directory: Path, key: str, stage: Stage) -> bool:
-        return is_done(directory, key, redoable=stage >= int(os.environ.get("PYUNCDEC_REDO_STAGE", "0")))
+        """Whether this very code finished `directory` from `key`, and `--stage` does not ask for it again."""
+        redoable = stage >= int(os.environ.get("PYUNCDEC_REDO_STAGE", "0"))
+        return is_done(directory, key, redoable) and made_by(directory) == code_version()
+
+    def finish(self, directory: Path, key: str) -> None:
+        record_version(directory)
+        mark_done(directory, key)
 
     def ensure(self, directory: Path, key: str, stage: Stage, make: Callable[[Path], None]) -> Path:
         """Has `make` fill an empty `directory`, unless that was finished from the same `key`."""
@@ -81,19 +96,10 @@ class Workspace:
                 shutil.rmtree(directory)
             directory.mkdir(parents=True)
             make(directory)
-            mark_done(directory, key)
+            self.finish(directory, key)
         return directory
 
     def cached(self, kind: str, inputs: object, stage: Stage, make: Callable[[Path], None]) -> Path:
         """The directory's name is the hash of `inputs`, and stands for them in later hashes."""
         key = fingerprint(kind, inputs)
         return self.ensure(self.root / "exp" / "cache" / kind / key, key, stage, make)
-
-    def run(self, items: int, log: Path, *arguments: object) -> int:
-        """Runs a pyuncdec command as jobs that share `items` things, and returns the number of jobs."""
-        count = self.num_jobs(items)
-        run_jobs(self.cmd, count, log, [str(argument) for argument in arguments])
-        return count
-
-    def num_jobs(self, items: int) -> int:
-        return max(min(self.nj, items), 1)

@@ -27,6 +27,10 @@ class Row:
         return self.system, self.training, self.set, self.noise, self.snr
 
     @property
+    def label(self) -> str:
+        return f"{self.training}/{self.system}"
+
+    @property
     def counts(self) -> ErrorCounts:
         return ErrorCounts(self.words, self.ins, self.dels, self.subs)
 

@@ -30,3 +30,10 @@ def count_by_utterance(
 ) -> dict[str, ErrorCounts]:
     """An utterance without a hypothesis has all its words deleted."""
     return wer.count_by_utterance(*compared_words(data, read_hypotheses(hypotheses), counting))
+
+
+def conditions(data: DataDir, name: str) -> dict[str, list[str]]:
+    """Set, noise and SNR of each utterance. Without utt2cond the data set is one condition."""
+    if "utt2cond" not in data.tables:
+        return {key: [name, "none", "clean"] for key in data.utterances}
+    return {key: split_fields(data.entry("utt2cond", key)) for key in data.utterances}

@@ -1,83 +1,145 @@
-"""Decoding a data set with a trained system."""
+"""The search over many utterances, and the decode directory that holds its words."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from pyuncdec.acoustic.model import Mixtures
+from pyuncdec.component import Calibration
 from pyuncdec.errors import UtteranceError
-from pyuncdec.io.atomic import atomic_path
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.kaldi_format.specifiers import TokenWriter
+from pyuncdec.io.text import read_map, write_map
 from pyuncdec.jobs.failures import Failures, gather_failures
 from pyuncdec.jobs.progress import progress
+from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
-from pyuncdec.recipe.workspace import Workspace
+from pyuncdec.rules.gaussians.diagonal import check_dimension
+from pyuncdec.rules.rule import PreparedRule, Rule, RuleContext
+from pyuncdec.scorer import Scorer
 from pyuncdec.search.options import BestPath
 from pyuncdec.steps.features import read_statics
+from pyuncdec.steps.scoring import hypothesis_path
 from pyuncdec.steps.utterances import oracle_truth
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.uncertain import UncertainFeatures
 
 _log = logging.getLogger(__name__)
 
-
-def hypothesis_path(decode_dir: Path, weight: float, penalty: float) -> Path:
-    return decode_dir / "scoring_kaldi" / f"penalty_{penalty}" / f"{weight:g}.txt"
-
-
-def _job_files(recogniser: Recogniser, decode_dir: Path, job: int) -> Iterator[Path]:
-    return (Path(f"{hypothesis_path(decode_dir, *point)}.{job}") for point in recogniser.system.search.grid)
+Search = Callable[[str, UncertainFeatures], list[BestPath]]
+"""From an utterance's key and features to its best path for each point of a grid."""
+Grid = Sequence[tuple[float, float]]
+"""Pairs of a language-model weight and a word penalty."""
 
 
-class _DataDecoder:
-    def __init__(self, recogniser: Recogniser, features: Path) -> None:
-        self._recogniser = recogniser
-        self._data = cache(lambda: DataDir.read(features))
+def rule_scorer(mixtures: Mixtures, rule: Rule, *calibrations: Calibration) -> PreparedRule:
+    """The rule behind the calibrations, for features that are already those of the model."""
+    prepared = rule.prepare(mixtures, RuleContext())
 
-    def search(self, key: str, statics: UncertainFeatures) -> list[BestPath]:
-        recogniser = self._recogniser
-        truth = oracle_truth(recogniser.system, self._data, key, recogniser.rate, len(statics))
-        if recogniser.speaker_models:
-            recogniser = recogniser.for_speaker(self._data().utt2spk[key])
-        return recogniser.search(statics, truth)
+    def score(features: UncertainFeatures) -> Scorer:
+        check_dimension(features, mixtures)
+        for calibration in calibrations:
+            features = calibration.apply(features, mixtures.prior.variance, None)
+        return prepared(features)
+
+    return score
+
+
+def best_paths(
+    utterances: Iterable[tuple[str, UncertainFeatures]],
+    search: Search,
+    failures: Failures,
+    allow_partial: bool = True,
+) -> Iterator[tuple[str, list[BestPath]]]:
+    """An utterance that cannot be decoded is noted in `failures`, and has no paths."""
+    for key, features in progress(utterances, "decoding"):
+        found: list[BestPath] = []
+        with failures.guard(key):
+            if not (frames := len(features)):
+                raise UtteranceError("it has no frames")
+            paths = search(key, features)
+            if not all(path.is_final for path in paths):
+                if not allow_partial:
+                    raise UtteranceError("no final state was reached")
+                _log.warning("utterance %s: no final state was reached; the words are partial", key)
+            _log.info(
+                "Log-like per frame for utterance %s is %.6f over %d frames.",
+                key,
+                -paths[0].cost / frames,
+                frames,
+            )
+            found = paths
+        yield key, found
+
+
+def write_job_words(
+    decoded: Iterable[tuple[str, list[BestPath]]],
+    symbols: Mapping[int, str],
+    grid: Grid,
+    decode_dir: Path,
+    job: int,
+) -> None:
+    tables: list[dict[str, str]] = [{} for _ in grid]
+    for key, paths in decoded:
+        for table, path in zip(tables, paths, strict=False):
+            table[key] = " ".join(symbols[word] for word in path.words)
+    for point, table in zip(grid, tables, strict=True):
+        write_map(Path(f"{hypothesis_path(decode_dir, *point)}.{job}"), table)
+
+
+def job_words(decode_dir: Path, weight: float, penalty: float) -> dict[Path, dict[str, str]]:
+    """Each job's file of hypotheses, with its table. Version 0.1.0 kept those of a Kaldi experiment under jobs/."""
+    whole = hypothesis_path(decode_dir, weight, penalty)
+    parts = [
+        *whole.parent.glob(f"{whole.name}.[0-9]*"),
+        *decode_dir.glob(f"jobs/*/{whole.parent.name}/{whole.name}"),
+    ]
+    return {part: read_map(part) for part in parts}
+
+
+def joined_words(decode_dir: Path, weight: float, penalty: float) -> dict[str, str]:
+    return {
+        key: words
+        for table in job_words(decode_dir, weight, penalty).values()
+        for key, words in table.items()
+    }
+
+
+def _system_search(recogniser: Recogniser, features: Path) -> Search:
+    data = cache(lambda: DataDir.read(features))
+
+    def search(key: str, statics: UncertainFeatures) -> list[BestPath]:
+        truth = oracle_truth(recogniser.system, data, key, recogniser.rate, len(statics))
+        own = recogniser.for_speaker(data().utt2spk[key]) if recogniser.speaker_models else recogniser
+        return own.search(statics, truth)
+
+    return search
 
 
 def decode_share(system_dir: Path, features: Path, decode_dir: Path, share: Share) -> None:
     """Writes one job's hypotheses for each point of the system's search grid."""
     recogniser, failures = Recogniser.load(system_dir), Failures(features)
-    decoder = _DataDecoder(recogniser, features)
-    with ExitStack() as stack:
-        paths = _job_files(recogniser, decode_dir, share.job)
-        writers = [stack.enter_context(TokenWriter(f"ark,t:{path}")) for path in paths]
-        for key, statics in progress(read_statics(features, share), "decoding"):
-            with failures.guard(key):
-                best_paths = decoder.search(key, statics)
-                if not all(path.is_final for path in best_paths):
-                    _log.warning("utterance %s: no final state was reached; the words are partial", key)
-                for writer, path in zip(writers, best_paths, strict=True):
-                    writer.write(key, recogniser.words(path))
+    decoded = best_paths(read_statics(features, share), _system_search(recogniser, features), failures)
+    write_job_words(decoded, recogniser.symbols, recogniser.system.search.grid, decode_dir, share.job)
     failures.write(decode_dir, share.job)
 
 
-def decode(work: Workspace, system_dir: Path, features: Path, decode_dir: Path, items: int) -> None:
-    """Leaves the hypotheses where Kaldi's scoring does, and the utterances without one in `failed`."""
-    recogniser = Recogniser.load(system_dir)
-    if recogniser.speaker_models and (
-        strangers := DataDir.read(features).spk2utt.keys() - recogniser.speaker_models.keys()
-    ):
+def decode(system_dir: Path, features: Path, decode_dir: Path, runner: Runner) -> None:
+    """Decodes with a trained system. Leaves the hypotheses where Kaldi does, and those without one in `failed`."""
+    recogniser, speakers = Recogniser.load(system_dir), read_map(features / "utt2spk")
+    if recogniser.speaker_models and (strangers := set(speakers.values()) - recogniser.speaker_models.keys()):
         message = "%d speakers, such as %s, were not in training and get the speaker-independent model"
         _log.warning(message, len(strangers), min(strangers))
     # One utterance here compiles the kernels once for all the jobs.
     key, statics = next(read_statics(features))
     with suppress(UtteranceError), Failures(features).naming(key):
-        _DataDecoder(recogniser, features).search(key, statics)
-    jobs = work.run(items, decode_dir / "log/decode", "decode-feats", system_dir, features, decode_dir)
+        _system_search(recogniser, features)(key, statics)
+    jobs = runner.run(
+        decode_share, len(speakers), decode_dir / "log/decode", system_dir, features, decode_dir
+    )
     gather_failures(decode_dir, jobs, features)
-    parts = zip(*(_job_files(recogniser, decode_dir, job) for job in range(1, jobs + 1)), strict=True)
-    for point, paths in zip(recogniser.system.search.grid, parts, strict=True):
-        with atomic_path(hypothesis_path(decode_dir, *point)) as joined, joined.open("wb") as stream:
-            for path in paths:
-                stream.write(path.read_bytes())
-                path.unlink()
+    for point in recogniser.system.search.grid:
+        write_map(hypothesis_path(decode_dir, *point), joined_words(decode_dir, *point))
+    for part in list(decode_dir.glob("scoring_kaldi/*/*.txt.[0-9]*")):
+        part.unlink()

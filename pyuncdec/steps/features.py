@@ -1,32 +1,43 @@
-"""Static features of a data set, stored as feats.scp and vars.scp."""
+"""Static features of a data directory, stored as feats.scp and vars.scp."""
 
-from collections.abc import Iterator, Sequence
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
+from pyuncdec.component import require
 from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.features import pack_covariance, read_features
 from pyuncdec.io.tables import MatrixWriter
 from pyuncdec.io.text import read_map, write_map
 from pyuncdec.jobs.failures import Failures, gather_failures
 from pyuncdec.jobs.progress import progress
+from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
-from pyuncdec.recipe.workspace import Stage, Workspace
 from pyuncdec.steps.utterances import load_utterance
 from pyuncdec.system.store import read_system, write_system
-from pyuncdec.system.system import STATIC_SECTIONS, System
+from pyuncdec.system.system import System
 from pyuncdec.uncertain import UncertainFeatures
 
-_TABLES = ("feats", "vars")
+FEATURE_TABLES = ("feats.scp", "vars.scp", "cmvn.scp", "utt2num_frames", "vad.scp")
+"""The tables that new features make untrue."""
+
+_STORED = ("feats", "vars")
 
 
 def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> None:
     """Writes feats.J.{ark,scp} and, if there is any uncertainty, vars.J.{ark,scp}."""
     system, rate = read_system(system_dir)
     data, failures = DataDir.read(data_dir), Failures(data_dir)
+    for table, suffix in product(_STORED, ("ark", "scp")):
+        (out / f"{table}.{share.job}.{suffix}").unlink(missing_ok=True)
     with ExitStack() as stack:
         writers: dict[str, MatrixWriter] = {}
 
@@ -45,62 +56,57 @@ def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> 
     failures.write(out, share.job)
 
 
-def joined_tables(out: Path) -> dict[str, dict[str, str]]:
-    """feats.scp, and vars.scp if there is one, from the parts that `extract_share` wrote."""
-    return {
-        f"{table}.scp": {key: entry for part in parts for key, entry in read_map(part).items()}
-        for table in _TABLES
-        if (parts := sorted(out.glob(f"{table}.*.scp")))
+def make_features(system: System, rate: int, data: DataDir, store: Path, runner: Runner) -> DataDir:
+    """Puts archives, logs, the system and the list `failed` in `store`. Returns `data` with the new features."""
+    require(data.utterances, f"{data.path}: it has no utterances")
+    for old in [path for table in _STORED for path in store.glob(f"{table}.*")]:
+        old.unlink()
+    write_system(store, system, rate)
+    # One utterance here compiles the kernels once for all the jobs.
+    first = data.utterances[0]
+    with suppress(UtteranceError), Failures(data.path).naming(first):
+        system.statics(load_utterance(data, first, rate, system.side_tables()))
+    jobs = runner.run(extract_share, len(data.utterances), store / "log/features", store, data.path, store)
+    failed = gather_failures(store, jobs)
+    require(
+        len(failed) < len(data.utterances),
+        f"{data.path}: no utterance gave features; {first}: {failed.get(first)}",
+    )
+    tables = {name: table for name, table in data.tables.items() if name not in FEATURE_TABLES}
+    for part in [path for table in _STORED for path in store.glob(f"{table}.*.scp")]:
+        tables.setdefault(f"{part.name.partition('.')[0]}.scp", {}).update(read_map(part))
+        part.unlink()
+    return DataDir(tables, data.path)
+
+
+def link_features(source: Path, target: Path) -> None:
+    """Copies a data directory that holds its own archives, with hard links where the file system has them."""
+    data, old, new = DataDir.read(source), f"{source.absolute()}/", f"{target.absolute()}/"
+    moved = {
+        name: {key: entry.replace(old, new, 1) for key, entry in data.tables[name].items()}
+        for name in data.tables.keys() & FEATURE_TABLES
     }
-
-
-def static_key(system: System) -> object:
-    """All that the static features depend on, besides the data."""
-    learnt = [part.learnt_hash for name, part in system.components.items() if name in STATIC_SECTIONS]
-    return system.sections(*STATIC_SECTIONS), learnt
-
-
-def ensure_features(work: Workspace, system: System, name: str, rate: int, stage: Stage) -> Path:
-    """A data directory like data set `name`, with the system's static features."""
-    data = work.data(name)
-
-    def make(directory: Path) -> None:
-        write_system(directory, system, rate)
-        # One utterance here compiles the kernels once for all the jobs.
-        first = data.utterances[0]
-        with suppress(UtteranceError), Failures(data.path).naming(first):
-            system.statics(load_utterance(data, first, rate, system.side_tables()))
-        jobs = work.run(
-            len(data.utterances), directory / "log/features", "compute-feats", directory, data.path, directory
-        )
-        failed = gather_failures(directory, jobs)
-        if len(failed) == len(data.utterances):
-            raise InputError(f"{data.path}: no utterance gave features; {first}: {failed[first]}")
-        tables = {
-            table: entries for table, entries in data.tables.items() if table[:-4] not in (*_TABLES, "cmvn")
-        }
-        tables |= joined_tables(directory)
-        for part in [part for table in _TABLES for part in directory.glob(f"{table}.*.scp")]:
-            part.unlink()
-        DataDir.from_tables(tables).write(directory)
-
-    # The scp files hold absolute paths, so a work directory that has moved needs new ones.
-    return work.cached("features", (static_key(system), rate, work.data_key(name), work.root), stage, make)
-
-
-def _share_file(directory: Path, table: str, share: Share) -> Path:
-    whole = directory / f"{table}.scp"
-    return whole if share.jobs == 1 else directory / f"split{share.jobs}" / f"{table}.{share.job}.scp"
+    with atomic_directory(target) as partial:
+        for path in [*source.glob("*.ark"), source / "failed"]:
+            try:
+                os.link(path, partial / path.name)
+            except OSError:
+                shutil.copyfile(path, partial / path.name)
+        shutil.copytree(source / "log", partial / "log")
+        DataDir(data.tables | moved, target).write(partial)
 
 
 def read_statics(
-    directory: Path, share: Share | None = None, uncertain: bool = True
+    directory: Path, part: Share | Iterable[str] | None = None, uncertain: bool = True
 ) -> Iterator[tuple[str, UncertainFeatures]]:
-    """The features of one job, or all."""
-    share = share or Share()
-    tables = _TABLES if uncertain and (directory / "vars.scp").exists() else _TABLES[:1]
-    for table in tables:
-        if not (path := _share_file(directory, table, share)).exists():
-            entries: Sequence[tuple[str, str]] = list(read_map(directory / f"{table}.scp").items())
-            write_map(path, dict(share.of(entries)))
-    return read_features(*(f"scp:{_share_file(directory, table, share)}" for table in tables))
+    """The features of a data directory: of one job's share, of those keys that have any, or all."""
+    table, variances = read_map(directory / "feats.scp"), directory / "vars.scp"
+    keys = table if part is None else part.of(list(table)) if isinstance(part, Share) else part
+    with tempfile.TemporaryDirectory() as scratch:
+        write_map(own := Path(scratch, "feats.scp"), {key: table[key] for key in keys if key in table})
+        try:
+            yield from read_features(
+                f"scp:{own}", f"scp:{variances}" if uncertain and variances.exists() else None
+            )
+        except InputError as error:
+            raise type(error)(str(error).replace(scratch, str(directory))) from None

@@ -19,6 +19,11 @@ _NUMBER = r"-?\d+(?:\.\d*)?(?:e[-+]?\d+)?"
 _log = logging.getLogger(__name__)
 
 
+def hypothesis_path(decode_dir: Path, weight: float, penalty: float) -> Path:
+    """Where Kaldi's scoring has it. The weight of --acwt 0.083333 reads 12."""
+    return decode_dir / "scoring_kaldi" / f"penalty_{penalty}" / f"{weight:.5g}.txt"
+
+
 def _write_transcripts(path: Path, transcripts: Transcripts) -> None:
     write_map(path, {key: " ".join(words) for key, words in transcripts.items()})
 

@@ -1,8 +1,9 @@
 """Flat-start Baum-Welch training, with the statistics gathered by jobs."""
 
 import logging
+import shutil
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -15,18 +16,20 @@ from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.acoustic.topology import make_transition_model
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.arrays import read_arrays, write_arrays
+from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.lang import read_lang
 from pyuncdec.io.model import read_model, write_model
 from pyuncdec.io.text import read_map, split_fields
+from pyuncdec.io.versions import code_version
 from pyuncdec.jobs.failures import Failures, gather_failures, report_failures
 from pyuncdec.jobs.progress import progress
+from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
-from pyuncdec.recipe.workspace import Stage, Workspace
 from pyuncdec.search.compiler import GraphCompiler
 from pyuncdec.search.forward_backward import forward_backward
 from pyuncdec.search.lang import Lang
 from pyuncdec.steps.expectation import Expectation, direct, noise_adaptive
-from pyuncdec.steps.features import ensure_features, read_statics
+from pyuncdec.steps.features import read_statics
 from pyuncdec.system.store import read_system, write_system
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import Array, UncertainFeatures
@@ -88,33 +91,57 @@ def _global_moments(examples: Iterable[tuple[str, UncertainFeatures]]) -> tuple[
     return mean, np.maximum(square - mean**2, _MIN_VARIANCE)
 
 
-def _gather(
-    work: Workspace,
-    model: AcousticModel,
-    directory: Path,
-    features: Path,
-    items: int,
-    step: int,
-    pauses: bool,
-) -> Statistics:
-    path = directory / "current.mdl"
-    write_model(path, model)
-    arguments = "acc-stats", f"--pauses={str(pauses).lower()}", path, work.lang_dir, features
-    jobs = work.run(items, directory / f"log/acc.{step}", *arguments)
-    statistics = Statistics.empty(model)
-    for job in range(1, jobs + 1):
-        statistics.add(Statistics(**read_arrays(directory / f"stats.{job}.npz")))
-        (directory / f"stats.{job}.npz").unlink()
-    failed = gather_failures(directory, jobs, features)
-    if not statistics.totals[2]:
-        raise InputError(f"no utterance can be trained on; {min(failed)}: {failed[min(failed)]}")
-    return statistics
+@dataclass
+class _Passes:
+    """Baum-Welch passes over `features`, with the jobs' logs and a summary in `directory`/log."""
+
+    system: System
+    features: Path
+    lang_dir: Path
+    directory: Path
+    runner: Runner
+    summary: str = ""
+
+    def note(self, line: str) -> None:
+        (self.directory / "log").mkdir(exist_ok=True)
+        with (self.directory / "log/train.log").open("a", encoding="utf-8") as log:
+            print(line, file=log)
+
+    def step(self, name: str, model: AcousticModel, floor: Array, pauses: bool) -> AcousticModel:
+        path, log = self.directory / "current.mdl", self.directory / "log" / name
+        write_model(path, model)
+        items = len(read_map(self.features / "feats.scp"))
+        jobs = self.runner.run(accumulate_share, items, log, path, self.lang_dir, self.features, pauses)
+        statistics = Statistics.empty(model)
+        for part in (self.directory / f"stats.{job}.npz" for job in range(1, jobs + 1)):
+            statistics.add(Statistics(**read_arrays(part)))
+            part.unlink()
+        failed, total = gather_failures(self.directory, jobs, self.features), statistics.total
+        if not total.utterances:
+            raise InputError(f"no utterance can be trained on; {min(failed)}: {failed[min(failed)]}")
+        self.summary = (
+            f"{len(model.mixtures.weights)} Gaussians on {total.utterances:.0f} utterances:"
+            f" log-likelihood {total.log_likelihood / total.frames:.2f} a frame"
+        )
+        self.note(f"{name}: {self.summary}")
+        return update(model, statistics, floor)
+
+    def finish(self, model: AcousticModel) -> None:
+        write_model(self.directory / "final.mdl", model)
+        self.note(
+            f"made by pyuncdec {code_version()} with {self.system.sections('features', 'dynamics', 'model')}"
+        )
+        _log.info("trained %s", self.summary)
+        report_failures(self.directory, "were left out of training")
 
 
-def _train(work: Workspace, system: System, train: str, features: Path, directory: Path) -> None:
-    lang, data = work.lang, work.data(train)
+def train_model(
+    system: System, rate: int, features: Path, lang_dir: Path, runner: Runner, directory: Path
+) -> None:
+    """Writes `directory`/final.mdl, from a flat start on the data directory `features`."""
+    lang, data = read_lang(lang_dir), DataDir.read(features)
     text = {key: data.entry("text", key) for key in data.utterances}
-    write_system(directory, system, work.rate(train))
+    write_system(directory, system, rate)
     mean, variance = _global_moments(_examples(system, features))
     model = flat_start(
         make_transition_model(list(lang.unit_states.values()), lang.silence_states), mean, variance
@@ -122,44 +149,23 @@ def _train(work: Workspace, system: System, train: str, features: Path, director
     # One utterance here compiles the kernels once for all the jobs.
     accumulate(model, lang, islice(_examples(system, features), 1), text, False, Failures(features))
     is_silence = np.arange(model.mixtures.num_pdfs) < lang.silence_states
+    passes = _Passes(system, features, lang_dir, directory, runner)
     steps = [(row, sizes) for row, (*sizes, count) in enumerate(system.model.schedule) for _ in range(count)]
     for step, (row, (speech, silence)) in enumerate(progress(steps, "training"), 1):
         model = replace(model, mixtures=split(model.mixtures, np.where(is_silence, silence, speech)))
         # While all pdfs are alike, a pause between words would take frames from them.
-        statistics = _gather(work, model, directory, features, len(text), step, pauses=row > 0)
-        model = update(model, statistics, system.model.training_floor * variance)
-    write_model(directory / "final.mdl", model)
-    log_likelihood, frames, utterances = statistics.totals
-    message = "trained %d Gaussians on %d utterances of %s: log-likelihood %.2f a frame"
-    _log.info(message, len(model.mixtures.weights), utterances, train, log_likelihood / frames)
-    report_failures(directory, "were left out of training")
+        model = passes.step(f"acc.{step}", model, system.model.training_floor * variance, pauses=row > 0)
+    passes.finish(model)
 
 
-def _adapt(work: Workspace, system: System, train: str, features: Path, start: Path, directory: Path) -> None:
-    """Noise-adaptive training, from the model in `start`."""
-    write_system(directory, system, work.rate(train))
-    model, items = read_model(start / "final.mdl"), len(work.data(train).utterances)
-    floor = system.model.training_floor * model.mixtures.prior[1]
+def adapt_model(
+    system: System, rate: int, start: Path, features: Path, lang_dir: Path, runner: Runner, directory: Path
+) -> None:
+    """The same by noise-adaptive training, from the model in `start`, whose logs are taken over."""
+    write_system(directory, system, rate)
+    shutil.copytree(start / "log", directory / "log")
+    model, passes = read_model(start / "final.mdl"), _Passes(system, features, lang_dir, directory, runner)
+    floor = system.model.training_floor * model.mixtures.prior.variance
     for step in progress(range(1, system.model.adaptive_passes + 1), "noise-adaptive training"):
-        statistics = _gather(work, model, directory, features, items, step, pauses=True)
-        model = update(model, statistics, floor)
-        _log.info(
-            "noise-adaptive pass %d: log-likelihood %.2f a frame",
-            step,
-            statistics.totals[0] / statistics.totals[1],
-        )
-    write_model(directory / "final.mdl", model)
-    report_failures(directory, "were left out of training")
-
-
-def ensure_model(work: Workspace, system: System, train: str) -> Path:
-    """The directory of the final.mdl for a system whose parts have been learnt."""
-    adapted = replace(system.as_trained(), model=replace(system.model, variance_floor=0.0))
-    trained = replace(adapted, model=replace(adapted.model, adaptive_passes=0))
-    features = ensure_features(work, trained, train, work.rate(train), Stage.TRAIN)
-    inputs = features.name, trained.sections("dynamics", "model"), work.lang_key
-    start = work.cached("models", inputs, Stage.TRAIN, partial(_train, work, trained, train, features))
-    if not system.model.adaptive_passes:
-        return start
-    make = partial(_adapt, work, adapted, train, features, start)
-    return work.cached("models", (start.name, adapted.sections("rule", "model")), Stage.TRAIN, make)
+        model = passes.step(f"adapt.{step}", model, floor, pauses=True)
+    passes.finish(model)

@@ -14,7 +14,6 @@ from pyuncdec.system.fields import from_mapping
 from pyuncdec.uncertain import Array
 
 _FILE, _FORMAT = "confidence.yaml", 1
-_SYSTEM_FILES = ("system.yaml", "final.mdl", "HCLG.fst")
 _NEAREST = 1e-4
 _log = logging.getLogger(__name__)
 
@@ -64,15 +63,19 @@ def normalised_cross_entropy(confidences: Array, is_right: Array) -> float:
     return float(1 - entropy(confidences) / entropy(float(is_right.mean())))
 
 
-def _system_hash(directory: Path) -> str:
-    digest = hashlib.sha256()
-    for name in _SYSTEM_FILES:
-        digest.update((directory / name).read_bytes())
-    return digest.hexdigest()[:12]
+def _hash(directory: Path, *names: str) -> str:
+    return hashlib.sha256(b"".join((directory / name).read_bytes() for name in names)).hexdigest()[:12]
+
+
+def _system_hashes(directory: Path) -> dict[str, str]:
+    return {
+        "system": _hash(directory, "system.yaml", "final.mdl", "HCLG.fst"),
+        "learnt": _hash(directory, "learnt.npz"),
+    }
 
 
 def write_confidence(directory: Path, mapping: ConfidenceMap) -> None:
-    write_yaml(directory / _FILE, {"format": _FORMAT, "system": _system_hash(directory), **asdict(mapping)})
+    write_yaml(directory / _FILE, {"format": _FORMAT, **_system_hashes(directory), **asdict(mapping)})
 
 
 def read_confidence(directory: Path) -> ConfidenceMap:
@@ -82,7 +85,9 @@ def read_confidence(directory: Path) -> ConfidenceMap:
     content = read_yaml(path)
     check_format(content, _FORMAT, path)
     del content["format"]
-    if content.pop("system", None) != _system_hash(directory):
+    hashes = _system_hashes(directory)
+    # Version 0.1.0 kept no hash of the learnt arrays.
+    if {"system": content.pop("system", None), "learnt": content.pop("learnt", hashes["learnt"])} != hashes:
         _log.warning("%s is for an earlier system and is not used; run calibrate-confidence again", path)
         return ConfidenceMap()
     return from_mapping(ConfidenceMap, content, str(path))

@@ -24,7 +24,10 @@ __all__ = ["Recogniser"]
 
 @dataclass(frozen=True, eq=False)
 class Recogniser:
-    """speaker_models: by speaker, with the transitions of `model`; see `for_speaker`."""
+    """A trained system: its components, sampling rate, model, graph and the graph's words.
+
+    speaker_models: by speaker, with the transitions of `model`; see `for_speaker`.
+    """
 
     system: System
     rate: int
@@ -82,7 +85,7 @@ class Recogniser:
     def features(self, statics: UncertainFeatures, truth: Array | None = None) -> UncertainFeatures:
         """What the rule sees. truth: (T, D), for an oracle system."""
         return self.system.calibration.apply(
-            self.system.dynamics.apply(statics), self.model.mixtures.prior[1], truth
+            self.system.dynamics.apply(statics), self.model.mixtures.prior.variance, truth
         )
 
     def scorer(self, statics: UncertainFeatures, truth: Array | None = None) -> Scorer:

@@ -1,7 +1,10 @@
 """A system: its components and settings, and the path through them from audio to the decoder's features."""
 
+import hashlib
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,7 @@ import numpy as np
 from pyuncdec.component import Calibration, Component, Dynamics, Features, FrontEnd, Posterior, Utterance
 from pyuncdec.enhance.none import NoFrontEnd
 from pyuncdec.errors import InputError, UtteranceError, suggest
+from pyuncdec.io.versions import package_hash
 from pyuncdec.rules.rule import Rule
 from pyuncdec.system.fields import from_mapping
 from pyuncdec.system.registry import KINDS, component_class
@@ -32,7 +36,7 @@ _ORACLE_TABLES = {"clean.scp", "text", "utt2cond"}
 
 @dataclass(frozen=True)
 class System:
-    """types: the `type` of each component, by section."""
+    """A system's components and settings. types: the `type` of each component, by section."""
 
     name: str
     types: Mapping[str, str]
@@ -92,6 +96,24 @@ class System:
         described |= {"model": asdict(self.model), "search": asdict(self.search)}
         return {section: settings for section, settings in described.items() if not names or section in names}
 
+    def code(self, *names: str) -> list[str]:
+        """Hashes of what the named sections, or all, take from outside pyuncdec: plug-ins, and files in settings."""
+        parts = [part for section, part in self.components.items() if not names or section in names]
+        packages = {type(part).__module__.partition(".")[0] for part in parts} - {"pyuncdec"}
+        values = (value for part in parts for value in part.settings().values())
+        files = [Path(value) for value in values if isinstance(value, str) and os.path.isfile(value)]
+        return [
+            *map(package_hash, sorted(packages)),
+            *(hashlib.sha256(path.read_bytes()).hexdigest() for path in files),
+        ]
+
+    def identity(self, *names: str) -> object:
+        """All that the named sections, or all, bring to a result: settings, what was learnt, and `code`."""
+        learnt = [
+            part.learnt_hash for section, part in self.components.items() if not names or section in names
+        ]
+        return self.sections(*names), learnt, self.code(*names)
+
     def with_learnt(self, section: str, arrays: Mapping[str, Array]) -> "System":
         return replace(self, **{section: replace(getattr(self, section), learnt=arrays)})
 
@@ -106,17 +128,24 @@ class System:
         )
 
     def as_trained(self) -> "System":
-        """The system whose means the acoustic model describes."""
-        system = self if self.model.train_on == "processed" else self.unprocessed()
-        if self.model.uncertainty_gain:
-            return replace(self, dynamics=self.dynamics.without_uncertainty())
-        if self.posterior is None and getattr(self.features, "mean", None) == "point":
-            front_end, features = (
-                system.front_end.without_uncertainty(),
-                system.features.without_uncertainty(),
-            )
-            system = replace(system, front_end=front_end, features=features)
-        return replace(system, dynamics=self.dynamics.without_uncertainty())
+        """The system that makes the acoustic model's training features.
+
+        Settings that cannot change those are reset, so that systems which differ only there share a model.
+        """
+        system = replace(self, dynamics=self.dynamics.without_uncertainty())
+        if self.model.train_on == "plain":
+            return system.unprocessed()
+        if (
+            self.model.uncertainty_gain
+            or self.posterior is not None
+            or not self.features.mean_ignores_variance
+        ):
+            return system  # The front end's variances reach the model.
+        return replace(
+            system,
+            front_end=self.front_end.without_uncertainty(),
+            features=self.features.without_uncertainty(),
+        )
 
     def side_tables(self) -> dict[str, str]:
         """What `statics` needs in `Utterance.side`."""

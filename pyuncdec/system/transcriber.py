@@ -38,7 +38,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Word:
-    """start, end: in seconds. confidence: the probability that the word is right, if that was asked for."""
+    """A recognised word. start, end: in seconds. confidence: the probability that it is right, if asked for."""
 
     text: str
     start: float
@@ -48,6 +48,8 @@ class Word:
 
 @dataclass(frozen=True)
 class Transcript:
+    """The words of one recording."""
+
     words: tuple[Word, ...]
 
     @property
@@ -83,8 +85,9 @@ def _recording_of(name: str, samples: Array, rate: int) -> Recording:
 
 
 class Transcriber:
-    """directory: a tuned system, as a recipe leaves it in exp/<training>/<system>.
+    """A recogniser of whole recordings.
 
+    directory: a tuned system, as a recipe leaves it in exp/<training>/<system>.
     confidences: whether words get them. max_seconds: a longer recording is decoded in pieces, cut at pauses.
     speaker: chooses the model in a system that has one for each speaker.
     """

@@ -28,14 +28,15 @@ def queue(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("cmd", ["local", "local --mem 2G --max-jobs-run 1"])
-def test_local_jobs_are_forks_of_this_process(cmd, tmp_path, monkeypatch):
-    monkeypatch.setattr("pyuncdec.cli._main.main", lambda words: print(os.getppid(), words) or 0)
-    run_jobs(cmd, 3, tmp_path / AWKWARD / "x", ["work", AWKWARD])
+def test_local_jobs_are_forks_of_this_process(cmd, tmp_path):
+    run_jobs(
+        cmd, 3, tmp_path / AWKWARD / "x", ["work", AWKWARD], lambda share: print(os.getppid(), *share) or 0
+    )
     for job in (1, 2, 3):
         lines = (tmp_path / AWKWARD / f"x.{job}.log").read_text().splitlines()
         words = ["work", AWKWARD, f"--job={job}/3"]
         assert shlex.split(lines[0]) == ["#", "pyuncdec", *words]
-        assert lines[3] == f"{os.getpid()} {words}"
+        assert lines[3] == f"{os.getpid()} {job} 3"
 
 
 @pytest.mark.parametrize(
@@ -46,10 +47,9 @@ def test_local_jobs_are_forks_of_this_process(cmd, tmp_path, monkeypatch):
         (lambda: os.kill(os.getpid(), signal.SIGKILL), "signal 9"),
     ],
 )
-def test_the_first_failed_job_is_quoted(tmp_path, monkeypatch, fail, cause):
-    monkeypatch.setattr("pyuncdec.cli._main.main", lambda words: 0 if words == ["--job=1/3"] else fail())
+def test_the_first_failed_job_is_quoted(tmp_path, fail, cause):
     with pytest.raises(InputError, match=rf"2 of 3 jobs failed: .*{cause}.*x\.2\.log"):
-        run_jobs("local", 3, tmp_path / "x", [])
+        run_jobs("local", 3, tmp_path / "x", [], lambda share: 0 if share.job == 1 else fail())
 
 
 @pytest.mark.parametrize("folder", ["plain", AWKWARD])

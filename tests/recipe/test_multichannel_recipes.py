@@ -58,9 +58,7 @@ def test_each_speaker_s_own_model_fits_best(chime2):
     recogniser = Recogniser.load(chime2[0] / "exp/reverberated/plain")
     speakers = [*recogniser.speaker_models, "stranger"]
     assert len(speakers) == 5 and recogniser.for_speaker("stranger") is recogniser
-    training = next(
-        path.parent for path in chime2[0].glob("exp/cache/features/*/text") if "dB" not in path.read_text()
-    )
+    training = chime2[0] / "exp/reverberated/plain/feats_train_reverberated"
     for key, statics in list(read_statics(training))[::10]:
         costs = [recogniser.for_speaker(speaker).search(statics)[0].cost for speaker in speakers]
         assert key.startswith(speakers[np.argmin(costs)])

@@ -1,6 +1,6 @@
 """One talker of a mixture, by ICA and a post-mask, with the mask's uncertainty (Kolossa et al. 2010)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
@@ -8,8 +8,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pyuncdec.component import Calibration, Component, FrontEnd, Utterance, is_fitted, require
-from pyuncdec.enhance.fitted import FittedOnDevelopment
+from pyuncdec.component import (
+    Component,
+    FrontEnd,
+    Learner,
+    Material,
+    Source,
+    Utterance,
+    learner_of,
+    require,
+)
 from pyuncdec.enhance.ica import post_masks
 from pyuncdec.enhance.ica.permutation import MOST_TALKERS
 from pyuncdec.enhance.ica.separation import Separator, reference_channel, separate
@@ -60,7 +68,7 @@ def _reference(utterance: Utterance, outputs: Array, k: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Ica(FrontEnd, FittedOnDevelopment):
+class Ica(FrontEnd, Learner):
     """utt2output says which output an utterance is, and of how many talkers.
 
     frame_length: of the separator's own transform, in milliseconds. Masks work on the features' frames.
@@ -91,9 +99,8 @@ class Ica(FrontEnd, FittedOnDevelopment):
 
     def check(self, system: Mapping[str, Component]) -> None:
         calibration = system["calibration"]
-        assert isinstance(calibration, Calibration)
         require(
-            not is_fitted(calibration) and "clean.scp" not in calibration.side_tables(),
+            not learner_of(calibration) and "clean.scp" not in calibration.side_tables(),
             "the calibration cannot know which talker an output holds; use `fixed`, or `uncertainty: oracle` here",
         )
 
@@ -143,12 +150,17 @@ class Ica(FrontEnd, FittedOnDevelopment):
         truth = framing.analyse(_reference(utterance, *self._outputs(utterance))).mean
         return np.abs(np.abs(truth) - np.abs(masked.mean))
 
-    def fitting_settings(self) -> dict[str, Any] | None:
+    def learns_from(self) -> Source | None:
         is_open = self.alpha is None and self.mask != "none" and self.uncertainty == "masking_error"
-        return self.settings() if is_open else None
+        return "development" if is_open else None
 
-    def fit(self, utterances: Iterator[Utterance], framing: Framing) -> dict[str, Array]:
+    def learning_settings(self) -> dict[str, Any]:
+        return self.settings()
+
+    def learn(self, material: Material) -> dict[str, Array]:
         """Equation 38, which is a regression of the true error on the masking error."""
+        utterances = material.development({**self.side_tables(), "clean.scp": "audio"})
+        framing = material.features.framing(material.rate)
         product, square = 0.0, 0.0
         for utterance in islice(utterances, _FITTING_UTTERANCES):
             try:

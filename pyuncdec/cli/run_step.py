@@ -1,0 +1,22 @@
+"""Run one job of a step, as the first line of its log shows.
+
+usage: pyuncdec run-step MODULE.FUNCTION [arguments] --job=J/N
+"""
+
+from argparse import ArgumentTypeError
+
+from pyuncdec.errors import InputError
+
+
+def main(arguments: list[str]) -> None:
+    from pyuncdec.jobs.runner import run_step
+    from pyuncdec.jobs.share import Share
+
+    if arguments[:1] in (["-h"], ["--help"]):
+        return print(__doc__, end="")
+    try:
+        name, *words, job = arguments
+        share = Share.parse(job.removeprefix("--job="))
+    except (ValueError, ArgumentTypeError):
+        raise InputError("expected MODULE.FUNCTION [arguments] --job=J/N") from None
+    return run_step(name, words, share)

@@ -1,0 +1,77 @@
+"""A system's directory, exp/<training>/<system>: what it shows of the cache, and whether it is up to date."""
+
+import logging
+import shutil
+from pathlib import Path
+
+from pyuncdec.errors import InputError
+from pyuncdec.io.atomic import atomic_directory
+from pyuncdec.io.settings import read_yaml
+from pyuncdec.io.stamp import fingerprint, mark_unfinished, read_stamp
+from pyuncdec.io.versions import code_version, made_by
+from pyuncdec.recipe.artefacts import data_sets
+from pyuncdec.recipe.task import Entry
+from pyuncdec.recipe.workspace import Stage, Workspace
+from pyuncdec.steps.features import link_features
+
+_log = logging.getLogger(__name__)
+
+
+def tuning_key(work: Workspace, entry: Entry) -> str:
+    """All that a tuned system depends on, but for pyuncdec's own code, whose version is kept beside it."""
+    definition, data = (
+        entry.definition,
+        {source: work.data_key(name) for source, name in data_sets(entry).items()},
+    )
+    candidates = [
+        definition.system({key: value}) for key, values in definition.tune.items() for value in values
+    ]
+    outside = [system.code() for system in (definition.system(), *candidates)]
+    return fingerprint(
+        definition.sections, list(definition.tune.items()), outside, data, work.lang_key, entry.counting
+    )
+
+
+def _first_release_key(work: Workspace, entry: Entry, directory: Path) -> str:
+    """As version 0.1.0 made it, from every setting that existed then."""
+    stored, sections = read_yaml(directory / "system.yaml"), entry.definition.system().sections()
+    known = {
+        name: {k: v for k, v in each.items() if k in stored.get(name, ())} for name, each in sections.items()
+    }
+    data = work.data_key(entry.train), work.data_key(entry.dev), read_stamp(work.lang_dir), entry.counting
+    return fingerprint(known, list(entry.definition.tune.items()), data)
+
+
+def tuned_dir(work: Workspace, entry: Entry) -> Path:
+    """A system that other code tuned will do, so that a run may start at a later stage after an upgrade."""
+    directory = work.system_dir(entry.label)
+    stamp = read_stamp(directory)
+    if not stamp or (
+        stamp != tuning_key(work, entry) and stamp != _first_release_key(work, entry, directory)
+    ):
+        raise InputError(
+            f"{directory}: not tuned with today's data and settings; run stage {Stage.TUNE} first"
+        )
+    if made_by(directory) != code_version():
+        _log.warning(
+            "%s is the work of version %s; a run without --stage renews it", directory, made_by(directory)
+        )
+    return directory
+
+
+def decoding_key(work: Workspace, entry: Entry, name: str) -> str:
+    return fingerprint(read_stamp(work.system_dir(entry.label)), work.data_key(name))
+
+
+def show_training(work: Workspace, entry: Entry, model_dir: Path, features: Path) -> Path:
+    """Starts the directory afresh, with the training's features, logs and model, the last as trained.mdl."""
+    directory = work.system_dir(entry.label)
+    mark_unfinished(directory)
+    decoded = [stamp.parent for stamp in directory.glob("decode_*/.done")]
+    for old in [*decoded, *directory.glob("feats_*/"), directory / "speakers", directory / "analysis"]:
+        shutil.rmtree(old, ignore_errors=True)
+    link_features(features, directory / f"feats_{entry.train}")
+    with atomic_directory(directory / "log") as partial:
+        shutil.copytree(model_dir / "log", partial, dirs_exist_ok=True)
+    shutil.copyfile(model_dir / "final.mdl", directory / "trained.mdl")
+    return directory
