@@ -38,6 +38,9 @@ def _dispatch(name: str, arguments: Sequence[str]) -> int:
         raise InputError(f"unknown command; {suggest(name, _commands())}")
     command = importlib.import_module(f"pyuncdec.cli.{name.replace('-', '_')}")
     if hasattr(command, "main"):
+        if arguments[:1] in (["-h"], ["--help"]):
+            print(command.__doc__, end="")
+            return 0
         return command.main(list(arguments)) or 0
     parser = Parser(f"pyuncdec {name}", command.__doc__)
     command.configure(parser)

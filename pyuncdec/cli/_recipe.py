@@ -1,6 +1,7 @@
 """The options that the commands of a recipe's stages share."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,6 +25,24 @@ def add_stage_options(parser: Parser) -> None:
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
     parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("work", type=Path, metavar="WORK-DIR", help="holds data/ and exp/")
+
+
+def job_command(
+    step: str, *metavars: str
+) -> tuple[Callable[[Parser], None], Callable[[argparse.Namespace], None]]:
+    """`configure` and `run` of a command that does one job of a step, as `run-step` does."""
+
+    def configure(parser: Parser) -> None:
+        add_job_option(parser)
+        for metavar in metavars:
+            parser.add_argument(metavar, type=Path)
+
+    def run(args: argparse.Namespace) -> None:
+        from pyuncdec.jobs.runner import run_step
+
+        run_step(step, [str(vars(args)[metavar]) for metavar in metavars], args.job)
+
+    return configure, run
 
 
 def add_job_option(parser: Parser) -> None:

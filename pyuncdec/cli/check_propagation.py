@@ -76,8 +76,8 @@ def _changed(system: "System", changes: list[str]) -> "System":
 
 def _system(args: argparse.Namespace) -> "tuple[System, int | None]":
     """With the rate that it was trained at, if it was."""
-    from pyuncdec.io.settings import YAML_SUFFIXES
     from pyuncdec.component import learner_of
+    from pyuncdec.io.settings import YAML_SUFFIXES
     from pyuncdec.io.shipped import shipped_root
     from pyuncdec.system.definition import read_definition
     from pyuncdec.system.store import read_system

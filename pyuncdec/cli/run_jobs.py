@@ -17,9 +17,6 @@ def main(arguments: list[str]) -> int:
     from pyuncdec.jobs.command_line import parse_job_array
     from pyuncdec.jobs.local import run_array
 
-    if arguments[:1] in (["-h"], ["--help"]):
-        print(__doc__, end="")
-        return 0
     array = parse_job_array(arguments)
     failed = run_array(array)
     if failed:

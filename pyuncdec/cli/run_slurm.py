@@ -21,9 +21,6 @@ def main(arguments: list[str]) -> int:
     from pyuncdec.jobs.logs import failure_cause
     from pyuncdec.jobs.slurm import run_on_slurm
 
-    if arguments[:1] in (["-h"], ["--help"]):
-        print(__doc__, end="")
-        return 0
     array = parse_job_array(arguments)
     failed = run_on_slurm([(array.log(job), array.command(job)) for job in array.indices], array.options)
     for log in failed:

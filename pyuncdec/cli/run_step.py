@@ -12,11 +12,9 @@ def main(arguments: list[str]) -> None:
     from pyuncdec.jobs.runner import run_step
     from pyuncdec.jobs.share import Share
 
-    if arguments[:1] in (["-h"], ["--help"]):
-        return print(__doc__, end="")
     try:
         name, *words, job = arguments
         share = Share.parse(job.removeprefix("--job="))
     except (ValueError, ArgumentTypeError):
         raise InputError("expected MODULE.FUNCTION [arguments] --job=J/N") from None
-    return run_step(name, words, share)
+    run_step(name, words, share)
