@@ -12,11 +12,13 @@ import sys
 import numpy as np
 import pytest
 from support.doc_examples import run_example
+from support.tone_corpus import write_corpus
 
 from pyuncdec.dynamics.context import delta_filters
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.tables import MatrixWriter, read_matrices, write_matrix
 from pyuncdec.io.text import read_map, read_symbols, write_map
+from pyuncdec.system.store import read_system
 
 ARGUMENTS = "exp/mono/graph", "data/test", "exp/mono/decode"
 
@@ -224,3 +226,30 @@ def test_the_documented_drop_in_works_from_audio(recipe):
 def test_parts_that_do_not_fit_give_one_error(recipe, name, text, cause):
     (recipe.exp / name).write_text(text)
     assert cause in recipe.decode(status=1).stderr.splitlines()[-1]
+
+
+def test_a_front_end_and_a_calibration_are_learnt_as_in_a_recipe(recipe, cli):
+    (recipe.path / "conf").mkdir()
+    (recipe.path / "conf/mfcc.conf").write_text("--use-energy=false\n--sample-frequency=8000\n")
+    clean = write_corpus(recipe.path / "clean", 4)
+    shutil.rmtree(recipe.data)
+    cli("corrupt-data", "--noise=white", "--snrs=10", clean, recipe.data)
+    (recipe.path / "own.yaml").write_text("base: vts1\nposterior: {gaussians: 4}\n")
+    assert "--train" in recipe.decode("--system", "own.yaml", status=1).stderr
+    recipe.decode("--system", "own.yaml", "--train", "clean")
+    assert read_system(recipe.exp / "decode/data/mfcc")[0].posterior.learnt
+
+    recipe.decode("--system", "wiener_ud")
+    uncalibrated = recipe.logged_scores()
+    recipe.decode("--system", "wiener_ud", "--dev", "data/test")
+    assert recipe.logged_scores().keys() == uncalibrated.keys() and recipe.logged_scores() != uncalibrated
+    # The factor of a static feature is the regression of its squared error on its variance.
+    noisy, twins, variances = (
+        [x for _, x in read_matrices(f"scp:{recipe.exp}/decode/dev/{name}.scp")]
+        for name in ("data/feats", "clean/feats", "data/vars")
+    )
+    noisy, twins = (np.vstack([x - x.mean(axis=0) for x in each]) for each in (noisy, twins))
+    variances = np.vstack(variances)
+    expected = (variances * (noisy - twins) ** 2).sum(axis=0) / (variances**2).sum(axis=0)
+    factors = read_system(recipe.exp / "decode")[0].calibration.learnt["factors"]
+    np.testing.assert_allclose(factors[:13], expected, rtol=1e-3)
