@@ -234,9 +234,9 @@ def test_a_front_end_and_a_calibration_are_learnt_as_in_a_recipe(recipe, cli):
     clean = write_corpus(recipe.path / "clean", 4)
     shutil.rmtree(recipe.data)
     cli("corrupt-data", "--noise=white", "--snrs=10", clean, recipe.data)
-    (recipe.path / "own.yaml").write_text("base: vts1\nposterior: {gaussians: 4}\n")
+    (recipe.path / "own.yaml").write_text("base: wiener_ud_learnt\nposterior: {epochs: 1}\n")
     assert "--train" in recipe.decode("--system", "own.yaml", status=1).stderr
-    recipe.decode("--system", "own.yaml", "--train", "clean")
+    recipe.decode("--system", "own.yaml", "--train", "data/test")
     assert read_system(recipe.exp / "decode/data/mfcc")[0].posterior.learnt
 
     recipe.decode("--system", "wiener_ud")
