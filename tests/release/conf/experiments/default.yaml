@@ -1,0 +1,1 @@
+systems: [plain, scaled, cleaned, learnt_error, two/speakers]

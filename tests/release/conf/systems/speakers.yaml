@@ -1,0 +1,2 @@
+description: A model for each speaker
+model: {speaker_passes: 1}

@@ -1,0 +1,43 @@
+"""Programs that were written for the release keep working. interface.json is that of commit e92eaf4."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from release.interface import breaks, signature
+
+HERE = Path(__file__).parent
+# Things in interface.json that only the package itself ever called, and that it has dropped.
+INTERNAL = ()
+
+
+def test_nothing_that_was_released_is_gone_or_changed(root):
+    done = subprocess.run([sys.executable, HERE / "interface.py", root], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    released = json.loads((HERE / "interface.json").read_text())
+    found = breaks(
+        {name: released[name] for name in released if name not in INTERNAL}, json.loads(done.stdout)
+    )
+    assert not found, "\n".join(found)
+
+
+@pytest.mark.parametrize(
+    ("later", "is_break"),
+    [
+        (lambda a, b=1, c=2: 0, False),
+        (lambda a=0, b=1: 0, False),
+        (lambda a: 0, True),
+        (lambda a, b=2: 0, True),
+        (lambda a, c=2, b=1: 0, True),
+        (lambda x, b=1: 0, True),
+        (lambda a, *, b=1: 0, True),
+        (lambda a, /, b=1: 0, True),
+        (lambda a, b=1, *, c: 0, True),
+    ],
+)
+def test_only_additions_pass(later, is_break):
+    released = {"f": list(signature(lambda a, b=1: 0))}
+    assert bool(breaks(released, {"f": list(signature(later)), "g": ["needs x"]})) == is_break
+    assert breaks(released, {}) == ["f is gone"]
