@@ -25,10 +25,12 @@ if [ -n "$stand_in" ] && at_stage 0 "build the $stand_in stand-in"; then
   pyuncdec make-aurora2 "--stand-in=$stand_in" "--sources=$sources" "--scale=$scale" "--nj=$nj" "$corpus"
 fi
 if at_stage 1 "prepare the data directories and the digit loop"; then
+  begin_data
   pyuncdec prepare-aurora2 "--byte-order=$byte_order" -- "$corpus" "$work/data"
   pyuncdec prepare-lang --states=16 "$work/data/train_clean/text" "$work/data/lang"
   pyuncdec add-packet-loss "$work/data/dev" "$work/data/dev_loss"
   pyuncdec add-packet-loss ${loss_trace:+"--trace=$loss_trace"} "$work/data/test" "$work/data/test_loss"
+  end_data
 fi
 if at_stage 2 "make features and train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi
 if at_stage 3 "tune on the development set"; then "$recipe/steps/tune.sh" "${selection[@]}"; fi

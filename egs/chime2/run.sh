@@ -28,7 +28,9 @@ if [ -n "$stand_in" ] && at_stage 0 "build the $stand_in stand-in"; then
   pyuncdec make-chime2 "--stand-in=$stand_in" "--sources=$sources" "--scale=$scale" "--nj=$nj" "$corpus"
 fi
 if at_stage 1 "prepare the data directories and the grammar"; then
+  begin_data
   pyuncdec prepare-chime2 "--segments=$segments" "--context=$context" -- "$corpus" "$work/data"
+  end_data
 fi
 if at_stage 2 "make features and train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi
 if at_stage 3 "tune on the development set"; then "$recipe/steps/tune.sh" "${selection[@]}"; fi

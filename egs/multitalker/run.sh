@@ -29,8 +29,10 @@ if [ -n "$stand_in" ] && at_stage 0 "build the $stand_in stand-in"; then
   pyuncdec make-tidigits "--stand-in=$stand_in" "--sources=$sources" "--scale=$scale" "--nj=$nj" "$corpus"
 fi
 if at_stage 1 "mix the talkers, and prepare the data directories and the digit loop"; then
+  begin_data
   pyuncdec prepare-multitalker "--mixtures=${mixtures:-24}" "--recordings=$recordings" "--nj=$nj" -- "$corpus" "$work/data"
   pyuncdec prepare-lang --states=16 "$work/data/train/text" "$work/data/lang"
+  end_data
 fi
 if at_stage 2 "make features and train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi
 if at_stage 3 "tune on the development set"; then "$recipe/steps/tune.sh" "${selection[@]}"; fi

@@ -27,7 +27,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.corpora.corruption import corrupt_data, corruption_key
+    from pyuncdec.corpora.corruption import corrupt_data, corruption_key, has_own_audio
     from pyuncdec.errors import InputError
     from pyuncdec.io.datadir import DataDir
     from pyuncdec.io.stamp import read_stamp
@@ -40,7 +40,9 @@ def run(args: argparse.Namespace) -> None:
         args.out.resolve(),
     )
     if read_stamp(out) == corruption_key(data, corruption):
-        return
+        if has_own_audio(out):
+            return
+        raise InputError(f"{args.out}: it was moved or copied, or has lost audio; remove it and run again")
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise InputError(
             f"{args.out}: it exists and was not made by this very command; remove it or choose another"

@@ -18,6 +18,7 @@ from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.audio import Audio, read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.stamp import fingerprint, mark_done
+from pyuncdec.io.text import read_map
 from pyuncdec.resample import resample
 from pyuncdec.simulate.convolution import reverberate
 from pyuncdec.simulate.level import SILENCE_DB, rms_level
@@ -95,9 +96,8 @@ class Corruption:
     def key(self) -> str:
         files = [file for files in self.noise_files().values() for file in files]
         files += [room for room in self.rooms() if isinstance(room, Path)]
-        return fingerprint(
-            asdict(self), [(file, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-        )
+        listing = [(file, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+        return fingerprint(asdict(self), listing)
 
 
 class _Corrupter:
@@ -172,6 +172,14 @@ def _deal(
 
 def corruption_key(data: DataDir, corruption: Corruption) -> str:
     return fingerprint(data.fingerprint(), corruption.key())
+
+
+def has_own_audio(out: Path) -> bool:
+    """False for a corrupted copy that has lost files, or that was moved or copied and names the old ones."""
+    if not all((out / name).is_file() for name in ("wav.scp", "clean.scp")):
+        return False
+    paths = (Path(entry) for name in ("wav.scp", "clean.scp") for entry in read_map(out / name).values())
+    return all(path.is_file() and path.parent.resolve() == (out / "wav").resolve() for path in paths)
 
 
 def corrupt_data(data: DataDir, corruption: Corruption, out: Path) -> None:

@@ -1,18 +1,56 @@
 """The file that marks a corpus as a stand-in, and says what it is made of."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from pyuncdec.corpora.aurora2.layout import MANIFEST, MANIFEST_VERSION
+from pyuncdec.corpora.material.catalogue import read_catalogue
 from pyuncdec.errors import InputError
 from pyuncdec.io.settings import read_yaml, write_yaml
+from pyuncdec.io.stamp import fingerprint, is_done, mark_done
+
+_log = logging.getLogger(__name__)
 
 
-def write_manifest(directory: Path, description: str, details: Mapping[str, Any]) -> None:
-    write_yaml(
-        directory / MANIFEST, {"format_version": MANIFEST_VERSION, "description": description, **details}
-    )
+def _source_keys(sources: Path, names: Iterable[str]) -> dict[str, str]:
+    """A hash of the files' sizes and times, for each of the sets `names` that is in `sources`."""
+    keys = {}
+    for name in names:
+        entry = read_catalogue().get(name)
+        folder = sources / (entry.folder if entry else name)
+        # Sets may share a folder.
+        stems = {Path(file).stem for file in entry.files} if entry else None
+        files = [
+            path for path in folder.rglob("[!.]*") if path.is_file() and (not stems or path.stem in stems)
+        ]
+        if files:
+            listing = [
+                (path.relative_to(folder), path.stat().st_size, path.stat().st_mtime_ns) for path in files
+            ]
+            keys[name] = fingerprint(sorted(listing))
+    return keys
+
+
+def is_built(directory: Path, stamp: str, parts: Iterable[str], sources: Path) -> bool:
+    """Whether a stand-in is finished, and its sources are as they were or have been removed since."""
+    if not is_done(directory, stamp) or not all((directory / part).exists() for part in (*parts, MANIFEST)):
+        return False
+    known = read_yaml(directory / MANIFEST).get("sources", {})
+    if unchanged := _source_keys(sources, known).items() <= known.items():
+        _log.info("%s is already built", directory)
+    return unchanged
+
+
+def mark_built(
+    directory: Path, stamp: str, description: str, details: Mapping[str, Any], sources: Path
+) -> None:
+    """Writes the manifest and the stamp. Each of details["credits"] opens with the name of a set and a colon."""
+    keys = _source_keys(sources, (line.partition(":")[0] for line in details["credits"]))
+    heading = {"format_version": MANIFEST_VERSION, "description": description, "sources": keys}
+    write_yaml(directory / MANIFEST, {**heading, **details})
+    mark_done(directory, stamp)
 
 
 def read_description(directory: Path) -> str | None:

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from pyuncdec.corpora.corruption import Corruption, corrupt_data, corruption_key, label
+from pyuncdec.corpora.corruption import Corruption, corrupt_data, corruption_key, has_own_audio, label
 from pyuncdec.corpora.holdout import held_out
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.atomic import atomic_directory, write_text
@@ -120,7 +120,7 @@ def _write(data: DataDir, directory: Path) -> None:
 
 def _corrupt(data: DataDir, corruption: Corruption, directory: Path) -> str:
     key = corruption_key(data, corruption)
-    if not is_done(directory, key):
+    if not (is_done(directory, key) and has_own_audio(directory)):
         corrupt_data(data, corruption, directory)
     return key
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from pyuncdec.corpora.aurora2 import layout
 from pyuncdec.corpora.aurora2.layout import Condition
-from pyuncdec.corpora.manifest import write_manifest
+from pyuncdec.corpora.manifest import is_built, mark_built
 from pyuncdec.corpora.material.digits import DigitSource, DigitString
 from pyuncdec.corpora.material.noises import NoiseSource
 from pyuncdec.corpora.material.splits import SPLITS, Split, seeded
@@ -18,7 +18,7 @@ from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import atomic_directory
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done
+from pyuncdec.io.stamp import fingerprint
 from pyuncdec.simulate.channels import TELEPHONE_RATE, g712, mirs
 from pyuncdec.simulate.mixing import cut_noise, headroom_gain, mix_telephone
 
@@ -114,8 +114,7 @@ def make_stand_in(
     scale = list(map(float, scale)) if isinstance(scale, Sequence) else float(scale)
     directory = directory.resolve()
     stamp = fingerprint("aurora2-stand-in", _REVISION, kind, scale)
-    if is_done(directory, stamp) and (directory / _AUDIO).is_dir():
-        _log.info("%s is already built", directory)
+    if is_built(directory, stamp, [_AUDIO], sources):
         return
     check_replaceable(directory, [_AUDIO], sources if kind == "open" else None)
     seen, unseen = _NOISES[kind]
@@ -138,6 +137,5 @@ def make_stand_in(
             "credits": credits,
             "speakers": speech.speakers,
         }
-        write_manifest(partial, _DESCRIPTIONS[kind], details)
-        mark_done(partial, stamp)
+        mark_built(partial, stamp, _DESCRIPTIONS[kind], details, sources)
     _log.info("built %s: %d training, %d development and %d test strings", directory, *strings.values())

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from pyuncdec.corpora.aurora5.table import SCENARIOS, SNRS, TABLE, ConditionTable, write_table
-from pyuncdec.corpora.manifest import write_manifest
+from pyuncdec.corpora.manifest import is_built, mark_built
 from pyuncdec.corpora.material.digits import DigitSource, DigitString
 from pyuncdec.corpora.material.rooms import read_air
 from pyuncdec.corpora.material.splits import SPLITS, Split, seeded
 from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.io.atomic import atomic_directory
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done
+from pyuncdec.io.stamp import fingerprint
 from pyuncdec.simulate.channels import TELEPHONE_RATE as RATE
 from pyuncdec.simulate.channels import g712
 from pyuncdec.simulate.convolution import reverberate
@@ -158,8 +158,7 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
     """Builds the `open` or `synthetic` stand-in, unless it is there. `jobs` does not change the result."""
     directory = directory.resolve()
     stamp = fingerprint("aurora5-stand-in", _REVISION, kind, float(scale))
-    if is_done(directory, stamp) and all((directory / name).exists() for name in (*SPLITS, TABLE)):
-        _log.info("%s is already built", directory)
+    if is_built(directory, stamp, [*SPLITS, TABLE], sources):
         return
     check_replaceable(directory, [*SPLITS, TABLE], sources if kind == "open" else None)
     noise_names = [name for names in _NOISES[kind].values() for name in names]
@@ -192,6 +191,5 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
             "speakers": speech.speakers,
         }
         write_table(partial / TABLE, table)
-        write_manifest(partial, _DESCRIPTIONS[kind], details)
-        mark_done(partial, stamp)
+        mark_built(partial, stamp, _DESCRIPTIONS[kind], details, sources)
     _log.info("built %s: %d training, %d development and %d test strings", directory, *strings.values())

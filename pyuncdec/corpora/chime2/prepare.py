@@ -1,7 +1,9 @@
 """Makes Kaldi data directories and the lang directory from CHiME-2 Track 1, licensed or stand-in."""
 
 import logging
+import os
 import re
+import shutil
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -111,10 +113,9 @@ def _tables(name: str, members: dict[str, _Member], contexts: dict[str, Path]) -
 
 
 def _contexts(
-    roots: list[Path], segments: Path | None, keys: set[str], seconds: float, out: Path
+    embedded: list[Path], segments: Path | None, keys: set[str], seconds: float, out: Path
 ) -> dict[str, Path]:
     """An utterance without context gets a file without samples."""
-    embedded = [path for root in roots for path in sorted(root.glob("*/embedded/**/*.wav"))]
     cut = cut_contexts(segments, embedded, keys, seconds, out) if segments else set()
     write_wav(out / "none.wav", np.zeros((0, 2)), RATE)
     _log.info("%d utterances have noise context", len(cut))
@@ -143,9 +144,9 @@ def prepare_chime2(
         raise InputError(
             f"{segments}: cannot place {min(shared)}, which is in both the development and the test set"
         )
-    paths = {path for own in sets.values() for each in own.values() for path in (each.path, each.twin)} | {
-        segments
-    }
+    embedded = [path for root in roots if segments for path in sorted(root.glob("*/embedded/**/*.wav"))]
+    paths = {path for own in sets.values() for each in own.values() for path in (each.path, each.twin)}
+    paths |= {segments, *embedded}
     listing = sorted((path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths if path)
     stamp = fingerprint("prepare-chime2", data, context_seconds, list(descriptions), listing)
     if is_done(data, stamp) and all((data / name).is_dir() for name in (*sets, "lang", "context")):
@@ -158,8 +159,13 @@ def prepare_chime2(
             _log.warning("unusual numbers of files: %s, against %s", sizes, _LICENSED_SIZES)
         source = "CHiME-2 Track 1" + " (a copy of unusual size)" * bool(sizes)
     mark_unfinished(data)
+    for name in _TRAININGS.keys() - sets.keys():
+        # Another corpus's set must not be trained on under this one's name.
+        if (data / name).is_dir():
+            shutil.rmtree(data / ".backup" / name, ignore_errors=True)
+            os.renames(data / name, data / ".backup" / name)
     keys = {key for own in sets.values() for key in own}
-    contexts = _contexts(roots, segments, keys, context_seconds, data / "context")
+    contexts = _contexts(embedded, segments, keys, context_seconds, data / "context")
     for name, members in sets.items():
         DataDir.from_tables(_tables(name, members, contexts)).write(data / name, replace=True)
     write_lang(data / "lang", grid_lang())

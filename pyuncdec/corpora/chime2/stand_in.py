@@ -11,7 +11,7 @@ from scipy.signal import butter, sosfilt
 from pyuncdec.corpora.chime2.household import OPEN_SOURCES, Household, open_household, synthetic_household
 from pyuncdec.corpora.chime2.layout import PARTS, SNRS, utterance_id
 from pyuncdec.corpora.chime2.talkers import RATE, Sentence, recorded_sentences, synthetic_sentences
-from pyuncdec.corpora.manifest import write_manifest
+from pyuncdec.corpora.manifest import is_built, mark_built
 from pyuncdec.corpora.material.catalogue import credit_line
 from pyuncdec.corpora.material.sources import ensure_sources
 from pyuncdec.corpora.material.splits import seeded
@@ -20,7 +20,7 @@ from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.audio import write_wav
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done
+from pyuncdec.io.stamp import fingerprint
 from pyuncdec.io.text import write_map
 from pyuncdec.simulate.level import amplitude, rms_level
 from pyuncdec.simulate.mixing import headroom_gain
@@ -95,8 +95,7 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
     directory, is_open = directory.resolve(), kind == "open"
     sentences = recorded_sentences(sources, scale) if is_open else synthetic_sentences(scale)
     stamp = fingerprint("chime2-stand-in", _REVISION, kind, [(s.split, s.talker, s.code) for s in sentences])
-    if is_done(directory, stamp) and all((directory / part).is_dir() for part in PARTS.values()):
-        _log.info("%s is already built", directory)
+    if is_built(directory, stamp, PARTS.values(), sources):
         return
     check_replaceable(directory, [*PARTS.values(), "segments"], sources if is_open else None)
     if is_open:
@@ -113,6 +112,5 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
             "noises": list(household.noises["test"]),
             "credits": [_GRID_CREDIT, *map(credit_line, OPEN_SOURCES)] if is_open else ["speech: eSpeak NG"],
         }
-        write_manifest(partial, _DESCRIPTIONS[kind], details)
-        mark_done(partial, stamp)
+        mark_built(partial, stamp, _DESCRIPTIONS[kind], details, sources)
     _log.info("built %s: %d training, %d development and %d test sentences", directory, *counts.values())

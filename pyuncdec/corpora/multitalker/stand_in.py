@@ -5,14 +5,14 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
-from pyuncdec.corpora.manifest import write_manifest
+from pyuncdec.corpora.manifest import is_built, mark_built
 from pyuncdec.corpora.material.digits import DigitSource, DigitString
 from pyuncdec.corpora.material.splits import SPLITS
 from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.audio import write_wav
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done
+from pyuncdec.io.stamp import fingerprint
 from pyuncdec.simulate.channels import TELEPHONE_RATE
 from pyuncdec.simulate.mixing import headroom_gain
 
@@ -35,8 +35,7 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
     """Builds the `open` or `synthetic` stand-in, unless it is there. `jobs` does not change the result."""
     directory, is_open = directory.resolve(), kind == "open"
     stamp = fingerprint("tidigits-stand-in", _REVISION, kind, float(scale))
-    if is_done(directory, stamp) and all((directory / split).is_dir() for split in SPLITS):
-        _log.info("%s is already built", directory)
+    if is_built(directory, stamp, SPLITS, sources):
         return
     check_replaceable(directory, SPLITS, sources if is_open else None)
     speech, _, credits = materials(kind, sources, ())
@@ -50,6 +49,5 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
         map_tasks(partial(_write, speech), tasks, jobs, "building")
         counts = Counter(string.split for string in strings)
         details = {"stand_in": kind, "scale": float(scale), "strings": dict(counts), "credits": credits}
-        write_manifest(building, _DESCRIPTIONS[kind], {**details, "speakers": speech.speakers})
-        mark_done(building, stamp)
+        mark_built(building, stamp, _DESCRIPTIONS[kind], {**details, "speakers": speech.speakers}, sources)
     _log.info("built %s: %d training, %d development and %d test strings", directory, *counts.values())
