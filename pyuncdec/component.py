@@ -27,6 +27,10 @@ __all__ = [
 ]
 
 
+Parts = Mapping[str, Any]
+"""A system's components by section name."""
+
+
 def require(condition: object, message: str) -> None:
     """For the checks of settings in `__post_init__`."""
     if not condition:
@@ -89,10 +93,37 @@ class Component:
 
 @dataclass(frozen=True)
 class Features(Component, ABC):
+    """A way from a spectrum to D static features. Other components know it only by the properties below.
+
+    propagation_methods: the values of its setting `method`, if it has one, for `check-propagation` to compare.
+    """
+
+    propagation_methods: ClassVar[tuple[str, ...]] = ()
+
     @property
     def mean_ignores_variance(self) -> bool:
         """Whether the features' mean is that of the spectrum's mean alone, whatever its variance."""
-        return self.settings().get("mean") == "point"
+        return getattr(self, "mean", None) == "point"
+
+    @property
+    def from_log_bands(self) -> Array | None:
+        """(bands, D) if the features are the natural logarithms of band energies times a matrix, and no more."""
+        return None
+
+    @property
+    def leading_cepstra(self) -> int:
+        """How many of the first features are cepstra, in rising order."""
+        return getattr(self, "cepstra", 0)
+
+    @property
+    def is_dsr_vector(self) -> bool:
+        """Whether the features are c1..c12, c0 and lnE, as a terminal of ETSI's standards sends them."""
+        return False
+
+    @property
+    def has_speech_flag(self) -> bool:
+        """Whether the last column is 1 in speech and 0 elsewhere."""
+        return getattr(self, "flag", False)
 
     @abstractmethod
     def framing(self, rate: int) -> Framing: ...
@@ -134,6 +165,23 @@ class Posterior(Component, ABC):
 
 @dataclass(frozen=True)
 class Dynamics(Component, ABC):
+    """A way from static features to the model's. Other components know it only by the properties below."""
+
+    @property
+    def derivative_filters(self) -> Array | None:
+        """(1 + derivatives, odd taps) if `apply` only appends time derivatives, by these filters; statics first."""
+        return None
+
+    @property
+    def removes_mean(self) -> bool:
+        """Whether a constant offset of an utterance's statics has no effect."""
+        return getattr(self, "normalise", "none") != "none"
+
+    @property
+    def drops_frames(self) -> bool:
+        """Whether it takes the speech flag off the features, and the frames without one."""
+        return getattr(self, "drop_frames", False)
+
     @abstractmethod
     def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
         """The features that the acoustic model describes."""

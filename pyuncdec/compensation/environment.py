@@ -6,23 +6,9 @@ from pyuncdec.compensation.mismatch import Environment
 from pyuncdec.compensation.noisy_gaussians import NoisyGaussians
 from pyuncdec.uncertain import Array
 
-_SMOOTHING_FRAMES = 9
-_FEWEST_FRAMES = 10
 _NOISE_PRIOR_FRAMES, _LEVEL_PRIOR_FRAMES, _VARIANCE_PRIOR_FRAMES = 0.3, 0.1, 10
 _VARIANCE_FLOOR = 0.3
 _NEGLIGIBLE = 0.02
-
-
-def edge_frames(y: Array, count: int) -> Array:
-    return np.unique(np.r_[: min(count, len(y)), max(len(y) - count, 0) : len(y)])
-
-
-def quiet_frames(y: Array, fraction: float) -> Array:
-    """Those whose smoothed C0 is lowest."""
-    level = np.convolve(
-        np.pad(y[:, 0, 0], _SMOOTHING_FRAMES // 2, "edge"), np.ones(_SMOOTHING_FRAMES), "valid"
-    )
-    return np.argsort(level, kind="stable")[: max(int(fraction * len(y)), _FEWEST_FRAMES)]
 
 
 def _regularised(covariance: Array, correlation: float, steady: Array) -> Array:

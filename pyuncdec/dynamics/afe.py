@@ -1,12 +1,11 @@
 """The server side of ETSI ES 202 050: derivatives over nine frames, and frame dropping."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pyuncdec.component import Component, learner_of, require
+from pyuncdec.component import Parts, learner_of, require
 from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.uncertain import Array, UncertainFeatures
 
@@ -30,9 +29,9 @@ class AfeServer(Deltas):
         lags = np.arange(-4, 5)
         return np.array([lags == 0, lags / 4, (3 * lags**2 - 20) / 28])[: self.order + 1]
 
-    def check(self, system: Mapping[str, Component]) -> None:
+    def check(self, system: Parts) -> None:
         require(
-            not self.drop_frames or getattr(system["features"], "flag", False),
+            not self.drop_frames or system["features"].has_speech_flag,
             "drop_frames goes with `flag: true` of the features afe; set both or neither",
         )
         calibration = system["calibration"]

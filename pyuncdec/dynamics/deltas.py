@@ -41,6 +41,11 @@ class Deltas(Dynamics):
         """(order + 1, taps)."""
         return delta_filters(self.order, self.window)
 
+    @property
+    def derivative_filters(self) -> Array | None:
+        # A subclass with its own `apply` does more than filter.
+        return self.filters if type(self).apply is Deltas.apply and not self.removes_mean else None
+
     def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
         full = self.covariance == "full"
         statics = normalise(statics if full else statics.diagonal(), self.normalise)

@@ -1,9 +1,8 @@
 """The first cepstra of a longer cepstrum, and their derivatives."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from pyuncdec.component import Component, require
+from pyuncdec.component import Parts, require
 from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.uncertain import UncertainFeatures
 
@@ -20,8 +19,8 @@ class TruncatedDeltas(Deltas):
         super().__post_init__()
         require(self.cepstra >= 1, "cepstra must be at least 1")
 
-    def check(self, system: Mapping[str, Component]) -> None:
-        available = getattr(system["features"], "cepstra", 0)
+    def check(self, system: Parts) -> None:
+        available = system["features"].leading_cepstra
         require(available >= self.cepstra, f"it needs features with at least {self.cepstra} cepstra")
 
     def apply(self, statics: UncertainFeatures) -> UncertainFeatures:

@@ -2,32 +2,14 @@
 
 import numpy as np
 
+from pyuncdec.enhance.noise_frames import POWER_FLOOR, quiet_frames
 from pyuncdec.kernels.compiled import f32, fast_exp, vector_kernel
 from pyuncdec.uncertain import Array
 
 __all__ = ["track_noise"]
 
-POWER_FLOOR = 1e-6
-_SPEECH_SNR = 10 ** (15 / 10)
-_START_FRAMES = 300
-_QUIET_RANGE = 3.0
-
-
-def quiet_frames(power: Array, fraction: float) -> Array:
-    """Indices of the quietest `fraction` of the (T, F) frames, wherever they lie.
-
-    Loudness is judged over five frames after whitening, so that a chance dip does not count and no band
-    dominates. Digital silence says nothing of the noise and is passed over.
-    """
-    loudness = power @ (1 / (power.mean(axis=0) + f32(POWER_FLOOR)))
-    smoothed = np.convolve(
-        np.concatenate([loudness[[0, 0]], loudness, loudness[[-1, -1]]]), np.ones(5), "valid"
-    )
-    order = np.argsort(smoothed, kind="stable")
-    sounding = order[loudness[order] > 0]
-    quiet = (sounding if len(sounding) else order)[: max(round(fraction * len(power)), 3)]
-    # Where pauses are fewer than `fraction`, the last of these are speech.
-    return quiet[smoothed[quiet] <= _QUIET_RANGE * smoothed[quiet[len(quiet) // 4]]]
+_SPEECH_SNR = 10 ** (15 / 10)  # Gerkmann and Hendriks's, as recalled. The memories are ours.
+_START_FRAMES = 300  # Ours.
 
 
 @vector_kernel

@@ -46,21 +46,24 @@ class Wiener(FrontEnd):
         require(0 <= self.noise_memory <= 1, "noise_memory must be from 0 to 1")
         require(0 < self.quiet_fraction <= 1, "quiet_fraction must be above 0 and at most 1")
 
-    def _gain_and_noise(self, noisy: UncertainSpectrum, noise: Array | None) -> tuple[Array, Array]:
-        power = noisy.power.astype(np.float32, copy=False)
-        if noise is None:
-            noise = track_noise(power, self.noise_memory, self.quiet_fraction)
-        gain = decision_directed_gain(power, noise, float(self.smoothing), 10 ** (self.snr_floor_db / 10))
-        return gain, noise
+    def _gain(self, power: Array, noise: Array) -> Array:
+        return decision_directed_gain(power, noise, float(self.smoothing), 10 ** (self.snr_floor_db / 10))
+
+    def _unwanted(self, noisy: UncertainSpectrum, power: Array, framing: Framing) -> Array:
+        """(T, F) the power that `enhance` filters against."""
+        return track_noise(power, self.noise_memory, self.quiet_fraction)
 
     def filter(self, noisy: UncertainSpectrum, noise: Array | None = None) -> UncertainSpectrum:
         """noise: (T, F) power, tracked if not given."""
-        gain, noise = self._gain_and_noise(noisy, noise)
+        power = noisy.power.astype(np.float32, copy=False)
+        noise = track_noise(power, self.noise_memory, self.quiet_fraction) if noise is None else noise
+        gain = self._gain(power, noise)
         return UncertainSpectrum(gain * noisy.mean, gain * noise, noisy.energy_scale)
 
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
         """As `filter`, but in place, which halves the memory of a long recording."""
         noisy = framing.analyse(utterance.mono)
-        gain, noise = self._gain_and_noise(noisy, None)
+        power = noisy.power.astype(np.float32, copy=False)
+        gain = self._gain(power, noise := self._unwanted(noisy, power, framing))
         np.multiply(noisy.mean, gain, out=noisy.mean)
         return UncertainSpectrum(noisy.mean, np.multiply(noise, gain, out=noise), noisy.energy_scale)

@@ -1,13 +1,13 @@
 """The cepstrum and blind equalisation of ETSI ES 202 050, with uncertainty (Astudillo 2011, 3.6)."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import Component, Features, require
+from pyuncdec.component import Features, Parts, require
 from pyuncdec.features.blocks import frame_blocks, joined, spectrum_blocks
 from pyuncdec.features.equaliser import equalise
 from pyuncdec.features.es201108 import BANDS, DCT, mel_bands
@@ -82,13 +82,13 @@ class AfeFraming(Framing):
         return spectrum_blocks(self.analyse(samples))
 
 
-_FRAMING = AfeFraming(_RATE, 200, 80, 256, window="hamming", preemphasis=0.9, remove_dc=False)
+FRAMING = AfeFraming(_RATE, 200, 80, 256, window="hamming", preemphasis=0.9, remove_dc=False)
 
 
 @cache
 def _sum_weights() -> Array:
     """(F, 24) from the power spectrum to the bands and, by Parseval's theorem, the frame's energy."""
-    return np.column_stack([mel_bands(_RATE, 256), _FRAMING.energy_weights]).astype(np.float64)
+    return np.column_stack([mel_bands(_RATE, 256), FRAMING.energy_weights]).astype(np.float64)
 
 
 @cache
@@ -119,15 +119,19 @@ class AfeCepstrum(Features):
     mean: Literal["point", "propagated"] = "point"
     covariance: Literal["diagonal", "full"] = "diagonal"
 
-    def check(self, system: Mapping[str, Component]) -> None:
+    @property
+    def is_dsr_vector(self) -> bool:
+        return self.energy == "both" and not self.flag
+
+    def check(self, system: Parts) -> None:
         require(
-            not self.flag or getattr(system["dynamics"], "drop_frames", False),
+            not self.flag or system["dynamics"].drops_frames,
             "flag goes with `drop_frames: true` of the dynamics afe; set both or neither",
         )
 
     def framing(self, rate: int) -> Framing:
         check_rate(rate)
-        return _FRAMING
+        return FRAMING
 
     def _of_block(self, block: UncertainSpectrum) -> UncertainFeatures:
         """(T, D + 1) before equalisation, with the log energy last (Astudillo 2011, 3.35-3.40, 3.71-3.72)."""

@@ -103,6 +103,14 @@ class Es201108(Features):
     energy: Literal["both", "c0", "log"] = "both"
     mean: Literal["point", "propagated"] = "point"
 
+    @property
+    def from_log_bands(self) -> Array | None:
+        return DCT if self.energy == "c0" else None
+
+    @property
+    def is_dsr_vector(self) -> bool:
+        return self.energy == "both"
+
     def framing(self, rate: int) -> Framing:
         return _framing(rate)
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from pyuncdec.component import require
 from pyuncdec.features.blocks import joined
 from pyuncdec.features.logarithm import FLOOR as FLOOR
@@ -28,6 +30,10 @@ class Fbank(SpectralFeatures):
     def __post_init__(self) -> None:
         super().__post_init__()
         require(3 <= self.bands <= 512, "bands must be from 3 to 512")
+
+    @property
+    def from_log_bands(self) -> Array | None:
+        return np.eye(self.bands)
 
     def mel(self, framing: Framing) -> Array:
         """(F, bands)."""

@@ -43,6 +43,10 @@ class Mfcc(Fbank):
         """(bands, cepstra), with the lifter."""
         return cepstrum_matrix(self.bands, self.cepstra, self.lifter)
 
+    @property
+    def from_log_bands(self) -> Array | None:
+        return None if self.energy else self.dct
+
     @cached_property
     def _projection(self) -> Array:
         """From the log bands, and the log energy after them if it is used, to the features (Tran 2014, 19)."""

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, get_args
 
 from pyuncdec.component import Features, require
 from pyuncdec.errors import InputError
@@ -30,6 +30,7 @@ class SpectralFeatures(Features):
     """
 
     uncertainty_settings: ClassVar[tuple[str, ...]] = ("mean", "covariance", "method", "samples")
+    propagation_methods = get_args(Method)
 
     frame_length: float = 25.0
     frame_shift: float = 10.0

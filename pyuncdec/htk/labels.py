@@ -19,11 +19,11 @@ def _label(fields: list[str]) -> str:
     return fields[0]
 
 
-def read_mlf(path: Path) -> _Transcripts:
+def read_mlf(path: Path, needs_header: bool = True) -> _Transcripts:
     """Each file pattern and its labels. Of several levels or alternatives, the first is taken."""
     transcripts: _Transcripts = []
     lines = read_lines(path)
-    if next(lines, (0, ""))[1] != "#!MLF!#":
+    if needs_header and next(lines, (0, ""))[1] != "#!MLF!#":
         raise InputError(f"{path}: not a master label file, whose first line is #!MLF!#")
     for number, line in lines:
         if line == "#!MLF!#":  # Files were joined.

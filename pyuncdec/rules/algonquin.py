@@ -1,6 +1,5 @@
 """Algonquin with the recogniser's own Gaussians as its model of speech (Kristjansson 2002, chapter 10)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,9 +7,7 @@ import numpy as np
 
 from pyuncdec.acoustic.gmm import Gmm
 from pyuncdec.acoustic.model import Mixtures
-from pyuncdec.component import Component, require
-from pyuncdec.dynamics.deltas import Deltas
-from pyuncdec.features.fbank import Fbank
+from pyuncdec.component import Parts, require
 from pyuncdec.posterior.algonquin.settings import AlgonquinSettings
 from pyuncdec.posterior.log_mel import Domain
 from pyuncdec.posterior.log_mel.noise_models import Scene
@@ -41,11 +38,12 @@ class AlgonquinRule(AlgonquinSettings, Rule):
 
     score: Literal["soft", "point"] = "soft"
 
-    def check(self, system: Mapping[str, Component]) -> None:
-        dynamics = system["dynamics"]
-        require(type(system["features"]) is Fbank, "it needs features of type fbank")
+    def check(self, system: Parts) -> None:
+        matrix, filters = system["features"].from_log_bands, system["dynamics"].derivative_filters
+        are_bands = matrix is not None and np.array_equal(matrix, np.eye(len(matrix)))
+        require(are_bands, "it needs log band energies, such as features of type fbank")
         require(
-            type(dynamics) is Deltas and (dynamics.order, dynamics.normalise) == (0, "none"),
+            filters is not None and len(filters) == 1,
             "it needs static features, so set dynamics.order to 0 and dynamics.normalise to none",
         )
 

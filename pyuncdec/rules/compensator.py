@@ -1,6 +1,6 @@
 """A model of clean cepstra, laid out to be compensated for one utterance after another."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,9 +8,8 @@ from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.compensation.mismatch import Environment, Mismatch
 from pyuncdec.compensation.noisy_gaussians import NoisyGaussians
-from pyuncdec.component import Component, require
-from pyuncdec.dynamics.deltas import Deltas
-from pyuncdec.features.mfcc import Mfcc
+from pyuncdec.component import Dynamics, Features
+from pyuncdec.errors import InputError
 from pyuncdec.rules.gaussians.diagonal import check_dimension
 from pyuncdec.rules.gaussians.layers import Layers
 from pyuncdec.rules.rule import RuleContext
@@ -22,15 +21,17 @@ _QUIETEST = 0.1
 _SEEN = 0.05
 
 
-def check_system(system: Mapping[str, Component | None]) -> None:
-    features, dynamics = system.get("features"), system.get("dynamics")
-    require(features, "model compensation must know how the features were made, so it runs only in a system")
-    require(
-        isinstance(features, Mfcc) and not features.energy, "it needs mfcc features with C0 (energy: false)"
-    )
-    require(
-        type(dynamics) is Deltas and dynamics.normalise == "none", "it needs deltas with no normalisation"
-    )
+def linear_steps(features: Features | None, dynamics: Dynamics | None) -> tuple[Array, Array]:
+    """The (bands, C) map from log bands to cepstra and the (B, taps) filters, of parts that suit compensation."""
+    if features is None or dynamics is None:
+        raise InputError("model compensation must know how the features were made: it runs only in a system")
+    dct, filters = features.from_log_bands, dynamics.derivative_filters
+    # The first feature is taken for the level.
+    if dct is None or not np.allclose(dct[:, 0], abs(dct[0, 0])):
+        raise InputError("it needs cepstra that start with C0, such as mfcc with energy: false")
+    if filters is None:
+        raise InputError("it needs deltas with no normalisation")
+    return dct, filters
 
 
 class Compensator:
@@ -43,9 +44,8 @@ class Compensator:
     def __init__(
         self, mixtures: Mixtures, context: RuleContext, exponent: float, interaction: float, trajectory: bool
     ) -> None:
-        check_system({"features": context.features, "dynamics": context.dynamics})
-        assert isinstance(context.features, Mfcc) and isinstance(context.dynamics, Deltas)
-        dct, self._mixtures, self._layers = context.features.dct, mixtures, Layers(mixtures)
+        dct, filters = linear_steps(context.features, context.dynamics)
+        self._mixtures, self._layers = mixtures, Layers(mixtures)
         order, self._shape = self._layers.gaussians, (mixtures.dim // dct.shape[1], dct.shape[1])
         self._means, self._variances = (
             np.ascontiguousarray(part[order].T, np.float32).reshape(*self._shape, -1)
@@ -56,9 +56,7 @@ class Compensator:
         self.steady = self._steady_variances()
         # The upper cepstra show how a band fluctuates by chance; the lower ones also hold changes of level and tilt.
         per_band = (self.steady / np.sum(dct**2, axis=0))[:, dct.shape[1] // 2 :].mean(axis=1)
-        self._mismatch = Mismatch(
-            dct, exponent, interaction * per_band, context.dynamics.filters if trajectory else None
-        )
+        self._mismatch = Mismatch(dct, exponent, interaction * per_band, filters if trajectory else None)
 
     def _steady_variances(self) -> Array:
         """(B, C) of the model's quietest Gaussians, which describe the training data's background."""
@@ -102,19 +100,15 @@ class Compensator:
         seen = shares.sum(axis=0) > _SEEN
         return ranks[seen], shares[:, seen].astype(np.float32)
 
-    def some_gaussians(self, chosen: Array, environment: Environment) -> NoisyGaussians:
-        return self._mismatch.apply(
-            self._means[:, :, chosen], self._variances[:, :, chosen], environment, False
-        )
+    def some_gaussians(self, chosen: Array, environment: Environment, full: bool = False) -> NoisyGaussians:
+        return self._mismatch.apply(self._means[..., chosen], self._variances[..., chosen], environment, full)
 
     def add_clean_statistics(
         self, y: Array, chosen: Array, shares: Array, environment: Environment, statistics: Statistics
     ) -> None:
         """The expected moments of the hidden clean features, under the linearised mismatch."""
         means, variances = (part[:, :, chosen].transpose(2, 0, 1) for part in (self._means, self._variances))
-        noisy = self._mismatch.apply(
-            self._means[:, :, chosen], self._variances[:, :, chosen], environment, True
-        )
+        noisy = self.some_gaussians(chosen, environment, full=True)
         by_speech = (np.eye(y.shape[2], dtype=np.float32) - noisy.noise_jacobian.transpose(2, 0, 1))[:, None]
         towards = noisy.precisions.transpose(3, 0, 1, 2) @ by_speech
         doubts = variances - variances**2 * np.sum(by_speech * towards, axis=2)

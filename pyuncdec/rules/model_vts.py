@@ -1,17 +1,19 @@
 """Model-domain VTS on statics and derivatives."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
 from pyuncdec.acoustic.model import Mixtures
-from pyuncdec.compensation.environment import edge_frames, from_frames, quiet_frames
+from pyuncdec.compensation.environment import from_frames
 from pyuncdec.compensation.mismatch import Environment
-from pyuncdec.component import Component, require
-from pyuncdec.rules.compensator import Compensator, check_system
+from pyuncdec.component import Parts, require
+from pyuncdec.enhance.noise_frames import edge_frames, quietest
+from pyuncdec.rules.compensator import Compensator, linear_steps
 from pyuncdec.rules.rule import PreparedRule, Rule, RuleContext
 from pyuncdec.uncertain import Array
+
+_SMOOTHING_FRAMES, _FEWEST_FRAMES = 9, 10  # Ours: over which C0 is judged, and the fewest taken for noise.
 
 
 @dataclass(frozen=True)
@@ -35,23 +37,18 @@ class ModelVts(Rule):
         require(0.1 <= self.exponent <= 10, "exponent must be from 0.1 to 10")
         require(self.interaction >= 0, "interaction must not be negative")
 
-    def check(self, system: Mapping[str, Component]) -> None:
-        check_system(system)
-        require(
-            not self.trajectory or system["dynamics"].settings()["order"] == 2,
-            "trajectory needs deltas of order 2",
-        )
+    def check(self, system: Parts) -> None:
+        _, filters = linear_steps(system["features"], system["dynamics"])
+        require(not self.trajectory or len(filters) == 3, "trajectory needs deltas of order 2")
 
     def compensator(self, mixtures: Mixtures, context: RuleContext) -> Compensator:
         return Compensator(mixtures, context, self.exponent, self.interaction, self.trajectory)
 
     def first_estimate(self, model: Compensator, y: Array) -> Environment:
-        frames = (
-            edge_frames(y, self.edge_frames)
-            if self.noise_from == "edges"
-            else quiet_frames(y, self.quiet_fraction)
-        )
-        return from_frames(y[frames], model.steady)
+        if self.noise_from == "edges":
+            return from_frames(y[edge_frames(len(y), self.edge_frames)], model.steady)
+        count = max(int(self.quiet_fraction * len(y)), _FEWEST_FRAMES)
+        return from_frames(y[quietest(y[:, 0, 0], _SMOOTHING_FRAMES)[:count]], model.steady)
 
     def _score(self, model: Compensator, context: RuleContext, y: Array) -> Array:
         return model.state_scores(model.gaussian_scores(y, self.first_estimate(model, y)))

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pyuncdec.component import Dynamics, Features
 from pyuncdec.errors import InputError
 from pyuncdec.features.sampling import sample_moments
-from pyuncdec.features.spectral import Method, SpectralFeatures
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
 
@@ -22,7 +21,7 @@ _LEAST_SPREAD = 1e-5
 def variants(features: Features) -> dict[str, Features]:
     """The features as they are, and with the propagated mean under each method and form of covariance."""
     found, settings = {CONFIGURED: features}, features.settings()
-    methods = get_args(Method) if isinstance(features, SpectralFeatures) else [""]
+    methods = features.propagation_methods or [""]
     for covariance in ("diagonal", "full") if "covariance" in settings else ():
         for method in methods:
             changes: dict[str, Any] = {"mean": "propagated", "covariance": covariance}

@@ -113,7 +113,7 @@ def test_label_files_name_the_words_when_file_names_do_not(tmp_path):
     prepare_aurora5(tmp_path / "disc", tmp_path / "data")
     assert DataDir.read(tmp_path / "data/test_car").text["fak-takeo7b-hfc-5"] == ["one", "two"]
     (tmp_path / "disc/all.mlf").write_text("\n".join(lines[:-1]))
-    with pytest.raises(InputError, match="all.mlf: the labels of fak_takeo7b do not end"):
+    with pytest.raises(InputError, match=r"all.mlf, line 14: the labels of \*/FAK_takeO7b.lab do not end"):
         read_labels([tmp_path / "disc/all.mlf"])
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from pyuncdec.corpora.aurora2.files import likely_byte_order, some_of
 from pyuncdec.corpora.aurora2.layout import parse_name
 from pyuncdec.errors import InputError
+from pyuncdec.htk.labels import read_mlf
 from pyuncdec.io.audio import raw_entry, read_audio
-from pyuncdec.io.text import read_lines
 from pyuncdec.simulate.channels import TELEPHONE_RATE
 
 _log = logging.getLogger(__name__)
@@ -46,22 +46,10 @@ def read_labels(paths: Sequence[Path]) -> dict[str, tuple[str, ...]]:
     """The words of each file stem in HTK master label files, without pauses."""
     labels: dict[str, tuple[str, ...]] = {}
     for path in paths:
-        stem, words = None, list[str]()
-        for number, line in read_lines(path):
-            line = line.strip()
-            if stem is None and re.fullmatch(r'".+"', line):
-                stem, words = _stem(line[1:-1]), []
-            elif stem is None and line != "#!MLF!#":
-                raise InputError(f"{path}, line {number}: expected a file name in double quotes")
-            elif stem is not None and line == ".":
-                if labels.setdefault(stem, tuple(words)) != tuple(words):
-                    raise InputError(f"{path}, line {number}: {stem} had other words before")
-                stem = None
-            elif stem is not None:
-                word = re.sub(r"^(\d+\s+){1,2}", "", line).split()[0].lower()
-                words += [word] * (word not in _PAUSES)
-        if stem is not None:
-            raise InputError(f"{path}: the labels of {stem} do not end with a full stop")
+        for pattern, said in read_mlf(path, needs_header=False):
+            words = tuple(word.lower() for word in said if word.lower() not in _PAUSES)
+            if labels.setdefault(_stem(pattern), words) != words:
+                raise InputError(f"{path}: {pattern} had other words before")
     return labels
 
 

@@ -1,17 +1,16 @@
 """The advanced front end of ETSI ES 202 050 up to its spectrum, and our estimate of its uncertainty."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import Component, FrontEnd, Utterance, require
+from pyuncdec.component import FrontEnd, Parts, Utterance, require
 from pyuncdec.enhance.afe.vad import flag_speech
 from pyuncdec.enhance.afe.waveform import process_waveform
 from pyuncdec.enhance.afe.wiener import BLOCK, LOOKAHEAD, OFFSET_POLE, reduce_noise
 from pyuncdec.errors import UtteranceError
-from pyuncdec.features.afe import AfeCepstrum, AfeFraming, AfeSpectrum, check_rate
+from pyuncdec.features.afe import FRAMING, AfeSpectrum, check_rate
 from pyuncdec.features.es201108 import remove_offset
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainSpectrum
@@ -40,9 +39,9 @@ class Afe(FrontEnd):
     def __post_init__(self) -> None:
         require(0 <= self.uncertainty <= 1000, "uncertainty must be from 0 to 1000")
 
-    def check(self, system: Mapping[str, Component]) -> None:
+    def check(self, system: Parts) -> None:
         require(
-            not self.waveform_processing or isinstance(system["features"], AfeCepstrum),
+            not self.waveform_processing or system["features"].framing(FRAMING.rate) == FRAMING,
             "waveform processing works on the frames of the features afe; set waveform_processing: false",
         )
 
@@ -67,11 +66,8 @@ class Afe(FrontEnd):
             denoised[start:] = reduction.samples[: length - start]
             flags = flag_speech(reduction)
             speech[start // BLOCK :][: len(flags)] = flags
-        if not isinstance(framing, AfeFraming):
-            estimate = framing.analyse(denoised)
-            variance = self._variance(estimate, noisy[:length], framing)
-            return UncertainSpectrum(estimate.mean, variance, estimate.energy_scale)
-        estimate = framing.analyse(denoised, process_waveform if self.waveform_processing else None)
+        processed = self.waveform_processing and framing == FRAMING
+        estimate = FRAMING.analyse(denoised, process_waveform) if processed else framing.analyse(denoised)
         variance = self._variance(estimate, noisy[:length], framing)
         return AfeSpectrum(
             estimate.mean, variance, estimate.energy_scale, speech[: len(estimate.mean)], start // BLOCK

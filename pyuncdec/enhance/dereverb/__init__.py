@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import Utterance, require
+from pyuncdec.component import require
 from pyuncdec.enhance.dereverb.late_reverberation import late_power, reverberation_time
-from pyuncdec.enhance.noise_tracker import track_noise
 from pyuncdec.enhance.wiener import Wiener
 from pyuncdec.stft import Framing
-from pyuncdec.uncertain import UncertainSpectrum
+from pyuncdec.uncertain import Array, UncertainSpectrum
 
 __all__ = ["Dereverb"]
 
@@ -36,14 +35,12 @@ class Dereverb(Wiener):
         require(0 <= self.late_weight <= 100, "late_weight must be from 0 to 100")
         require(abs(self.masking_snr_db) <= 100, "masking_snr_db must be from -100 to 100")
 
-    def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
-        noisy = framing.analyse(utterance.mono)
-        power = noisy.power.astype(np.float32, copy=False)
-        noise = track_noise(power, self.noise_memory, self.quiet_fraction)
+    def _unwanted(self, noisy: UncertainSpectrum, power: Array, framing: Framing) -> Array:
+        noise = super()._unwanted(noisy, power, framing)
         t60 = reverberation_time(power, noise, framing) if self.t60 is None else self.t60
-        step = framing.shift / framing.rate
-        speech = self.filter(noisy, noise).power
+        step, gain = framing.shift / framing.rate, self._gain(power.copy(), noise)
+        speech = (gain * noisy.mean.real) ** 2 + (gain * noisy.mean.imag) ** 2
         late = late_power(speech, t60, max(round(self.early / 1000 / step), 1), step)
         snr = float(speech.sum()) / float(noise.sum())
         weight = self.late_weight * snr / (snr + 10 ** (self.masking_snr_db / 10))
-        return self.filter(noisy, noise + np.float32(weight) * late)
+        return noise + np.float32(weight) * late

@@ -9,8 +9,7 @@ import numpy as np
 
 from pyuncdec.acoustic.codebook import nearest, train_codebook
 from pyuncdec.acoustic.training_sample import spread_sample
-from pyuncdec.component import Component, Features, Learner, Material, Posterior, Utterance, require
-from pyuncdec.features.es201108 import Es201108
+from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance, require
 from pyuncdec.posterior.dsr.index_chain import lost_index_posteriors, nearest_arrived
 from pyuncdec.uncertain import Array, UncertainFeatures
 
@@ -77,12 +76,8 @@ class Dsr(Posterior, Learner):
     def side_tables(self) -> Mapping[str, str]:
         return {TRACE_TABLE: "text"}
 
-    def check(self, system: Mapping[str, Component]) -> None:
-        features = system["features"]
-        require(
-            isinstance(features, Es201108) and features.energy == "both",
-            "it sends 14 features: es201108 with energy: both",
-        )
+    def check(self, system: Parts) -> None:
+        require(system["features"].is_dsr_vector, "it sends 14 features: es201108 or afe with energy: both")
 
     def learning_settings(self) -> dict[str, Any]:
         return {}

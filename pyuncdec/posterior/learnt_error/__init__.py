@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pyuncdec.component import Features, Learner, Material, Posterior, Utterance, require
+from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance, require
 from pyuncdec.enhance.noise_tracker import track_noise
 from pyuncdec.posterior.learnt_error import perceptron
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
@@ -72,9 +72,9 @@ class LearntError(Posterior, Learner):
             min(self.hidden, self.epochs, self.frames) >= 1, "hidden, epochs and frames must be at least 1"
         )
 
-    def check(self, system: Any) -> None:
-        normalise = getattr(system["dynamics"], "normalise", "none")
-        require(normalise != "none", "it predicts errors after mean normalisation; set dynamics.normalise")
+    def check(self, system: Parts) -> None:
+        is_centred = system["dynamics"].removes_mean
+        require(is_centred, "it predicts errors after mean normalisation; set dynamics.normalise")
 
     def learning_settings(self) -> dict[str, Any]:
         return self.settings()

@@ -1,6 +1,6 @@
 """What the methods that model speech and noise in log mel energies share: their domain and first noise model."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -8,13 +8,11 @@ from functools import cache
 import numpy as np
 
 from pyuncdec.acoustic.gmm import Gmm, sample_frames, train_gmm
-from pyuncdec.component import Component, Features, Learner, Material, Posterior, Utterance, require
+from pyuncdec.component import Component, Features, Learner, Material, Parts, Posterior, Utterance, require
 from pyuncdec.dynamics.context import filter_frames
 from pyuncdec.enhance.noise_frames import NoiseFrames, noise_frames
-from pyuncdec.errors import UtteranceError
-from pyuncdec.features.fbank import Fbank
+from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.features.matrices import cepstrum_matrix
-from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.posterior.log_mel.noise_models import MIN_NOISE_VARIANCE
 from pyuncdec.uncertain import Array, UncertainFeatures
 
@@ -34,17 +32,16 @@ class Domain:
 @cache
 def domain_of(features: Features, cepstra: int | None) -> Domain:
     """cepstra: how many, or None for the log spectrum."""
-    require(type(features) in (Fbank, Mfcc), "it needs features of type fbank or mfcc")
-    assert isinstance(features, Fbank)
-    to_features = np.eye(features.bands)
-    if isinstance(features, Mfcc):
-        require(not features.energy, "it needs C0, so set features.energy to false")
-        to_features = features.dct
-    needed = cepstra or features.bands
-    require(needed <= features.bands, f"{needed} cepstra are more than the {features.bands} bands")
-    require(to_features.shape[1] >= needed, f"it needs features.cepstra of at least {needed}")
-    from_bands = cepstrum_matrix(features.bands, cepstra, 0.0) if cepstra else np.eye(features.bands)
-    return Domain(from_bands, np.linalg.pinv(to_features) @ from_bands, from_bands.T @ to_features)
+    to_features = features.from_log_bands
+    if to_features is None:
+        raise InputError("it needs C0 and no log energy: features such as fbank, or mfcc with energy: false")
+    bands = len(to_features)
+    needed = cepstra or bands
+    require(needed <= bands, f"{needed} cepstra are more than the {bands} bands")
+    from_bands = cepstrum_matrix(bands, cepstra, 0.0) if cepstra else np.eye(bands)
+    inward = np.linalg.pinv(to_features) @ from_bands
+    require(np.allclose(to_features @ inward, from_bands), f"it needs features.cepstra of at least {needed}")
+    return Domain(from_bands, inward, from_bands.T @ to_features)
 
 
 def _twin_statics(material: Material) -> Iterator[Array]:
@@ -122,7 +119,7 @@ class MixturePosterior(NoiseSettings, Posterior, Learner):
         taps = self.strength * window / window.sum()
         return filter_frames(UncertainFeatures(correction.astype(np.float32)), taps[None]).mean
 
-    def check(self, system: Mapping[str, Component]) -> None:
+    def check(self, system: Parts) -> None:
         domain_of(system["features"], self.domain_cepstra)
 
     def learning_settings(self) -> dict[str, object]:

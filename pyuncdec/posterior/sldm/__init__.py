@@ -1,6 +1,5 @@
 """Clean cepstra in additive noise, under a switching linear dynamic model of speech."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from functools import cache, cached_property
 from typing import Any, Literal
@@ -8,12 +7,10 @@ from typing import Any, Literal
 import numpy as np
 
 from pyuncdec.acoustic.training_sample import spread_sample
-from pyuncdec.component import Component, Features, Learner, Material, Posterior, Utterance, require
-from pyuncdec.enhance.noise_tracker import quiet_frames
+from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance, require
+from pyuncdec.enhance.noise_frames import quiet_frames
 from pyuncdec.errors import InputError
-from pyuncdec.features.es201108 import DCT, Es201108
 from pyuncdec.features.matrices import cepstrum_matrix
-from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.posterior.sldm.gpb import GpbFilter, Observation, merge_directions
 from pyuncdec.posterior.sldm.switching_model import SwitchingModel, train_switching_model
 from pyuncdec.uncertain import Array, UncertainFeatures
@@ -26,18 +23,15 @@ _DIRECTIONS = {"forward": 1, "backward": -1}
 
 
 @cache
-def _coordinates(features: Component) -> tuple[Array, Array]:
+def _coordinates(features: Features) -> tuple[Array, Array]:
     """The (bands, D) orthonormal DCT, and the (D, D) map from its cepstra to the features, a scaled permutation."""
-    if isinstance(features, Es201108) and features.energy == "c0":
-        dct = DCT
-    elif isinstance(features, Mfcc) and not features.energy:
-        dct = features.dct
-    else:
-        raise InputError(
-            "it needs cepstra with c0 and no log energy: es201108 with energy: c0, or mfcc with energy: false"
-        )
-    basis = cepstrum_matrix(*dct.shape, 0.0)
-    return basis, basis.T @ dct
+    if (dct := features.from_log_bands) is not None:
+        basis = cepstrum_matrix(*dct.shape, 0.0)
+        if np.allclose(np.abs(basis.T @ dct).max(axis=0), np.linalg.norm(dct, axis=0)):
+            return basis, basis.T @ dct
+    raise InputError(
+        "it needs cepstra with c0 and no log energy, such as es201108 with energy: c0, or mfcc with energy: false"
+    )
 
 
 @dataclass(frozen=True)
@@ -71,7 +65,7 @@ class Sldm(Posterior, Learner):
         require(0 < self.evidence <= 1, "evidence must be above 0 and at most 1")
         require(0 < self.quiet_fraction <= 1, "quiet_fraction must be above 0 and at most 1")
 
-    def check(self, system: Mapping[str, Component]) -> None:
+    def check(self, system: Parts) -> None:
         _coordinates(system["features"])
 
     def learning_settings(self) -> dict[str, Any]:

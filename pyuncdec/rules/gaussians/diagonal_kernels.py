@@ -106,6 +106,19 @@ def imputed(x: Array, u: Array, blocks: Array, constants: Array) -> Array:
     return out
 
 
+@inline
+def one_distance(x: Array, u: Array, mean: Array, variance: Array, widen: bool) -> Any:
+    """What `widened` or `imputed` halves and takes from the constant, for one Gaussian. All are (D,)."""
+    distance = f32(0)
+    if widen:
+        for d in range(len(x)):
+            distance += (x[d] - mean[d]) ** 2 / (variance[d] + u[d]) + fast_log(variance[d] + u[d])
+    else:
+        for d in range(len(x)):
+            distance += variance[d] * ((x[d] - mean[d]) / (variance[d] + u[d])) ** 2
+    return distance
+
+
 @vector_kernel
 def selected(
     x: Array,
@@ -122,14 +135,7 @@ def selected(
     for i in range(len(pdfs)):
         top, total = f32(-1e30), f32(0)
         for g in range(offsets[pdfs[i]], offsets[pdfs[i] + 1]):
-            mean, variance, distance = means[g], variances[g], f32(0)
-            if widen:
-                for d in range(len(x)):
-                    distance += (x[d] - mean[d]) ** 2 / (variance[d] + u[d]) + fast_log(variance[d] + u[d])
-            else:
-                for d in range(len(x)):
-                    distance += variance[d] * ((x[d] - mean[d]) / (variance[d] + u[d])) ** 2
-            score = constants[g] - f32(0.5) * distance
+            score = constants[g] - f32(0.5) * one_distance(x, u, means[g], variances[g], widen)
             ratio = fast_exp(-abs(score - top))
             top, total = (score, total * ratio + f32(1)) if score > top else (top, total + ratio)
         out[i] = top + fast_log(total)

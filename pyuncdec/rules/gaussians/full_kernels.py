@@ -13,6 +13,7 @@ import numpy as np
 from pyuncdec.features.definite import TOLERANCE
 from pyuncdec.kernels.compiled import f32, fast_exp, fast_log, inline, vector_kernel
 from pyuncdec.kernels.vectors import LANES, larger, load, root, spread, store
+from pyuncdec.rules.gaussians.diagonal_kernels import one_distance
 from pyuncdec.uncertain import Array
 
 BLOCK = 3
@@ -189,14 +190,7 @@ def add_lone_scores(
     if not len(x):
         return
     for g in chosen:
-        mean, variance, distance = means[g, -len(x) :], variances[g, -len(x) :], f32(0)
-        if widen:
-            for d in range(len(x)):
-                distance += (x[d] - mean[d]) ** 2 / (variance[d] + lone[d]) + fast_log(variance[d] + lone[d])
-        else:
-            for d in range(len(x)):
-                distance += variance[d] * ((x[d] - mean[d]) / (variance[d] + lone[d])) ** 2
-        out[g] -= f32(0.5) * distance
+        out[g] -= f32(0.5) * one_distance(x, lone, means[g, -len(x) :], variances[g, -len(x) :], widen)
 
 
 @vector_kernel
