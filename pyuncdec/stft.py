@@ -20,7 +20,7 @@ FRAMES_AT_ONCE = 512
 
 @dataclass(frozen=True)
 class Framing:
-    """`length`, `shift` and `fft_size` are in samples. Dither is seeded, so features are repeatable."""
+    """A short-time Fourier transform at `rate` Hz; the sizes are in samples. Dither is seeded, so it repeats."""
 
     rate: int
     length: int

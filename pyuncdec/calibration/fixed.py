@@ -12,7 +12,7 @@ __all__ = ["FixedScale"]
 
 @dataclass(frozen=True)
 class FixedScale(Calibration):
-    """gain: multiplies every variance. cap: the largest variance, as a multiple of the prior's."""
+    """One factor, `gain`, on every variance. cap: the largest variance, as a multiple of the prior's."""
 
     gain: float = 1.0
     cap: float | None = None

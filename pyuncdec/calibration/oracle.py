@@ -12,7 +12,7 @@ __all__ = ["Oracle"]
 
 @dataclass(frozen=True)
 class Oracle(FixedScale):
-    """Features with a full covariance get the error's outer product (Tran 2014, 3.4)."""
+    """The true squared error as the variance, or its outer product as a full covariance (Tran 2014, 3.4)."""
 
     def side_tables(self) -> Mapping[str, str]:
         return {"clean.scp": "audio"}

@@ -37,11 +37,10 @@ def _correlating_map(estimated: Array, true: Array) -> Array:
 
 @dataclass(frozen=True)
 class LearntScale(FixedScale):
-    """The factors minimise a beta divergence from the true squared error. `gain` and `cap` follow them.
+    """A factor for each feature that minimises a beta `divergence` from the true squared error; then `gain`, `cap`.
 
-    correlations: also learn the linear map of the errors that gives their average
-    covariance the correlations of the true errors. The average variances stay those of the factors, and the
-    result is always a full covariance.
+    correlations: also learn the linear map of the errors that gives their average covariance the correlations of
+    the true errors. The average variances stay those of the factors, and the result is always a full covariance.
     """
 
     divergence: Literal["squared", "kl", "itakura_saito"] = "squared"

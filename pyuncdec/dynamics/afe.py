@@ -14,7 +14,7 @@ __all__ = ["AfeServer"]
 
 @dataclass(frozen=True)
 class AfeServer(Deltas):
-    """drop_frames: whether the last column is a speech flag, and frames without it go after the derivatives."""
+    """ES 202 050's derivatives. drop_frames: the last column is a speech flag, and frames without it then go."""
 
     window: int = 4
     drop_frames: bool = False

@@ -17,8 +17,9 @@ __all__ = ["Deltas"]
 
 @dataclass(frozen=True)
 class Deltas(Dynamics):
-    """covariance: its form at the decoder. uncertain: the features that keep their uncertainty.
+    """Normalisation, then `order` derivatives over `window` frames each way: (T, D) to (T, (1 + order) D).
 
+    covariance: its form at the decoder. uncertain: the features that keep their uncertainty.
     frame_correlation: of the errors of frames 1, 2, ... apart; see `overlap_correlation`.
     """
 

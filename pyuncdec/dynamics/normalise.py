@@ -19,7 +19,7 @@ def _standardised(features: UncertainFeatures, variance: Array) -> UncertainFeat
 
 
 def normalise(features: UncertainFeatures, kind: Normalisation) -> UncertainFeatures:
-    """Normalises by the utterance's own statistics.
+    """(T, D) features normalised by their own `mean`, by their `variance` too, or by `none`, as `kind` says.
 
     The mean that is removed is uncertain too, which is allowed for. The scale is taken as known.
     """
@@ -34,7 +34,7 @@ def normalise(features: UncertainFeatures, kind: Normalisation) -> UncertainFeat
 
 
 def apply_cmvn(features: UncertainFeatures, statistics: Array, variances: bool = False) -> UncertainFeatures:
-    """Normalises by Kaldi's (2, D + 1) statistics, which are taken as known."""
+    """(T, D) features centred, and with `variances` scaled, by Kaldi's (2, D + 1) statistics, taken as known."""
     mean, square = statistics[:, :-1] / statistics[0, -1]
     centred = UncertainFeatures(features.mean - mean.astype(features.mean.dtype), features.covariance)
     return _standardised(centred, square - mean**2) if variances else centred

@@ -16,7 +16,7 @@ __all__ = ["Splice"]
 
 @dataclass(frozen=True)
 class Splice(Dynamics):
-    """left, right: frames of context. covariance: its form at the decoder.
+    """Each normalised frame joined with `left` and `right` frames of context. covariance: its form at the decoder.
 
     transform: the rows of a matrix for the spliced features, such as Kaldi's final.mat; an extra column is an offset.
     """

@@ -11,7 +11,7 @@ __all__ = ["TruncatedDeltas"]
 
 @dataclass(frozen=True)
 class TruncatedDeltas(Deltas):
-    """Lets a posterior see the whole log spectrum, as a full-size cepstrum, and the recogniser only `cepstra`."""
+    """`Deltas` of the first `cepstra` features. A posterior can then see the whole log spectrum, as a cepstrum."""
 
     cepstra: int = 13
 

@@ -19,7 +19,7 @@ _SPARE_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class EnhancedAudio(PointEstimate):
-    """table: like wav.scp. delay_ms, gain: what the enhancer adds; found for each utterance if null."""
+    """Another tool's audio, listed in `table` as in wav.scp. delay_ms, gain: what it adds; estimated if null."""
 
     table: str = "enhanced.scp"
     delay_ms: float | None = None

@@ -18,7 +18,7 @@ _MAX_GAIN = 100
 
 @dataclass(frozen=True)
 class Mask(PointEstimate, Grid):
-    """table: a matrix for each utterance, frames by bins, of gains on the noisy magnitude."""
+    """Another tool's gains on the noisy magnitude. table: holds a (frames, bins) matrix for each utterance."""
 
     table: str = "mask.scp"
 

@@ -31,10 +31,10 @@ def _follow(power: Array, start: Array, memory: float, backward: bool, total: Ar
 
 
 def track_noise(power: Array, memory: float = 0.98, quiet_fraction: float = 0.25) -> Array:
-    """(T, F) noisy power to (T, F) noise power.
+    """The (T, F) noise power in (T, F) noisy power. memory: the weight of the last frame's estimate.
 
     The speech-presence recursion of Gerkmann and Hendriks (2012), run forward and backward and averaged.
-    Each pass starts from the quietest frames near its end, so no leading silence is needed.
+    Each pass starts from the `quiet_fraction` of the frames near its end, so no leading silence is needed.
     """
     power = np.ascontiguousarray(power, np.float32)
     noise = np.zeros_like(power)

@@ -26,7 +26,7 @@ def _averaged(values: Array, reach: int) -> Array:
 
 @dataclass(frozen=True)
 class SpectralSubtraction(FrontEnd):
-    """Takes the mean noise spectrum from each frame (Kristjansson 2002, 7.4-7.5).
+    """Spectral subtraction: each frame less the mean noise spectrum (Kristjansson 2002, 7.4-7.5).
 
     power: whether powers or magnitudes are subtracted. factor: multiplies the noise.
     floor_db: the lowest gain. averaging: frames on either side that are averaged to find the gain.

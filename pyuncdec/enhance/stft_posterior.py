@@ -17,7 +17,7 @@ __all__ = ["StftPosterior"]
 
 @dataclass(frozen=True)
 class StftPosterior(FrontEnd, Grid):
-    """mean_table, variance_table: matrices, frames by bins, of |E S| and E|S - E S|^2.
+    """Another tool's posterior. mean_table, variance_table: (frames, bins) matrices of |E S| and E|S - E S|^2.
 
     preemphasised: whether that STFT has the features' pre-emphasis already.
     gain: its scale against the system's own STFT; found for each utterance if null.

@@ -30,7 +30,7 @@ def decision_directed_gain(power: Array, noise: Array, smoothing: float, snr_flo
 
 @dataclass(frozen=True)
 class Wiener(FrontEnd):
-    """Mean G Y and variance G N, for gain G, noisy spectrum Y and noise power N (Astudillo 2011, 3.3).
+    """A Wiener filter of gain G: mean G Y and variance G N, for spectrum Y and noise power N (Astudillo 2011, 3.3).
 
     smoothing: weight of the previous frame in the a-priori SNR. snr_floor_db: its lower limit.
     noise_memory, quiet_fraction: see `track_noise`.

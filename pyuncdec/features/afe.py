@@ -22,7 +22,7 @@ __all__ = ["AfeCepstrum"]
 
 _RATE = 8000
 
-_FLOORS = np.exp([-10.0] * BANDS + [-50.0])
+_FLOORS = np.exp([-10.0] * BANDS + [-50.0])  # The reference code's, as is the framing.
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def _output_matrix(energy: str) -> Array:
 
 @dataclass(frozen=True)
 class AfeCepstrum(Features):
-    """c1..c12, then the energy terms, then the speech flag if it is asked for.
+    """The features of ETSI ES 202 050: c1..c12, then the energy terms, then the speech flag if it is asked for.
 
     energy: `both` is the terminal's c0 and lnE; `combined` is the server's 0.6 c0 / 23 + 0.4 lnE.
     flag: whether the front end's speech flag follows as a last column, for frame dropping.

@@ -8,9 +8,9 @@ from pyuncdec.stft import FRAMES_AT_ONCE
 from pyuncdec.uncertain import UncertainFeatures, UncertainSpectrum
 
 
-def frame_blocks(frames: int) -> Iterator[slice]:
+def frame_blocks(frames: int, size: int = FRAMES_AT_ONCE) -> Iterator[slice]:
     """There is always one block, even of no frames."""
-    return (slice(start, start + FRAMES_AT_ONCE) for start in range(0, max(frames, 1), FRAMES_AT_ONCE))
+    return (slice(start, start + size) for start in range(0, max(frames, 1), size))
 
 
 def spectrum_blocks(spectrum: UncertainSpectrum) -> Iterator[UncertainSpectrum]:

@@ -11,7 +11,7 @@ FLAT_CEPSTRUM = np.array([
 ])  # fmt: skip
 """c1..c12 of a flat spectrum, which the equaliser steers toward."""
 
-_STEP = 9 / 1024
+_STEP = 9 / 1024  # Both are the reference code's; 3.55 misprints the second.
 _QUIET_LOG_ENERGY = 211 / 64
 
 

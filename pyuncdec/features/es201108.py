@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from pyuncdec.component import Features, require
+from pyuncdec.features.blocks import frame_blocks
 from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.kernels.compiled import kernel
 from pyuncdec.stft import Framing
@@ -24,8 +25,7 @@ _LENGTH_SHIFT_FFT = {
     11025: (256, 110, 256),
     16000: (400, 160, 512),
 }
-_FLOOR = np.exp(-50.0)
-_FRAMES_AT_ONCE = 1024
+_FLOOR = np.exp(-50.0)  # The standard's, as are the sizes above.
 _COLUMNS = {"both": [*range(14)], "c0": [*range(13)], "log": [*range(12), 13]}
 
 
@@ -64,8 +64,7 @@ class _StandardFraming(Framing):
         emphasised[1:] -= self.preemphasis * signal[:-1]
         frames = self.frames(emphasised)
         spectrum = np.empty((len(frames), self.num_bins), np.complex64)
-        for start in range(0, len(frames), _FRAMES_AT_ONCE):
-            part = slice(start, start + _FRAMES_AT_ONCE)
+        for part in frame_blocks(len(frames)):
             spectrum[part] = fft.rfft(frames[part] * self.taper, self.fft_size)
         energy = (spectrum.real**2 + spectrum.imag**2) @ self.energy_weights
         scale = np.divide(np.einsum("tn,tn->t", raw, raw), energy, out=np.ones_like(energy), where=energy > 0)
@@ -92,7 +91,7 @@ class _Propagation(Mfcc):
 
 @dataclass(frozen=True)
 class Es201108(Features):
-    """c1..c12, then the energy terms.
+    """The features of ETSI ES 201 108: c1..c12, then the energy terms.
 
     energy: `both` is the standard's c0 and lnE; `c0` and `log` keep one of them.
     mean: `point` gives the features of the spectrum's mean, `propagated` the mean of the features.

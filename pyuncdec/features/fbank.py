@@ -20,7 +20,7 @@ __all__ = ["Fbank"]
 
 @dataclass(frozen=True)
 class Fbank(SpectralFeatures):
-    """The defaults are Kaldi's, without dither. power: whether the bands sum the power or the magnitude."""
+    """(T, bands) log mel energies, with Kaldi's defaults but no dither. power: sum the power, or the magnitude."""
 
     bands: int = 23
     low_frequency: float = 20.0

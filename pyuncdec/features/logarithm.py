@@ -13,7 +13,7 @@ __all__ = ["exponential", "logarithm"]
 
 LogRule = Literal["lognormal", "vts", "unscented", "gamma"]
 
-FLOOR = float(np.finfo(np.float32).eps)
+FLOOR = float(np.finfo(np.float32).eps)  # Kaldi's.
 
 
 def _outer(values: Array, full: bool) -> Array:
@@ -40,7 +40,7 @@ def _gamma_moments(relative: Array) -> tuple[Array, Array]:
 def logarithm(
     features: UncertainFeatures, rule: LogRule = "lognormal", floor: float = FLOOR
 ) -> UncertainFeatures:
-    """Natural logarithms of positive features. Means below `floor` are raised to it.
+    """Natural logarithms of (T, D) positive features. Means below `floor` are raised to it.
 
     lognormal: exact for log-normal input (Kolossa 2010, 43-44). vts: first order (Tran 2014, 20-22).
     unscented: Astudillo 2011, 3.28-3.29. gamma: exact for gamma-distributed input, with the correlations kept.
@@ -81,7 +81,7 @@ def _unscented_logarithm(features: UncertainFeatures) -> UncertainFeatures:
 
 
 def exponential(features: UncertainFeatures) -> UncertainFeatures:
-    """Exact for Gaussian features (Astudillo 2011, 3.50-3.51)."""
+    """The exponentials of (T, D) features, exact for Gaussian ones (Astudillo 2011, 3.50-3.51)."""
     if features.covariance is None:
         return UncertainFeatures(np.exp(features.mean))
     mean = np.exp(features.mean + features.variance / 2)

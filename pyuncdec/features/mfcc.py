@@ -19,7 +19,7 @@ __all__ = ["Mfcc"]
 
 @dataclass(frozen=True)
 class Mfcc(Fbank):
-    """The defaults are Kaldi's, without dither.
+    """(T, cepstra) mel-frequency cepstral coefficients. The defaults are Kaldi's, without dither.
 
     energy: whether the log energy replaces C0. raw_energy: whether it is taken before pre-emphasis and window.
     energy_domain: where its uncertainty is worked out: in the `spectrum`, jointly with the cepstra (Tran 2014,

@@ -23,8 +23,9 @@ __all__ = ["Plp"]
 
 @dataclass(frozen=True)
 class Plp(SpectralFeatures):
-    """bands: on the Bark scale, by default about one a Bark. compression: the power law of hearing.
+    """(T, cepstra) cepstra of perceptual linear prediction, after the RASTA filter if `rasta` is set.
 
+    bands: on the Bark scale, by default about one a Bark. compression: the power law of hearing.
     order: of the all-pole model, whose log gain is C0. rasta_pole, rasta_start: see `rasta_filter`.
     """
 

@@ -11,7 +11,7 @@ __all__ = ["rasta_filter"]
 
 Start = Literal["mean", "first", "zero"]
 
-_NUMERATOR = np.array([0.2, 0.1, 0, -0.1, -0.2])
+_NUMERATOR = np.array([0.2, 0.1, 0, -0.1, -0.2])  # Hermansky and Morgan's (1994), as recalled.
 
 
 @vector_kernel
@@ -31,7 +31,7 @@ def _recursion(values: Array, numerator: Array, pole: float) -> Array:
 
 
 def rasta_filter(features: UncertainFeatures, pole: float = 0.94, start: Start = "mean") -> UncertainFeatures:
-    """Exact moments of each output frame, for independent input frames. The covariance keeps its form.
+    """(T, D) features through the RASTA filter, exactly for independent frames. The covariance keeps its form.
 
     start: what the input is taken to have been before the first frame. Its uncertainty is allowed for.
     """

@@ -14,28 +14,19 @@ _INTERVALS = 2048
 
 
 @cache
-def _variance_ratios() -> Array:
-    """Var|S| / variance against the variance's share of E|S|^2.
+def _ratios() -> tuple[Array, Array]:
+    """Var|S| / variance, and Cov(|S|, |S|^2) / (variance sqrt(E|S|^2)), against the variance's share of E|S|^2.
 
-    The ratio runs smoothly from 1/2 to 1 - pi/4, so a table of it is exact to float32 and avoids both the
-    Bessel functions and the cancellation in E|S|^2 - (E|S|)^2.
+    The first runs smoothly from 1/2 to 1 - pi/4, so a table of it is exact to float32 and avoids both the Bessel
+    functions and the cancellation in E|S|^2 - (E|S|)^2. In the second, Tran's E3 - E1 E2 cancels to two terms.
     """
     from scipy.special import i0e, i1e
 
     snr = _INTERVALS / np.arange(1, _INTERVALS + 1) - 1
     mean = np.sqrt(np.pi) / 2 * ((1 + snr) * i0e(snr / 2) + snr * i1e(snr / 2))
-    ratios = 1 + snr - mean**2
-    return np.concatenate([[0.5], ratios, ratios[-1:]])
-
-
-@cache
-def _covariance_ratios() -> Array:
-    """Cov(|S|, |S|^2) / (variance sqrt(E|S|^2)) on the same grid. Tran's E3 - E1 E2 cancels to these two terms."""
-    from scipy.special import i0e, i1e
-
-    snr = _INTERVALS / np.arange(1, _INTERVALS + 1) - 1
-    ratios = np.sqrt(np.pi / (1 + snr)) / 2 * ((snr + 0.5) * i0e(snr / 2) + snr * i1e(snr / 2))
-    return np.concatenate([[1.0], ratios, ratios[-1:]])
+    spread = 1 + snr - mean**2
+    cross = np.sqrt(np.pi / (1 + snr)) / 2 * ((snr + 0.5) * i0e(snr / 2) + snr * i1e(snr / 2))
+    return np.r_[0.5, spread, spread[-1]], np.r_[1.0, cross, cross[-1]]
 
 
 @vector_kernel
@@ -77,24 +68,25 @@ def _flat(power: Array, variance: Array, *tables: Array) -> list[Array]:
 
 def magnitude_moments(power: Array, variance: Array) -> tuple[Array, Array]:
     """Mean and variance of |S|, from |E S|^2 and E|S - E S|^2 of one shape."""
-    mean, spread = _magnitude_moments(*_flat(power, variance, _variance_ratios()))
+    ratios, _ = _ratios()
+    mean, spread = _magnitude_moments(*_flat(power, variance, ratios))
     return mean.reshape(power.shape), spread.reshape(power.shape)
 
 
 def power_moments(power: Array, variance: Array) -> tuple[Array, Array]:
-    """Mean and variance of |S|^2."""
+    """Mean and variance of |S|^2, from |E S|^2 and E|S - E S|^2 of one shape."""
     mean, spread = _power_moments(*_flat(power, variance))
     return mean.reshape(power.shape), spread.reshape(power.shape)
 
 
 def magnitude_power_covariance(power: Array, variance: Array) -> Array:
-    """Covariance of |S| and |S|^2."""
-    ratios = _times_ratio(*_flat(power, variance, _covariance_ratios()))
-    return ratios.reshape(power.shape) * np.sqrt(power + variance)
+    """Covariance of |S| and |S|^2, from |E S|^2 and E|S - E S|^2 of one shape."""
+    _, ratios = _ratios()
+    return _times_ratio(*_flat(power, variance, ratios)).reshape(power.shape) * np.sqrt(power + variance)
 
 
 def rice_moment(order: int, power: Array, variance: Array) -> Array:
-    """E|S|^order, for an order from 1 to 4."""
+    """E|S|^order, for an order from 1 to 4, from |E S|^2 and E|S - E S|^2 of one shape."""
     if order not in (1, 2, 3, 4):
         raise InputError(f"the order of a Rice moment must be from 1 to 4, not {order}")
     second, spread = power_moments(power, variance)

@@ -59,6 +59,6 @@ def monte_carlo(
     full: bool | None = None,
     seed: int = 0,
 ) -> UncertainFeatures:
-    """function: from (T, D) to (T', E); it may mix frames. full: by default, the form of the input."""
+    """Moments of `function`, (T, D) to (T', E), over `count` draws. full: by default, the form of the input."""
     draws = map(function, draw_features(features, count, seed))
     return sample_moments(draws, features.is_full if full is None else full)

@@ -22,7 +22,7 @@ def unscented(
     full: bool | None = None,
     positive: bool = False,
 ) -> UncertainFeatures:
-    """function: from (N, D) points to (N, E). kappa: by default 3 - D, which suits a Gaussian.
+    """Moments of `function`, (N, D) to (N, E), of (T, D) features. kappa: by default 3 - D, which suits a Gaussian.
 
     full: whether the result keeps its correlations. By default it does if the input has them.
     positive: draws a pair of sigma points in, with more weight, where one would fall below half the mean.

@@ -17,7 +17,7 @@ _FRAMES_AT_ONCE = 1024
 
 @dataclass(frozen=True)
 class Vts(MixturePosterior):
-    """Takes from each frame the expected shift of the speech Gaussians (Kristjansson 2002, 7.6).
+    """VTS cleaning: each frame less the expected shift of the speech Gaussians (Kristjansson 2002, 7.6).
 
     order: at 0 the noise moves only the Gaussians' means (7.15-7.16), at 1 their variances too (7.17).
     """

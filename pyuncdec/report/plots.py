@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from pyuncdec.scoring.results import Row, decibels
+from pyuncdec.scoring.results import Row, decibels, grouped
 from pyuncdec.uncertain import Array
 
 # No random ids or date, so that the same results give the same file; no mathtext, so that names stay text.
@@ -45,19 +45,12 @@ def _plain_numbers(*axes: Any) -> None:
 
 def wer_against_snr(rows: Sequence[Row]) -> str:
     """Each system's mean over the conditions of each SNR. One that was tested at a single SNR has no curve."""
-    wers: dict[str, dict[str, list[float]]] = {}
-    for row in rows:
-        if row.words:
-            wers.setdefault(f"{row.training}/{row.system}", {}).setdefault(row.snr, []).append(row.wer)
-    snrs = sorted({row.snr for row in rows}, key=decibels)
-    lines = {
-        name: (
-            [snrs.index(snr) for snr in snrs if snr in own],
-            [fmean(own[snr]) for snr in snrs if snr in own],
-        )
-        for name, own in wers.items()
-        if len(own) > 1
-    }
+    snrs, lines = sorted({row.snr for row in rows}, key=decibels), {}
+    scored = [row for row in rows if row.words]
+    for name, own in grouped(scored, lambda row: f"{row.training}/{row.system}").items():
+        by_snr = grouped(own, lambda row: row.snr)
+        if len(places := sorted(map(snrs.index, by_snr))) > 1:
+            lines[name] = places, [fmean(row.wer for row in by_snr[snrs[place]]) for place in places]
     lowest = min((min(means) for _, means in lines.values()), default=0)
     with matplotlib.rc_context(STYLE):
         figure, axes = _draw_lines(lines)

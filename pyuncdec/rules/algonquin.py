@@ -30,7 +30,7 @@ def _log_sum(scores: Array) -> Array:
 
 @dataclass(frozen=True)
 class AlgonquinRule(AlgonquinSettings, Rule):
-    """For log mel energies without normalisation or deltas.
+    """Algonquin's scores under the model's own Gaussians, for log mel energies without normalisation or deltas.
 
     score: `soft` is q(s | y) / p(s) (10.10), times a factor common to the frame's states that makes it p(y | s).
     Gaussians outside the shortlist keep the score of the first pass. `point` is p(x | s) at the cleaned x (10.9).

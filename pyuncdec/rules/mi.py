@@ -9,6 +9,6 @@ __all__ = ["ModifiedImputation"]
 
 @dataclass(frozen=True)
 class ModifiedImputation(CovarianceRule):
-    """Scores, for each Gaussian, the most probable features given it and the uncertainty (Kolossa 2010, 55-56)."""
+    """Modified imputation: each Gaussian scores the features most probable under it (Kolossa 2010, 55-56)."""
 
     mode = "impute"

@@ -12,7 +12,7 @@ __all__ = ["Plain"]
 
 @dataclass(frozen=True)
 class Plain(Rule):
-    """Scores the mean and ignores the uncertainty."""
+    """The usual likelihood of the mean, which ignores the uncertainty."""
 
     def prepare(self, mixtures: Mixtures, context: RuleContext) -> PreparedRule:
         return partial(DiagonalModel(mixtures).scorer, mode="plain")

@@ -28,6 +28,8 @@ class RuleContext:
 
 @dataclass(frozen=True)
 class Rule(Component, ABC):
+    """A way to score (T, D) uncertain features against the P mixtures of a model."""
+
     @abstractmethod
     def prepare(self, mixtures: Mixtures, context: RuleContext) -> PreparedRule:
         """Does what depends on the model alone, and returns a function from one utterance to its scores."""

@@ -9,6 +9,6 @@ __all__ = ["UncertaintyDecoding"]
 
 @dataclass(frozen=True)
 class UncertaintyDecoding(CovarianceRule):
-    """Adds the features' covariance to that of each Gaussian (Kolossa 2010, 52)."""
+    """Uncertainty decoding: the features' covariance is added to that of each Gaussian (Kolossa 2010, 52)."""
 
     mode = "widen"

@@ -1,7 +1,7 @@
 """Error counts by system and test condition: the rows of exp/results.tsv."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pyuncdec.errors import InputError
@@ -12,6 +12,8 @@ __all__ = ["Row"]
 
 @dataclass(frozen=True)
 class Row:
+    """One system's errors in one condition: the words of the references, and the three kinds of edit."""
+
     system: str
     training: str
     set: str
@@ -45,6 +47,19 @@ def decibels(snr: str) -> float:
         return float(snr)
     except ValueError:
         return float("inf")
+
+
+def grouped(rows: Iterable[Row], label: Callable[[Row], str]) -> dict[str, list[Row]]:
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(label(row), []).append(row)
+    return groups
+
+
+def by_system(rows: Iterable[Row]) -> dict[str, dict[str, list[Row]]]:
+    """By training, and then by system."""
+    trainings = grouped(rows, lambda row: row.training)
+    return {training: grouped(own, lambda row: row.system) for training, own in trainings.items()}
 
 
 def rows_by_condition(

@@ -19,7 +19,9 @@ Transcripts = Mapping[str, Sequence[str]]
 
 @dataclass(frozen=True, slots=True)
 class ErrorCounts:
-    words: int = 0  # of the reference
+    """The `words` of a reference, and the insertions, deletions and substitutions in a hypothesis. They add."""
+
+    words: int = 0
     ins: int = 0
     dels: int = 0
     subs: int = 0
@@ -48,7 +50,7 @@ def total(counts: Iterable[ErrorCounts]) -> ErrorCounts:
 
 
 def count_errors(ref: Sequence[str], hyp: Sequence[str]) -> ErrorCounts:
-    """The fewest edits. Ties go to insertion, then deletion, then substitution, as in Kaldi."""
+    """The fewest edits from the words `ref` to `hyp`. Ties go to insertion, deletion, substitution, as in Kaldi."""
     return _count_errors(tuple(ref), tuple(hyp))
 
 

@@ -11,7 +11,7 @@ TELEPHONE_RATE = 8000
 
 Channel = Callable[[np.ndarray], np.ndarray]
 
-_G712_NUMERATOR = 0.69529625 * np.convolve([1, 1.9714084, 1], [1, -1.9930131, 1])
+_G712_NUMERATOR = 0.69529625 * np.convolve([1, 1.9714084, 1], [1, -1.9930131, 1])  # ITU-T STL's.
 _G712_DENOMINATOR = np.convolve([1, 1.5681495, 0.69044531], [1, -1.7970440, 0.83012930])
 
 # Hz: dB, of the ITU-T modified IRS send filter with the resampling that FaNT puts around it.

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 FULL_SCALE = 32768.0
 SILENCE_DB = -100.0
 
-_SMOOTHING_SECONDS = 0.03
+_SMOOTHING_SECONDS = 0.03  # These four are ITU-T P.56's, as its Software Tool Library has them.
 _HANGOVER_SECONDS = 0.2
 _MARGIN_DB = 15.9
 _THRESHOLDS = 2.0 ** np.arange(-15, 0)

@@ -3,9 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyuncdec.corpora.material.rooms import AIR_POSITIONS, read_air
+from pyuncdec.corpora.material.rooms import read_air
 from pyuncdec.errors import InputError
 from pyuncdec.simulate.convolution import direct_delay, reverberate
+
+AIR_POSITIONS = {"booth": 3, "meeting": 5, "office": 3}
 
 
 @given(st.integers(1, 50), st.integers(0, 60))

@@ -14,7 +14,7 @@ import pytest
 from pyuncdec.io.results import read_results
 from pyuncdec.io.tables import MatrixWriter, read_matrices
 from pyuncdec.io.text import read_map
-from pyuncdec.scoring.aurora import overall_wer
+from pyuncdec.scoring.layouts.aurora2 import overall_wer
 
 QUICK = "model: {schedule: [[1, 1, 3], [2, 3, 3]], variance_floor: 0}\nfeatures: {mean: propagated}\n"
 QUICK += "dynamics: {normalise: mean}\n"

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from pyuncdec.errors import InputError
-from pyuncdec.scoring.aurora import aurora_summary, aurora_table, overall_wer
+from pyuncdec.scoring.layouts.aurora2 import aurora_summary, aurora_table, overall_wer
 from pyuncdec.scoring.results import Row, rows_by_condition
 from pyuncdec.scoring.wer import ErrorCounts
 

@@ -112,9 +112,5 @@ def read_table(path: Path) -> ConditionTable:
 
 
 def write_table(path: Path, table: ConditionTable) -> None:
-    content = {
-        key: list(value) if isinstance(value, tuple) else value
-        for key, value in vars(table).items()
-        if value or key not in ("dev", "names")
-    }
+    content = {key: value for key, value in vars(table).items() if value or key not in ("dev", "names")}
     write_text(path, _HEADER + yaml.safe_dump(content, sort_keys=False, width=1000))

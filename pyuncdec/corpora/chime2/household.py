@@ -20,7 +20,7 @@ from pyuncdec.resample import resample
 from pyuncdec.simulate.convolution import reverberate
 from pyuncdec.simulate.level import amplitude, rms_level
 from pyuncdec.simulate.mixing import cut_noise
-from pyuncdec.simulate.shoebox import Shoebox
+from pyuncdec.simulate.rooms import Shoebox
 
 OPEN_SOURCES = ("surrey", "esc10", "an4", "doing_the_dishes", "running_tap")
 

@@ -7,9 +7,6 @@ import numpy as np
 from pyuncdec.errors import InputError
 from pyuncdec.resample import resample
 
-AIR_POSITIONS = {"booth": 3, "meeting": 5, "office": 3}
-"""The Aachen rooms in the catalogue, and their numbers of positions. A later position is farther away."""
-
 
 def _read_air_channel(path: Path, rate: int) -> np.ndarray:
     from scipy.io import loadmat
@@ -26,7 +23,7 @@ def _read_air_channel(path: Path, rate: int) -> np.ndarray:
 
 
 def read_air(sources: Path, room: str, position: int, rate: int) -> np.ndarray:
-    """The response (N, 2) at two microphones, without the dummy head. Positions count from 1."""
+    """The response (N, 2) at two microphones, without the dummy head. Positions count from 1, nearest first."""
     paths = [sources / f"rooms/air/air_binaural_{room}_{channel}_0_{position}.mat" for channel in (1, 0)]
     channels = [_read_air_channel(path, rate) for path in paths]
     if len(channels[0]) != len(channels[1]):

@@ -1,6 +1,7 @@
 """Generated noises. Each split has its own draw of the same process."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -41,14 +42,6 @@ def _phase(hertz: np.ndarray, rate: int) -> np.ndarray:
     return 2 * np.pi * np.cumsum(hertz) / rate
 
 
-def _rumble(length: int, rate: int, rng: np.random.Generator) -> np.ndarray:
-    return _coloured(300, 9, length, rate, rng)
-
-
-def _pink(length: int, rate: int, rng: np.random.Generator) -> np.ndarray:
-    return _coloured(50, 3, length, rate, rng)
-
-
 def _hum(length: int, rate: int, rng: np.random.Generator) -> np.ndarray:
     phase = _phase(110 * (1 + 0.1 * _drift(2, length, rate, rng)), rate)
     tone = np.zeros(length)
@@ -86,8 +79,11 @@ def _throb(length: int, rate: int, rng: np.random.Generator) -> np.ndarray:
 
 
 _GENERATED: dict[str, tuple[_Generate, str]] = {
-    "rumble": (_rumble, "stationary Gaussian noise, falling by 9 dB an octave above 300 Hz"),
-    "pink": (_pink, "stationary Gaussian noise, falling by 3 dB an octave"),
+    "rumble": (
+        partial(_coloured, 300, 9),
+        "stationary Gaussian noise, falling by 9 dB an octave above 300 Hz",
+    ),
+    "pink": (partial(_coloured, 50, 3), "stationary Gaussian noise, falling by 3 dB an octave"),
     "hum": (_hum, "harmonics of a pitch that drifts around 110 Hz, over steady noise"),
     "clatter": (_clatter, "five ringing strikes a second at random times, over steady noise"),
     "swell": (_swell, "a low and a high band of noise whose levels drift by up to 8 dB either way"),

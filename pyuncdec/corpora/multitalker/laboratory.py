@@ -12,7 +12,7 @@ from pyuncdec.corpora.multitalker.layout import Speakers, Spoken
 from pyuncdec.simulate.channels import TELEPHONE_RATE as RATE
 from pyuncdec.simulate.convolution import reverberate
 from pyuncdec.simulate.level import FULL_SCALE, amplitude, set_active_level
-from pyuncdec.simulate.shoebox import Shoebox
+from pyuncdec.simulate.rooms import Shoebox
 
 Place = tuple[float, float]
 

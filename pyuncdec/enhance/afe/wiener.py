@@ -22,7 +22,7 @@ _BINS = 65
 _BANDS = 25
 _REACH = 8
 _NOISE_FLOOR = float(np.exp(-10))
-_SNR_FLOOR = 0.079432823
+_SNR_FLOOR = 0.079432823  # -22 dB. Like all the numbers here, it is the reference code's.
 _STEPS_AT_ONCE = 512
 
 

@@ -15,7 +15,7 @@ __all__ = ["Dereverb"]
 
 @dataclass(frozen=True)
 class Dereverb(Wiener):
-    """Mean G Y and variance G (N + R), for noise power N and late reverberant power R.
+    """A Wiener filter with mean G Y and variance G (N + R), for noise power N and late reverberant power R.
 
     t60: the reverberation time in seconds, or null to estimate it from each utterance.
     early: the milliseconds of the response that count as speech. late_weight: multiplies R.

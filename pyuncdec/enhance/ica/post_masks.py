@@ -11,9 +11,9 @@ from pyuncdec.kernels.compiled import f32, fast_exp, inline, vector_kernel
 from pyuncdec.uncertain import Array
 
 _TINY = 1e-10
-_NOISE_MEMORY = 0.9
-_GAIN_FLOOR = 0.1
-_HANN_3 = np.array([0.5, 1, 0.5], np.float32)
+_NOISE_MEMORY = 0.9  # alpha_D of section 7.3.3.
+_GAIN_FLOOR = 0.1  # G_min of equation 30; the value is ours.
+_HANN_3 = np.array([0.5, 1, 0.5], np.float32)  # Section 7.3.3.
 
 
 def _power(spectra: Array) -> Array:

@@ -15,7 +15,7 @@ from pyuncdec.uncertain import Array
 Separator = Literal["natural_gradient", "auxiva"]
 
 _OVERLAP = 4
-_STEP = 1.0
+_STEP = 1.0  # eta of equation 5; the value is ours.
 _SETTLED = 1e-3
 # A direction with less than this share of the strongest one's power holds only rounding noise.
 _RANK_TOLERANCE = 1e-9

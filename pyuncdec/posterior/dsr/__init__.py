@@ -16,7 +16,7 @@ from pyuncdec.uncertain import Array, UncertainFeatures
 __all__ = ["Dsr"]
 
 TRACE_TABLE = "utt2loss"
-_SIZES = (64, 64, 64, 64, 64, 64, 256)
+_SIZES = (64, 64, 64, 64, 64, 64, 256)  # ES 201 108's, as is the pair of frames.
 _FRAMES_A_PACKET = 2
 _TRAINING_FRAMES = 500_000
 # Each row of transition counts gains this many frames of the prior, so that no transition is impossible.

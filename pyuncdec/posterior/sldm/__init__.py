@@ -36,7 +36,7 @@ def _coordinates(features: Features) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Sldm(Posterior, Learner):
-    """Häb-Umbach 2008, 4.2.
+    """The posterior of clean cepstra under a switching linear dynamic model of `regimes` (Häb-Umbach 2008, 4.2).
 
     context: what a frame's posterior is conditioned on: that `frame` alone, the `past` too, or `all` frames.
     markov, blur, training_iterations: see `train_switching_model`.

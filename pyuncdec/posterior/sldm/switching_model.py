@@ -1,12 +1,13 @@
 """A switching linear dynamic model of clean speech, and its training (Häb-Umbach 2008, 31)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pyuncdec.acoustic.codebook import nearest, train_codebook
 from pyuncdec.component import require
+from pyuncdec.features.blocks import frame_blocks
 from pyuncdec.kernels.compiled import LOG_2PI, kernel
 from pyuncdec.uncertain import Array
 
@@ -64,10 +65,6 @@ def _forward_backward(
     return alpha, counts, np.log(scales).sum()
 
 
-def _chunks(frames: int) -> Iterator[slice]:
-    return (slice(start, start + _FRAMES_AT_ONCE) for start in range(0, frames, _FRAMES_AT_ONCE))
-
-
 def _log_densities(rows: Array, maps: Array, covariances: Array) -> Array:
     """(N, K) for rows (regressors, x) and (K, D, regressors) maps."""
     regimes, dim, _ = maps.shape
@@ -76,7 +73,7 @@ def _log_densities(rows: Array, maps: Array, covariances: Array) -> Array:
         np.concatenate([-whiten @ maps, whiten], axis=2).reshape(regimes * dim, -1).T.astype(np.float32)
     )
     distances = np.empty((len(rows), regimes))
-    for part in _chunks(len(rows)):
+    for part in frame_blocks(len(rows), _FRAMES_AT_ONCE):
         errors = (rows[part] @ residual).reshape(-1, regimes, dim)
         distances[part] = np.einsum("nkd,nkd->nk", errors, errors)
     return np.log(np.einsum("kii->ki", whiten)).sum(axis=1) - 0.5 * (distances + dim * LOG_2PI)
@@ -87,7 +84,7 @@ def _regress(rows: Array, posteriors: Array, dim: int) -> tuple[Array, Array]:
     moments = np.zeros((posteriors.shape[1], rows.shape[1], rows.shape[1]))
     for regime, weights in enumerate(np.ascontiguousarray(posteriors.T, np.float32)):
         own = np.flatnonzero(weights > 1e-4)
-        for part in _chunks(len(own)):
+        for part in frame_blocks(len(own), _FRAMES_AT_ONCE):
             chosen = rows[own[part]]
             moments[regime] += (chosen.T * weights[own[part]]) @ chosen
     moments += _PRIOR_FRAMES * moments.sum(axis=0) / len(rows)

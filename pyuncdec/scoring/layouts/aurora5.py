@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 
-from pyuncdec.scoring.results import Row, decibels
+from pyuncdec.scoring.results import Row, by_system, decibels
 from pyuncdec.scoring.table import Cell, Table
 
 # The scenarios' names in the licensed corpus and in the stand-ins.
@@ -22,20 +22,13 @@ def _mean(rows: Iterable[Row], scenarios: Sequence[str]) -> float | None:
     return fmean(row.wer for row in own) if own and {row.set for row in own} == set(scenarios) else None
 
 
-def _by_system(rows: Iterable[Row]) -> dict[str, dict[str, list[Row]]]:
-    trainings: dict[str, dict[str, list[Row]]] = {}
-    for row in rows:
-        trainings.setdefault(row.training, {}).setdefault(row.system, []).append(row)
-    return trainings
-
-
 def summaries(rows: Sequence[Row]) -> list[Table]:
     scenarios = _scenarios(rows)
     columns = {name: [name] for name in ("dev", *scenarios)}
     columns |= {"rooms": [name for name in scenarios if name in _ROOMS], "all": scenarios}
     lines: list[list[Cell]] = [
         [training, system, *(_mean(own, names) for names in columns.values())]
-        for training, systems in _by_system(rows).items()
+        for training, systems in by_system(rows).items()
         for system, own in systems.items()
     ]
     note = f"Each is the mean over clean and 15 to 0 dB; rooms = {' and '.join(columns['rooms']) or 'none'}."
@@ -59,4 +52,4 @@ def _conditions_table(training: str, systems: dict[str, list[Row]]) -> Table:
 
 def details(rows: Sequence[Row]) -> list[Table]:
     tested = [row for row in rows if row.set != "dev"]
-    return [_conditions_table(training, systems) for training, systems in _by_system(tested).items()]
+    return [_conditions_table(training, systems) for training, systems in by_system(tested).items()]

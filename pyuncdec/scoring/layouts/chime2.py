@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from pyuncdec.scoring.results import Row, decibels
+from pyuncdec.scoring.results import Row, decibels, grouped
 from pyuncdec.scoring.table import Cell, Table
 from pyuncdec.scoring.wer import total
 
@@ -12,10 +12,9 @@ def _table(rows: Sequence[Row], name: str, title: str) -> Table:
     rows = [row for row in rows if row.set == name]
     snrs = sorted({row.snr for row in rows}, key=decibels)
     lines: list[list[Cell]] = []
-    for label in dict.fromkeys((row.training, row.system) for row in rows):
-        own = [row for row in rows if (row.training, row.system) == label]
+    for own in grouped(rows, lambda row: f"{row.training}/{row.system}").values():
         accuracies = [100 - total(row.counts for row in own if row.snr == snr).wer for snr in snrs]
-        lines.append([*label, *accuracies, fmean(accuracies)])
+        lines.append([own[0].training, own[0].system, *accuracies, fmean(accuracies)])
     header = ["training", "system", *(f"{snr} dB" for snr in snrs), "mean"]
     return Table(f"Keyword accuracy (%), {title}", header, lines)
 

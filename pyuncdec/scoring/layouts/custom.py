@@ -2,21 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
-from pyuncdec.scoring.results import Row, decibels
+from pyuncdec.scoring.results import Row, decibels, grouped
 from pyuncdec.scoring.table import Cell, Table
 from pyuncdec.scoring.wer import total
 
 
 def _table(title: str, rows: Sequence[Row], column_of: Callable[[Row], str], columns: Sequence[str]) -> Table:
-    cells: dict[str, dict[str, list[Row]]] = {}
-    for row in rows:
-        cells.setdefault(row.system, {}).setdefault(column_of(row), []).append(row)
-
-    def wer(chosen: Sequence[Row]) -> Cell:
-        counts = total(row.counts for row in chosen)
-        return counts.wer if counts.words else None
-
-    lines = [[system, *(wer(own.get(column, ())) for column in columns)] for system, own in cells.items()]
+    lines: list[list[Cell]] = [
+        [system, *(total(row.counts for row in own if column_of(row) == column).wer for column in columns)]
+        for system, own in grouped(rows, lambda row: row.system).items()
+    ]
     return Table(title, ["system", *columns], lines)
 
 
