@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
+from pyuncdec.corpora.preparation import is_current
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+from pyuncdec.io.stamp import fingerprint, mark_done, mark_unfinished
 from pyuncdec.io.text import read_lines, split_fields
 from pyuncdec.simulate.packet_loss import CONDITIONS, gilbert_trace
 
@@ -66,8 +67,7 @@ def add_packet_loss(source: Path, target: Path, seed: int = 0, trace: Path | Non
     if not data.utterances:
         raise InputError(f"{source}: it has no clean utterances")
     stamp = fingerprint("add-packet-loss", data.fingerprint(), seed, own_trace)
-    if is_done(target, stamp) and (target / "utt2loss").is_file():
-        _log.info("%s is up to date", target)
+    if is_current(target, stamp, ["utt2loss"]):
         return
 
     # With segments, the copies of an utterance share its recording.

@@ -102,14 +102,28 @@ def list_corpus(root: Path, conditions: Sequence[Condition]) -> dict[Condition, 
     return files
 
 
-def _head(path: Path) -> bytes:
+def head(path: Path, size: int = _BYTES_PROBED) -> bytes:
     with path.open("rb") as stream:
-        return stream.read(_BYTES_PROBED)
+        return stream.read(size)
+
+
+def probed(paths: Iterable[Path]) -> list[Path]:
+    """A few of the files, to stand for all."""
+    listed = list(paths)
+    return listed[:: max(1, len(listed) // _FILES_PROBED)]
+
+
+def check_format(path: Path, corpus: str) -> None:
+    audio = read_audio(path)
+    if (audio.rate, channels := audio.samples.shape[1]) != (_RATE, 1):
+        raise InputError(
+            f"{path}: has {channels} channel(s) at {audio.rate} Hz; {corpus} has one at {_RATE} Hz"
+        )
 
 
 def likely_byte_order(heads: list[bytes]) -> str | None:
     """Of raw 16-bit audio, from the start of some files; None if they do not tell."""
-    data = b"".join(head[: len(head) // 2 * 2] for head in heads)
+    data = b"".join(each[: len(each) // 2 * 2] for each in heads)
     big, little = (np.abs(np.frombuffer(data, kind).astype(float)).sum() for kind in (">i2", "<i2"))
     return "big" if _CLEAR_RATIO * big < little else "little" if _CLEAR_RATIO * little < big else None
 
@@ -120,15 +134,9 @@ def wav_entries(files: dict[str, AudioFile], byte_order: str) -> tuple[dict[str,
     likely = None
     for suffix in sorted({file.path.suffix.lower() for file in files.values()}):
         paths = {stem: file.path for stem, file in files.items() if file.path.suffix.lower() == suffix}
-        probed = list(paths.values())[:: max(1, len(paths) // _FILES_PROBED)]
-        heads = [_head(path) for path in probed]
-        if suffix == ".wav" or all(head.startswith(b"RIFF") for head in heads):
-            audio = read_audio(probed[0])
-            if audio.rate != _RATE or audio.samples.shape[1] != 1:
-                raise InputError(
-                    f"{probed[0]}: has {audio.samples.shape[1]} channel(s) at {audio.rate} Hz; "
-                    f"Aurora-2 has one at {_RATE} Hz"
-                )
+        heads = [head(path) for path in probed(paths.values())]
+        if suffix == ".wav" or all(each.startswith(b"RIFF") for each in heads):
+            check_format(next(iter(paths.values())), "Aurora-2")
             entries |= {stem: str(path) for stem, path in paths.items()}
         else:
             likely = likely_byte_order(heads)

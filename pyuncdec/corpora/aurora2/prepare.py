@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,19 +17,16 @@ from pyuncdec.corpora.aurora2.files import (
 )
 from pyuncdec.corpora.aurora2.layout import CLEAN_TRAINING, DEVELOPMENT, MULTI_TRAINING, TEST, Condition
 from pyuncdec.corpora.manifest import read_description
+from pyuncdec.corpora.preparation import Tables, held_out_speakers, is_current, write_sets
 from pyuncdec.errors import InputError
-from pyuncdec.io.atomic import write_text
-from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.datadir.select import evenly_spread
 from pyuncdec.io.settings import read_yaml
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+from pyuncdec.io.stamp import fingerprint
 
 _log = logging.getLogger(__name__)
 
 _PARTS = ("train_clean", "train_multi", "dev", "test")
 _LICENSED_TRAINING_FILES = 8440
 _LICENSED_TEST_FILES = 1001
-_SPEAKERS_FOR_EACH_HELD_OUT = 11
 
 _Files = dict[Condition, dict[str, AudioFile]]
 
@@ -88,6 +85,14 @@ def _check_twins(root: Path, files: _Files) -> None:
         _log.warning("not as long as their clean twins, so unfit for oracle systems: %s", some_of(unequal))
 
 
+def has_usual_sizes(sizes: Mapping[str, tuple[int, int]]) -> bool:
+    """sizes: the files that each directory has, and that it should have. Warns where they differ."""
+    odd = [f"{name} has {size} files (usually {due})" for name, (size, due) in sizes.items() if size != due]
+    if odd:
+        _log.warning("unusual sizes: %s", some_of(odd, 3))
+    return not odd
+
+
 def _check_sizes(files: _Files, licensed: bool) -> bool:
     """Warns of absent files and unusual counts; returns whether there are none."""
     in_multi = {stem for condition in MULTI_TRAINING for stem in files[condition]}
@@ -98,14 +103,8 @@ def _check_sizes(files: _Files, licensed: bool) -> bool:
     if absent:
         _log.warning("missing, though their clean twins are there: %s", some_of(absent))
     usual = {CLEAN_TRAINING: _LICENSED_TRAINING_FILES} | dict.fromkeys(TEST, _LICENSED_TEST_FILES)
-    unusual = [
-        f"{condition.directory} has {len(files[condition])} files (usually {count})"
-        for condition, count in usual.items()
-        if licensed and len(files[condition]) != count
-    ]
-    if unusual:
-        _log.warning("unusual sizes: %s", some_of(unusual, 3))
-    return not absent and not unusual
+    sizes = {str(condition.directory): (len(files[condition]), count) for condition, count in usual.items()}
+    return (not licensed or has_usual_sizes(sizes)) and not absent
 
 
 def _read_entries(files: _Files, byte_order: str) -> dict[Condition, dict[str, str]]:
@@ -129,19 +128,10 @@ def _speaker(stem: str) -> str:
     return stem.partition("_")[0].lower()
 
 
-def held_out_speakers(root: Path, stems: Iterable[str]) -> set[str]:
-    """Evenly spaced in alphabetical order, which gives five women and five men of Aurora-2's 110."""
-    speakers = sorted({_speaker(stem) for stem in stems})
-    if len(speakers) < 2:
-        raise InputError(f"{root}: has one training speaker, so none can be held out for development")
-    count = max(1, len(speakers) // _SPEAKERS_FOR_EACH_HELD_OUT)
-    return set(evenly_spread(speakers, count))
-
-
 def _tables(
     part: str, members: list[tuple[Condition, str]], entries: dict[Condition, dict[str, str]], source: _Source
-) -> dict[str, dict[str, str]]:
-    tables: dict[str, dict[str, str]] = defaultdict(dict)
+) -> Tables:
+    tables: Tables = defaultdict(dict)
     for condition, stem in members:
         parsed = layout.parse_name(stem)
         assert parsed
@@ -158,7 +148,7 @@ def _tables(
         tables["utt2spk"][utterance] = speaker
         tables["utt2uniq"][utterance] = string
         tables["spk2gender"][speaker] = speaker[0]
-    return dict(tables)
+    return tables
 
 
 def prepare_aurora2(corpus: Path, data: Path, byte_order: str = "auto") -> None:
@@ -169,20 +159,14 @@ def prepare_aurora2(corpus: Path, data: Path, byte_order: str = "auto") -> None:
     files = list_corpus(root, (CLEAN_TRAINING, *MULTI_TRAINING, *(() if licensed else DEVELOPMENT), *TEST))
     listing = [(file.path, file.size, file.modified) for own in files.values() for file in own.values()]
     stamp = fingerprint("prepare-aurora2", byte_order, source.description, source.noises, listing)
-    outputs = [data / "source", *(data / part / "wav.scp" for part in _PARTS)]
-    if is_done(data, stamp) and all(path.is_file() for path in outputs):
-        _log.info("%s is up to date", data)
+    if is_current(data, stamp, ["source", *(f"{part}/wav.scp" for part in _PARTS)]):
         return
     _check_twins(root, files)
     complete = _check_sizes(files, licensed)
     entries = _read_entries(files, byte_order)
 
-    held_out: set[str] = set()
-    if licensed:
-        held_out = held_out_speakers(
-            root, (stem for condition in MULTI_TRAINING for stem in files[condition])
-        )
-        _log.info("holding out of training, for development: %s", " ".join(sorted(held_out)))
+    in_multi = (_speaker(stem) for condition in MULTI_TRAINING for stem in files[condition])
+    held_out = held_out_speakers(root, in_multi) if licensed else []
     members: dict[str, list[tuple[Condition, str]]] = {part: [] for part in _PARTS}
     for condition, own in files.items():
         for stem in own:
@@ -192,10 +176,5 @@ def prepare_aurora2(corpus: Path, data: Path, byte_order: str = "auto") -> None:
                 members["train_multi" if condition.subset else "train_clean"].append((condition, stem))
             elif condition.subset:
                 members["dev"].append((condition, stem))
-
-    mark_unfinished(data)
-    for part in _PARTS:
-        DataDir.from_tables(_tables(part, members[part], entries, source)).write(data / part, replace=True)
-    write_text(data / "source", source.description + ("\n" if complete else " (a copy of unusual size)\n"))
-    mark_done(data, stamp)
-    _log.info("wrote %s: %s", data, ", ".join(f"{part} {len(members[part])}" for part in _PARTS))
+    sets = {part: _tables(part, members[part], entries, source) for part in _PARTS}
+    write_sets(data, stamp, sets, source.description, complete)

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pyuncdec.corpora.aurora2.files import likely_byte_order, some_of
+from pyuncdec.corpora.aurora2.files import check_format, head, likely_byte_order, probed, some_of
 from pyuncdec.corpora.aurora2.layout import parse_name
 from pyuncdec.errors import InputError
 from pyuncdec.htk.labels import read_mlf
-from pyuncdec.io.audio import raw_entry, read_audio
+from pyuncdec.io.audio import raw_entry
 from pyuncdec.simulate.channels import TELEPHONE_RATE
 
 _log = logging.getLogger(__name__)
@@ -19,8 +19,6 @@ _log = logging.getLogger(__name__)
 _HEADERS = (b"RIFF", b"RIFX", b"NIST")
 _NOT_AUDIO = {".lab", ".rec", ".txt", ".mlf", ".scp", ".list", ".lst", ".mfc", ".mfcc", ".htk", ".yaml"}
 _PAUSES = {"sil", "sp"}
-_FILES_PROBED = 5
-_BYTES_PROBED = 32000
 
 Labels = Mapping[str, tuple[str, ...]]
 
@@ -99,29 +97,16 @@ def find_recordings(directory: Path, labels: Labels) -> list[Recording]:
     return recordings
 
 
-def _head(path: Path, size: int) -> bytes:
-    with path.open("rb") as stream:
-        return stream.read(size)
-
-
-def _spread(paths: list[Path]) -> list[Path]:
-    return paths[:: max(1, len(paths) // _FILES_PROBED)]
-
-
 def wav_entries(directory: Path, paths: Sequence[Path], byte_order: str) -> dict[Path, str]:
     """The wav.scp entry of each of a directory's files: RIFF, NIST or else raw 16-bit audio at 8 kHz."""
-    entries = {path: str(path) for path in paths if _head(path, 4) in _HEADERS}
-    for path in _spread(list(entries)):
-        audio = read_audio(path)
-        if (audio.rate, audio.samples.shape[1]) != (TELEPHONE_RATE, 1):
-            raise InputError(
-                f"{path}: has {audio.samples.shape[1]} channel(s) at {audio.rate} Hz; AURORA-5 has one at 8000 Hz"
-            )
+    entries = {path: str(path) for path in paths if head(path, 4) in _HEADERS}
+    for path in probed(entries):
+        check_format(path, "AURORA-5")
     if not (raw := [path for path in paths if path not in entries]):
         return entries
     if broken := [path for path in raw if (size := path.stat().st_size) % 2 or not size]:
         raise InputError(f"empty, or cut off in the middle of a sample: {some_of(broken)}")
-    likely = likely_byte_order([_head(path, _BYTES_PROBED) for path in _spread(raw)])
+    likely = likely_byte_order([head(path) for path in probed(raw)])
     order = likely if byte_order == "auto" else byte_order
     if order is None:
         raise InputError(f"{directory}: its raw files do not show their byte order; give --byte-order")

@@ -9,14 +9,13 @@ from tqdm import tqdm
 
 from pyuncdec.corpora.aurora2.files import some_of
 from pyuncdec.corpora.aurora2.layout import MANIFEST
-from pyuncdec.corpora.aurora2.prepare import held_out_speakers
+from pyuncdec.corpora.aurora2.prepare import has_usual_sizes
 from pyuncdec.corpora.aurora5.files import Recording, find_recordings, read_labels, wav_entries
 from pyuncdec.corpora.aurora5.proposal import propose_table
 from pyuncdec.corpora.aurora5.table import SCENARIOS, TABLE, ConditionTable, read_table, write_table
+from pyuncdec.corpora.preparation import Tables, held_out_speakers, is_current, write_sets
 from pyuncdec.errors import InputError
-from pyuncdec.io.atomic import write_text
-from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+from pyuncdec.io.stamp import fingerprint
 
 _log = logging.getLogger(__name__)
 
@@ -77,12 +76,7 @@ def _has_usual_sizes(table: ConditionTable, listing: _Listing) -> bool:
     """Warns if it has not."""
     sizes = {"train_clean": (sum(len(listing[name]) for name in table.train_clean), _LICENSED_TRAINING_FILES)}
     sizes |= {name: (len(listing[name]), _LICENSED_TEST_FILES) for _, _, name in table.conditions("test")}
-    unusual = [
-        f"{name} has {size} files (usually {usual})" for name, (size, usual) in sizes.items() if size != usual
-    ]
-    if unusual:
-        _log.warning("unusual sizes: %s", some_of(unusual, 3))
-    return not unusual
+    return has_usual_sizes(sizes)
 
 
 def _members(corpus: Path, table: ConditionTable, listing: _Listing) -> dict[str, list[_Member]]:
@@ -94,12 +88,8 @@ def _members(corpus: Path, table: ConditionTable, listing: _Listing) -> dict[str
             members[part if part == "dev" else f"test_{noise}"] += [
                 _Member(recording, f"-{scenario}-{snr}", condition) for recording in listing[directory]
             ]
-    held_out: set[str] = set()
-    if not members["dev"]:
-        held_out = held_out_speakers(
-            corpus, (each.speaker for name in table.train_multi for each in listing[name])
-        )
-        _log.info("holding out of training, for development: %s", " ".join(sorted(held_out)))
+    in_multi = (each.speaker for name in table.train_multi for each in listing[name])
+    held_out = [] if members["dev"] else held_out_speakers(corpus, in_multi)
     for part in ("train_clean", "train_multi"):
         versions: Counter[str] = Counter()
         for recording in (each for name in getattr(table, part) for each in listing[name]):
@@ -115,11 +105,11 @@ def _members(corpus: Path, table: ConditionTable, listing: _Listing) -> dict[str
     return members
 
 
-def _data_dir(part: str, members: list[_Member], entries: dict[Path, str], twins: dict[str, Path]) -> DataDir:
+def _tables(part: str, members: list[_Member], entries: dict[Path, str], twins: dict[str, Path]) -> Tables:
     has_twins = part != "train_clean" and all(member.recording.string in twins for member in members)
     if part != "train_clean" and not has_twins:
         _log.warning("%s has utterances without a clean twin, so it gets no clean.scp", part)
-    tables: dict[str, dict[str, str]] = defaultdict(dict)
+    tables: Tables = defaultdict(dict)
     for member in members:
         recording = member.recording
         utterance = recording.string + member.tag
@@ -131,7 +121,7 @@ def _data_dir(part: str, members: list[_Member], entries: dict[Path, str], twins
             tables["utt2cond"][utterance] = member.condition
         if has_twins:
             tables["clean.scp"][utterance] = entries[twins[recording.string]]
-    return DataDir.from_tables(tables)
+    return tables
 
 
 def prepare_aurora5(
@@ -156,9 +146,7 @@ def prepare_aurora5(
         for each in own
     ]
     stamp = fingerprint("prepare-aurora5", byte_order, repr(table), files)
-    outputs = [data / "source", *(data / part / "wav.scp" for part in _PARTS)]
-    if is_done(data, stamp) and all(path.is_file() for path in outputs):
-        _log.info("%s is up to date", data)
+    if is_current(data, stamp, ["source", *(f"{part}/wav.scp" for part in _PARTS)]):
         return
     if licensed:
         _log.warning("%s; check the data directories", _UNTRIED)
@@ -168,12 +156,5 @@ def prepare_aurora5(
         entries |= wav_entries(corpus / name, [each.path for each in own], byte_order)
     twins = {each.string: each.path for name in reversed(table.twins) for each in listing[name]}
     members = _members(corpus, table, listing)
-
-    mark_unfinished(data)
-    for part in _PARTS:
-        _data_dir(part, members[part], entries, twins).write(data / part, replace=True)
-    write_text(
-        data / "source", " ".join(table.source.split()) + ("\n" if usual else " (a copy of unusual size)\n")
-    )
-    mark_done(data, stamp)
-    _log.info("wrote %s: %s", data, ", ".join(f"{part} {len(members[part])}" for part in _PARTS))
+    sets = {part: _tables(part, members[part], entries, twins) for part in _PARTS}
+    write_sets(data, stamp, sets, " ".join(table.source.split()), usual)

@@ -10,15 +10,14 @@ from pyuncdec.corpora.aurora2.files import some_of
 from pyuncdec.corpora.material.digits import DIGITS
 from pyuncdec.corpora.material.recordings import AUDIO_SUFFIXES
 from pyuncdec.corpora.material.splits import SPLITS, Split
+from pyuncdec.corpora.preparation import held_out_speakers
 from pyuncdec.errors import InputError
-from pyuncdec.io.datadir.select import evenly_spread
 
 _log = logging.getLogger(__name__)
 
 _CHARACTERS = "z123456789o"
 _NAME = re.compile(rf"([{_CHARACTERS}]+)[a-np-y]+")
 _CHILDREN = {"boy", "girl", "children"}
-_SPEAKERS_FOR_EACH_HELD_OUT = 11
 _FEWEST_HELD_OUT = 3
 
 
@@ -56,11 +55,6 @@ def read_tidigits(corpus: Path) -> dict[Split, Speakers]:
     if children:
         _log.info("%d strings of children are left out", children)
     if not found["dev"]:
-        speakers = sorted(found["train"])
-        count = max(_FEWEST_HELD_OUT, len(speakers) // _SPEAKERS_FOR_EACH_HELD_OUT)
-        if len(speakers) <= count:
-            raise InputError(f"{corpus}: {len(speakers)} training speakers are too few to hold out {count}")
-        held_out = evenly_spread(speakers, count)
-        _log.info("holding out of training, for development: %s", " ".join(held_out))
+        held_out = held_out_speakers(corpus, found["train"], _FEWEST_HELD_OUT)
         found["dev"] = {speaker: found["train"].pop(speaker) for speaker in held_out}
     return found

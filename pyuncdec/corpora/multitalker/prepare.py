@@ -4,7 +4,6 @@ An utterance of a mixture is one output of the separator. It carries one talker'
 will hold that talker is not known: utt2mixture tells scoring which utterances to match up.
 """
 
-import logging
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -18,23 +17,18 @@ from pyuncdec.corpora.multitalker import laboratory
 from pyuncdec.corpora.multitalker.laboratory import GEOMETRIES, TRAINING_PLACES, Mixture
 from pyuncdec.corpora.multitalker.layout import Speakers, Spoken, read_tidigits
 from pyuncdec.corpora.multitalker.talker_recordings import Recordings
+from pyuncdec.corpora.preparation import Tables, is_current, write_sets
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError
-from pyuncdec.io.atomic import write_text
 from pyuncdec.io.audio import write_wav
-from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+from pyuncdec.io.stamp import fingerprint, mark_unfinished
 from pyuncdec.simulate.channels import TELEPHONE_RATE as RATE
 from pyuncdec.simulate.level import set_active_level
 from pyuncdec.simulate.mixing import headroom_gain
 
-_log = logging.getLogger(__name__)
-
 # Raise it when the audio changes, so that finished data is made again.
 _REVISION = 1
 _ONE_IN_THE_ROOM_OF = 2
-
-_Tables = dict[str, dict[str, str]]
 
 
 def _write_training_string(audio: Path, task: tuple[int, str, Spoken]) -> None:
@@ -47,7 +41,7 @@ def _write_training_string(audio: Path, task: tuple[int, str, Spoken]) -> None:
     write_wav(audio / f"{key}.wav", samples * headroom_gain(samples), RATE)
 
 
-def _training(speakers: Speakers, audio: Path, jobs: int) -> _Tables:
+def _training(speakers: Speakers, audio: Path, jobs: int) -> Tables:
     strings = {
         f"{speaker}-{number:04d}": spoken
         for speaker, own in speakers.items()
@@ -70,7 +64,7 @@ def _write_pair(stem: Path, microphones: np.ndarray, alone: np.ndarray | None) -
 
 
 def _add_outputs(
-    tables: _Tables, name: str, stem: Path, label: str, talks: Sequence[str], has_twin: bool
+    tables: Tables, name: str, stem: Path, label: str, talks: Sequence[str], has_twin: bool
 ) -> None:
     """label: the set and the kind of mixture, separated by a space."""
     for output, words in enumerate(talks, 1):
@@ -90,13 +84,13 @@ def _write_mixture(audio: Path, mixture: Mixture) -> None:
     _write_pair(audio / mixture.name, *laboratory.record(mixture, seeded("multitalker", mixture.name)))
 
 
-def _simulated(split: Split, speakers: Speakers, count: int, audio: Path, jobs: int) -> _Tables:
+def _simulated(split: Split, speakers: Speakers, count: int, audio: Path, jobs: int) -> Tables:
     planned = [(name, number) for number in range(count) for name in GEOMETRIES]
     sizes = [len(GEOMETRIES[name]) for name, _ in planned]
     if len(speakers) < max(sizes):
         raise InputError(f"the {split} speech has {len(speakers)} speakers, but a mixture needs {max(sizes)}")
     dealt = laboratory.deal_talks(speakers, sizes, seeded("multitalker-talks", split))
-    tables: _Tables = {}
+    tables: Tables = {}
     mixtures = []
     for (geometry, number), talks in zip(planned, dealt, strict=True):
         mixtures.append(Mixture(name := f"{split}_{geometry}_{number:04d}", GEOMETRIES[geometry], talks))
@@ -106,8 +100,8 @@ def _simulated(split: Split, speakers: Speakers, count: int, audio: Path, jobs: 
     return tables
 
 
-def _recorded(recordings: Recordings, audio: Path) -> _Tables:
-    tables: _Tables = {}
+def _recorded(recordings: Recordings, audio: Path) -> Tables:
+    tables: Tables = {}
     for number, (name, talks) in enumerate(recordings.transcripts.items()):
         microphones, alone = recordings.read(name, RATE)
         _write_pair(stem := audio / f"recorded_{number}", microphones, alone)
@@ -131,8 +125,7 @@ def prepare_multitalker(
     stamp = fingerprint(
         "prepare-multitalker", _REVISION, data, source, mixtures, listing, real and real.fingerprint()
     )
-    if is_done(data, stamp) and all((data / name).is_dir() for name in (*speech, "audio")):
-        _log.info("%s is up to date", data)
+    if is_current(data, stamp, [*speech, "audio"]):
         return
     mark_unfinished(data)
     audio = data / "audio"
@@ -141,11 +134,5 @@ def prepare_multitalker(
         "dev": _simulated("dev", speech["dev"], (mixtures + 1) // 2, audio, jobs),
         "train": _training(speech["train"], audio, jobs),
     }
-    for name, tables in sets.items():
-        DataDir.from_tables(tables).write(data / name, replace=True)
     setting = f"tested on the recordings in {real.directory.name}" if real else "mixed in a simulated room"
-    write_text(data / "source", f"{source}; {setting}\n")
-    mark_done(data, stamp)
-    _log.info(
-        "wrote %s: %s", data, ", ".join(f"{name} {len(tables['text'])}" for name, tables in sets.items())
-    )
+    write_sets(data, stamp, sets, f"{source}; {setting}")
