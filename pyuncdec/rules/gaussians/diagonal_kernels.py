@@ -106,17 +106,44 @@ def imputed(x: Array, u: Array, blocks: Array, constants: Array) -> Array:
     return out
 
 
-@inline
-def one_distance(x: Array, u: Array, mean: Array, variance: Array, widen: bool) -> Any:
-    """What `widened` or `imputed` halves and takes from the constant, for one Gaussian. All are (D,)."""
-    distance = f32(0)
-    if widen:
-        for d in range(len(x)):
-            distance += (x[d] - mean[d]) ** 2 / (variance[d] + u[d]) + fast_log(variance[d] + u[d])
-    else:
-        for d in range(len(x)):
-            distance += variance[d] * ((x[d] - mean[d]) / (variance[d] + u[d])) ** 2
-    return distance
+@vector_kernel
+def add_lone_scores(
+    x: Array, lone: Array, chosen: Array, means: Array, variances: Array, widen: bool, out: Array
+) -> None:
+    """Adds to out[chosen] the part of the last len(x) dimensions, which are correlated with no other."""
+    if not len(x):
+        return
+    for g in chosen:
+        mean, variance, distance = means[g, -len(x) :], variances[g, -len(x) :], f32(0)
+        if widen:
+            for d in range(len(x)):
+                distance += (x[d] - mean[d]) ** 2 / (variance[d] + lone[d]) + fast_log(variance[d] + lone[d])
+        else:
+            for d in range(len(x)):
+                distance += variance[d] * ((x[d] - mean[d]) / (variance[d] + lone[d])) ** 2
+        out[g] -= f32(0.5) * distance
+
+
+@vector_kernel
+def gaussians_of(pdfs: Array, offsets: Array) -> Array:
+    chosen, count = np.empty(np.sum(offsets[pdfs + 1] - offsets[pdfs]), np.uint32), 0
+    for pdf in pdfs:
+        for g in range(offsets[pdf], offsets[pdf + 1]):
+            chosen[count], count = g, count + 1
+    return chosen
+
+
+@vector_kernel
+def mixture_scores(scores: Array, pdfs: Array, offsets: Array) -> Array:
+    """(len(pdfs),) log sums of the (G,) scores of Gaussians."""
+    out = np.empty(len(pdfs), np.float32)
+    for i, pdf in enumerate(pdfs):
+        top, total = scores[offsets[pdf]], f32(1)
+        for g in range(offsets[pdf] + 1, offsets[pdf + 1]):
+            ratio = fast_exp(-abs(scores[g] - top))
+            top, total = (scores[g], total * ratio + f32(1)) if scores[g] > top else (top, total + ratio)
+        out[i] = top + fast_log(total)
+    return out
 
 
 @vector_kernel
@@ -131,12 +158,8 @@ def selected(
     widen: bool,
 ) -> Array:
     """(len(pdfs),) mixture scores of one frame, as `widened` or `imputed`, from (G, D) parameters."""
-    out = np.empty(len(pdfs), np.float32)
-    for i in range(len(pdfs)):
-        top, total = f32(-1e30), f32(0)
-        for g in range(offsets[pdfs[i]], offsets[pdfs[i] + 1]):
-            score = constants[g] - f32(0.5) * one_distance(x, u, means[g], variances[g], widen)
-            ratio = fast_exp(-abs(score - top))
-            top, total = (score, total * ratio + f32(1)) if score > top else (top, total + ratio)
-        out[i] = top + fast_log(total)
-    return out
+    chosen, scores = gaussians_of(pdfs, offsets), np.empty_like(constants)
+    for g in chosen:
+        scores[g] = constants[g]
+    add_lone_scores(x, u, chosen, means, variances, widen, scores)
+    return mixture_scores(scores, pdfs, offsets)

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from pyuncdec.features.definite import TOLERANCE
-from pyuncdec.kernels.compiled import f32, fast_exp, fast_log, inline, vector_kernel
+from pyuncdec.kernels.compiled import f32, fast_log, inline, vector_kernel
 from pyuncdec.kernels.vectors import LANES, larger, load, root, spread, store
-from pyuncdec.rules.gaussians.diagonal_kernels import one_distance
+from pyuncdec.rules.gaussians.diagonal_kernels import add_lone_scores, gaussians_of, mixture_scores
 from pyuncdec.uncertain import Array
 
 BLOCK = 3
@@ -183,17 +183,6 @@ def gaussian_scores(
 
 
 @vector_kernel
-def add_lone_scores(
-    x: Array, lone: Array, chosen: Array, means: Array, variances: Array, widen: bool, out: Array
-) -> None:
-    """Adds to out[chosen] the part of the last len(x) dimensions, which are correlated with no other."""
-    if not len(x):
-        return
-    for g in chosen:
-        out[g] -= f32(0.5) * one_distance(x, lone, means[g, -len(x) :], variances[g, -len(x) :], widen)
-
-
-@vector_kernel
 def pdf_scores(
     x: Array, covariance: Array, lone: Array, coupled: Array, scale: Array, widen: bool, work: Array,
     means: Array, variances: Array, constants: Array, offsets: Array, pdfs: Array,
@@ -201,18 +190,9 @@ def pdf_scores(
     """(T, len(pdfs)) mixture scores. covariance: (T, D, D), of which the `coupled` dimensions are used."""
     size = x.shape[1] - lone.shape[1]
     u, scores = np.zeros((size, size), np.float32), np.empty(len(means), np.float32)
-    chosen, count = np.empty(np.sum(offsets[pdfs + 1] - offsets[pdfs]), np.uint32), 0
-    for pdf in pdfs:
-        for g in range(offsets[pdf], offsets[pdf + 1]):
-            chosen[count], count = g, count + 1
-    out = np.empty((len(x), len(pdfs)), np.float32)
+    chosen, out = gaussians_of(pdfs, offsets), np.empty((len(x), len(pdfs)), np.float32)
     for t in range(len(x)):
         gather_covariance(covariance[t], coupled, scale, u)
         gaussian_scores(x[t], u, lone[t], chosen, means, variances, constants, widen, work, scores)
-        for i, pdf in enumerate(pdfs):
-            top, total = scores[offsets[pdf]], f32(1)
-            for g in range(offsets[pdf] + 1, offsets[pdf + 1]):
-                ratio = fast_exp(-abs(scores[g] - top))
-                top, total = (scores[g], total * ratio + f32(1)) if scores[g] > top else (top, total + ratio)
-            out[t, i] = top + fast_log(total)
+        out[t] = mixture_scores(scores, pdfs, offsets)
     return out
