@@ -74,6 +74,12 @@ class Component:
         parts = (name.encode() + array.tobytes() for name, array in sorted(self.learnt.items()))
         return hashlib.sha256(b"".join(parts)).hexdigest()
 
+    def require_within(self, **limits: tuple[float, float]) -> None:
+        """Each named setting is null, or from the first of its limits to the second."""
+        for name, (low, high) in limits.items():
+            value = getattr(self, name)
+            require(value is None or low <= value <= high, f"{name} must be from {low:g} to {high:g}")
+
     def without_uncertainty(self) -> Self:
         defaults = {
             item.name: item.default for item in fields(self) if item.name in self.uncertainty_settings

@@ -22,7 +22,6 @@ def test_every_public_name_has_a_docstring_that_does_not_open_with_an_argument(r
     docstrings = {
         f"{path.relative_to(root)}: {name}": text
         for path in (root / "pyuncdec").rglob("*.py")
-        if path.parent.name != "system" and path.name != "component.py"
         for name, text in public_docstrings(path).items()
     }
     assert len(docstrings) > 100

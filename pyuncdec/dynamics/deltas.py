@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import Dynamics, require
+from pyuncdec.component import Dynamics
 from pyuncdec.dynamics.context import delta_filters, filter_frames
 from pyuncdec.dynamics.correlation import error_filters
 from pyuncdec.dynamics.normalise import Normalisation, normalise
@@ -33,8 +33,7 @@ class Deltas(Dynamics):
     frame_correlation: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        require(0 <= self.order <= 4, "order must be from 0 to 4")
-        require(1 <= self.window <= 20, "window must be from 1 to 20")
+        self.require_within(order=(0, 4), window=(1, 20))
         error_filters(self.filters, self.frame_correlation)
 
     @cached_property

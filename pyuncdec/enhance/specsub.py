@@ -41,9 +41,8 @@ class SpectralSubtraction(FrontEnd):
     noise_frames: int = 16
 
     def __post_init__(self) -> None:
-        require(0 <= self.factor <= 100, "factor must be from 0 to 100")
+        self.require_within(factor=(0, 100), averaging=(0, 50))
         require(self.floor_db <= 0, "floor_db must not be above 0")
-        require(0 <= self.averaging <= 50, "averaging must be from 0 to 50")
         require(self.noise_frames >= 1, "noise_frames must be at least 1")
 
     def subtract(self, noisy: UncertainSpectrum) -> UncertainSpectrum:

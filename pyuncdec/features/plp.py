@@ -42,10 +42,9 @@ class Plp(SpectralFeatures):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self.bands is None or 3 <= self.bands <= 512, "bands must be from 3 to 512")
+        self.require_within(bands=(3, 512), cepstra=(1, 512))
         require(0 < self.compression <= 1, "compression must be above 0 and at most 1")
         require(1 <= self.order <= (self.bands or 512), "order must be from 1 to the number of bands")
-        require(1 <= self.cepstra <= 512, "cepstra must be from 1 to 512")
         require(0 <= self.rasta_pole < 1, "rasta_pole must be at least 0 and below 1")
 
     def _propagate(self, blocks: Iterable[UncertainSpectrum], framing: Framing) -> UncertainFeatures:

@@ -32,8 +32,7 @@ class Dereverb(Wiener):
         super().__post_init__()
         require(self.t60 is None or self.t60 >= 0, "t60 must not be negative")
         require(0 < self.early <= 1000, "early must be above 0 and at most 1000 ms")
-        require(0 <= self.late_weight <= 100, "late_weight must be from 0 to 100")
-        require(abs(self.masking_snr_db) <= 100, "masking_snr_db must be from -100 to 100")
+        self.require_within(late_weight=(0, 100), masking_snr_db=(-100, 100))
 
     def _unwanted(self, noisy: UncertainSpectrum, power: Array, framing: Framing) -> Array:
         noise = super()._unwanted(noisy, power, framing)

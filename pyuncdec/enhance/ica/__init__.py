@@ -8,16 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pyuncdec.component import (
-    Component,
-    FrontEnd,
-    Learner,
-    Material,
-    Source,
-    Utterance,
-    learner_of,
-    require,
-)
+from pyuncdec.component import FrontEnd, Learner, Material, Parts, Source, Utterance, learner_of, require
 from pyuncdec.enhance.ica import post_masks
 from pyuncdec.enhance.ica.permutation import MOST_TALKERS
 from pyuncdec.enhance.ica.separation import Separator, reference_channel, separate
@@ -88,8 +79,7 @@ class Ica(FrontEnd, Learner):
     alpha: float | None = None
 
     def __post_init__(self) -> None:
-        require(4 <= self.frame_length <= 1000, "frame_length must be from 4 to 1000")
-        require(1 <= self.iterations <= 10_000, "iterations must be from 1 to 10000")
+        self.require_within(frame_length=(4, 1000), iterations=(1, 10_000))
         require(self.mask_gain is None or 0 < self.mask_gain <= 1000, "mask_gain must be above 0, up to 1000")
         require(self.smoothing is None or 0 <= self.smoothing < 1, "smoothing must be at least 0 and below 1")
         require(self.alpha is None or self.alpha >= 0, "alpha must not be negative")
@@ -97,7 +87,7 @@ class Ica(FrontEnd, Learner):
     def side_tables(self) -> Mapping[str, str]:
         return {"utt2output": "text", **({"clean.scp": "audio"} if self.uncertainty == "oracle" else {})}
 
-    def check(self, system: Mapping[str, Component]) -> None:
+    def check(self, system: Parts) -> None:
         calibration = system["calibration"]
         require(
             not learner_of(calibration) and "clean.scp" not in calibration.side_tables(),

@@ -83,14 +83,9 @@ class MultichannelWiener(FrontEnd, Learner):
     adapt_position: bool = False
 
     def __post_init__(self) -> None:
-        sizes = self.bands, self.speech_components, self.noise_components
-        require(all(1 <= size <= 1024 for size in sizes), "bands and components must be from 1 to 1024")
-        require(1 <= self.noise_sources <= _FEWEST_CONTEXT_FRAMES, "noise_sources must be from 1 to 10")
-        counts = self.iterations, self.context_iterations, self.starting_steps, self.smoothing
-        require(
-            all(0 <= count <= 1000 for count in counts),
-            "iterations, steps and smoothing must be from 0 to 1000",
-        )
+        self.require_within(bands=(1, 1024), speech_components=(1, 1024), noise_components=(1, 1024))
+        self.require_within(noise_sources=(1, _FEWEST_CONTEXT_FRAMES), smoothing=(0, 1000))
+        self.require_within(iterations=(0, 1000), context_iterations=(0, 1000), starting_steps=(0, 1000))
         require(0 < self.speech_share < 1, "speech_share must be above 0 and below 1")
 
     def side_tables(self) -> Mapping[str, str]:

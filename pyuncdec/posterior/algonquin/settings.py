@@ -50,10 +50,8 @@ class AlgonquinSettings(NoiseSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("iterations", "noise_gaussians", "channel_gaussians", "adapt_iterations"):
-            require(1 <= getattr(self, name) <= 100, f"{name} must be from 1 to 100")
-        for name in ("error_variance", "channel_variance"):
-            require(0 <= getattr(self, name) <= 100, f"{name} must be from 0 to 100")
+        self.require_within(iterations=(1, 100), noise_gaussians=(1, 100), channel_gaussians=(1, 100))
+        self.require_within(adapt_iterations=(1, 100), error_variance=(0, 100), channel_variance=(0, 100))
         require(0 < self.damping <= 1, "damping must be above 0 and at most 1")
         require(self.shortlist is None or self.shortlist >= 1, "shortlist must be at least 1")
         require(0 < self.beam <= 1000, "beam must be above 0 and at most 1000")

@@ -95,9 +95,7 @@ class MixturePosterior(NoiseSettings, Posterior, Learner):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(0 <= self.smoothing <= 50, "smoothing must be from 0 to 50")
-        require(0 <= self.strength <= 2, "strength must be from 0 to 2")
-        require(1 <= self.gaussians <= 16384, "gaussians must be from 1 to 16384")
+        self.require_within(smoothing=(0, 50), strength=(0, 2), gaussians=(1, 16384))
         require(
             self.training_frames >= self.gaussians, "training_frames must be at least the number of gaussians"
         )

@@ -56,12 +56,8 @@ class Sldm(Posterior, Learner):
     quiet_fraction: float = 0.4
 
     def __post_init__(self) -> None:
-        require(1 <= self.regimes <= 256, "regimes must be from 1 to 256")
-        require(0 <= self.blur <= 1000, "blur must be from 0 to 1000")
-        require(1 <= self.training_iterations <= 1000, "training_iterations must be from 1 to 1000")
-        require(0.1 <= self.exponent <= 10, "exponent must be from 0.1 to 10")
-        require(1e-4 <= self.error <= 100, "error must be from 0.0001 to 100")
-        require(1 <= self.iterations <= 100, "iterations must be from 1 to 100")
+        self.require_within(regimes=(1, 256), blur=(0, 1000), training_iterations=(1, 1000))
+        self.require_within(exponent=(0.1, 10), error=(1e-4, 100), iterations=(1, 100))
         require(0 < self.evidence <= 1, "evidence must be above 0 and at most 1")
         require(0 < self.quiet_fraction <= 1, "quiet_fraction must be above 0 and at most 1")
 
