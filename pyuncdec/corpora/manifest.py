@@ -1,13 +1,15 @@
 """The file that marks a corpus as a stand-in, and says what it is made of."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from pyuncdec.corpora.aurora2.layout import MANIFEST, MANIFEST_VERSION
 from pyuncdec.corpora.material.catalogue import read_catalogue
 from pyuncdec.errors import InputError
+from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, mark_done
 
@@ -51,6 +53,20 @@ def mark_built(
     heading = {"format_version": MANIFEST_VERSION, "description": description, "sources": keys}
     write_yaml(directory / MANIFEST, {**heading, **details})
     mark_done(directory, stamp)
+
+
+@contextmanager
+def building(
+    directory: Path, stamp: str, description: str, sources: Path, unit: str = "strings"
+) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """A directory to write a stand-in to, and its manifest's details to fill. details[unit] counts each split."""
+    details: dict[str, Any] = {}
+    with atomic_directory(directory) as partial:
+        yield partial, details
+        mark_built(partial, stamp, description, details, sources)
+    _log.info(
+        "built %s: %d training, %d development and %d test %s", directory, *details[unit].values(), unit
+    )
 
 
 def read_description(directory: Path) -> str | None:

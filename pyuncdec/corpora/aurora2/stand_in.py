@@ -1,6 +1,5 @@
 """Builds a stand-in for Aurora-2, in the licensed corpus's layout and format."""
 
-import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,19 +9,16 @@ import numpy as np
 
 from pyuncdec.corpora.aurora2 import layout
 from pyuncdec.corpora.aurora2.layout import Condition
-from pyuncdec.corpora.manifest import is_built, mark_built
+from pyuncdec.corpora.manifest import building, is_built
 from pyuncdec.corpora.material.digits import DigitSource, DigitString
 from pyuncdec.corpora.material.noises import NoiseSource
 from pyuncdec.corpora.material.splits import SPLITS, Split, seeded
 from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError
-from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.stamp import fingerprint
 from pyuncdec.simulate.channels import TELEPHONE_RATE, g712, mirs
 from pyuncdec.simulate.mixing import cut_noise, headroom_gain, mix_telephone
-
-_log = logging.getLogger(__name__)
 
 # Raise it when the audio changes, so that finished corpora are built again.
 _REVISION = 2
@@ -121,21 +117,18 @@ def make_stand_in(
     speech, noise_source, credits = materials(kind, sources, seen + unseen)
     names: dict[str, Sequence[str]] = {"A": list(seen), "B": list(unseen), "C": [seen[0], unseen[1]]}
     tasks = _plan(speech, dict(zip(SPLITS, np.broadcast_to(scale, len(SPLITS)).tolist(), strict=True)))
-    with atomic_directory(directory) as partial:
+    with building(directory, stamp, _DESCRIPTIONS[kind], sources) as (partial, details):
         writer = _Writer(partial / _AUDIO, speech, _load_noises(noise_source, names))
         for condition in (layout.CLEAN_TRAINING, *writer.noises):
             (writer.directory / condition.directory).mkdir(parents=True)
         scaled_down = sum(map_tasks(writer.write, tasks, jobs, "building"))
-        strings = Counter(task.string.split for task in tasks)
-        details = {
+        details |= {
             "stand_in": kind,
             "scale": scale,
-            "strings": dict(strings),
+            "strings": dict(Counter(task.string.split for task in tasks)),
             "files_scaled_down_to_fit": scaled_down,
             "sets": names,
             "noises": {name: noise_source.descriptions[name] for name in seen + unseen},
             "credits": credits,
             "speakers": speech.speakers,
         }
-        mark_built(partial, stamp, _DESCRIPTIONS[kind], details, sources)
-    _log.info("built %s: %d training, %d development and %d test strings", directory, *strings.values())

@@ -1,6 +1,5 @@
 """Builds a stand-in for AURORA-5, with the table of conditions by which a licensed copy is read too."""
 
-import logging
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,13 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from pyuncdec.corpora.aurora5.table import SCENARIOS, SNRS, TABLE, ConditionTable, write_table
-from pyuncdec.corpora.manifest import is_built, mark_built
+from pyuncdec.corpora.manifest import building, is_built
 from pyuncdec.corpora.material.digits import DigitSource, DigitString
 from pyuncdec.corpora.material.rooms import read_air
 from pyuncdec.corpora.material.splits import SPLITS, Split, seeded
 from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.workers import map_tasks
-from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.stamp import fingerprint
 from pyuncdec.simulate.channels import TELEPHONE_RATE as RATE
 from pyuncdec.simulate.channels import g712
@@ -23,8 +21,6 @@ from pyuncdec.simulate.gsm import through_gsm
 from pyuncdec.simulate.level import active_level, set_active_level
 from pyuncdec.simulate.mixing import cut_noise, headroom_gain, noise_gain
 from pyuncdec.simulate.rooms import decaying_response
-
-_log = logging.getLogger(__name__)
 
 # Raise it when the audio changes, so that finished corpora are built again.
 _REVISION = 1
@@ -175,15 +171,14 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
     }
     table = _table(kind)
     tasks = _plan(speech, table, kind, scale)
-    with atomic_directory(directory) as partial:
+    with building(directory, stamp, _DESCRIPTIONS[kind], sources) as (partial, details):
         scaled_down = sum(
             map_tasks(_Writer(partial, speech, noises, responses).write, tasks, jobs, "building")
         )
-        strings = Counter(task.string.split for task in tasks)
-        details = {
+        details |= {
             "stand_in": kind,
             "scale": float(scale),
-            "strings": dict(strings),
+            "strings": dict(Counter(task.string.split for task in tasks)),
             "files_scaled_down_to_fit": scaled_down,
             "noises": {name: noise_source.descriptions[name] for name in noise_names},
             "rooms": _ROOMS[kind],
@@ -191,5 +186,3 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
             "speakers": speech.speakers,
         }
         write_table(partial / TABLE, table)
-        mark_built(partial, stamp, _DESCRIPTIONS[kind], details, sources)
-    _log.info("built %s: %d training, %d development and %d test strings", directory, *strings.values())

@@ -1,6 +1,5 @@
 """Builds a stand-in for CHiME-2 Track 1, in the licensed corpus's layout and format."""
 
-import logging
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,21 +10,18 @@ from scipy.signal import butter, sosfilt
 from pyuncdec.corpora.chime2.household import OPEN_SOURCES, Household, open_household, synthetic_household
 from pyuncdec.corpora.chime2.layout import PARTS, SNRS, utterance_id
 from pyuncdec.corpora.chime2.talkers import RATE, Sentence, recorded_sentences, synthetic_sentences
-from pyuncdec.corpora.manifest import is_built, mark_built
+from pyuncdec.corpora.manifest import building, is_built
 from pyuncdec.corpora.material.catalogue import credit_line
 from pyuncdec.corpora.material.sources import ensure_sources
 from pyuncdec.corpora.material.splits import seeded
 from pyuncdec.corpora.stand_in import check_replaceable
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError
-from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.stamp import fingerprint
 from pyuncdec.io.text import write_map
 from pyuncdec.simulate.level import amplitude, rms_level
 from pyuncdec.simulate.mixing import headroom_gain
-
-_log = logging.getLogger(__name__)
 
 # Raise it when the audio changes, so that finished corpora are built again.
 _REVISION = 1
@@ -101,16 +97,13 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
     if is_open:
         ensure_sources(sources, OPEN_SOURCES)
     household = open_household(sources) if is_open else synthetic_household()
-    counts = Counter(sentence.split for sentence in sentences)
-    with atomic_directory(directory) as partial:
+    with building(directory, stamp, _DESCRIPTIONS[kind], sources, "sentences") as (partial, details):
         written = map_tasks(_Writer(partial, household).write, sentences, jobs, "building")
         write_map(partial / "segments", {key: line for lines in written for key, line in lines.items()})
-        details = {
+        details |= {
             "stand_in": kind,
-            "sentences": dict(counts),
+            "sentences": dict(Counter(sentence.split for sentence in sentences)),
             "talkers": sorted({sentence.talker for sentence in sentences}),
             "noises": list(household.noises["test"]),
             "credits": [_GRID_CREDIT, *map(credit_line, OPEN_SOURCES)] if is_open else ["speech: eSpeak NG"],
         }
-        mark_built(partial, stamp, _DESCRIPTIONS[kind], details, sources)
-    _log.info("built %s: %d training, %d development and %d test sentences", directory, *counts.values())

@@ -1,22 +1,18 @@
 """Writes the digit stand-in's clean strings in TIDIGITS' layout."""
 
-import logging
 from collections import Counter
 from functools import partial
 from pathlib import Path
 
-from pyuncdec.corpora.manifest import is_built, mark_built
+from pyuncdec.corpora.manifest import building, is_built
 from pyuncdec.corpora.material.digits import DigitSource, DigitString
 from pyuncdec.corpora.material.splits import SPLITS
 from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.workers import map_tasks
-from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.stamp import fingerprint
 from pyuncdec.simulate.channels import TELEPHONE_RATE
 from pyuncdec.simulate.mixing import headroom_gain
-
-_log = logging.getLogger(__name__)
 
 # Raise it when the audio changes, so that finished corpora are built again.
 _REVISION = 1
@@ -40,14 +36,13 @@ def make_stand_in(directory: Path, kind: str, sources: Path, scale: float = 1.0,
     check_replaceable(directory, SPLITS, sources if is_open else None)
     speech, _, credits = materials(kind, sources, ())
     strings = [string for split in SPLITS for string in speech.plan(split, 1, scale)[0]]
-    with atomic_directory(directory) as building:
+    with building(directory, stamp, _DESCRIPTIONS[kind], sources) as (root, details):
         tasks = []
         for string, name in zip(strings, name_strings(strings), strict=True):
             speaker, _, stem = name.lower().partition("_")
             gender = "man" if speaker.startswith("m") else "woman"
-            tasks.append((string, building / string.split / gender / speaker / f"{stem}.wav"))
+            tasks.append((string, root / string.split / gender / speaker / f"{stem}.wav"))
         map_tasks(partial(_write, speech), tasks, jobs, "building")
         counts = Counter(string.split for string in strings)
-        details = {"stand_in": kind, "scale": float(scale), "strings": dict(counts), "credits": credits}
-        mark_built(building, stamp, _DESCRIPTIONS[kind], {**details, "speakers": speech.speakers}, sources)
-    _log.info("built %s: %d training, %d development and %d test strings", directory, *counts.values())
+        details |= {"stand_in": kind, "scale": float(scale), "strings": dict(counts), "credits": credits}
+        details["speakers"] = speech.speakers
