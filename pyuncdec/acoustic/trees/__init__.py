@@ -1,0 +1,1 @@
+"""Phonetic decision trees, which tie the states of phones in context."""
