@@ -1,0 +1,1 @@
+"""LibriSpeech: read books, with many speakers and words."""
