@@ -17,6 +17,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import extending
+from numba.core.runtime import rtsys
 
 f32 = np.float32
 _intrinsic: Callable[[Any], Any] = extending.intrinsic
@@ -70,7 +71,13 @@ def _in_turn(dispatcher: Any) -> Any:
             dispatcher._cache._cache_file._source_stamp = _source_stamp(dispatcher.py_func)
             return compile_or_load(signature)
 
-    dispatcher.compile = locked
+    def load(signature: Any, context: Any) -> Any:
+        """Numba's own first sets its whole compiler up, which takes a second and which loading does not need."""
+        rtsys.initialize(context)
+        with dispatcher._cache._guard_against_spurious_io_errors():
+            return dispatcher._cache._load_overload(signature, context)
+
+    dispatcher.compile, dispatcher._cache.load_overload = locked, load
     return dispatcher
 
 
