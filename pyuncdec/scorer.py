@@ -13,10 +13,12 @@ class Scorer(ABC):
     """Finite natural-log likelihoods of P pdfs for `num_frames` frames.
 
     selective: whether the search should ask `frame` for the pdfs that its beam keeps, and not `block` for all.
+    cost_of_choosing: how many times more a pdf then costs than in `block`.
     """
 
     num_frames: int
     selective: bool = False
+    cost_of_choosing: float = 1.0
 
     @abstractmethod
     def block(self, start: int, stop: int) -> Array:

@@ -9,7 +9,7 @@ import logging
 from contextlib import ExitStack
 
 from pyuncdec.cli._likelihoods import add_scoring_options, prepare_rule, read_inputs
-from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int
+from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int, whole_number
 from pyuncdec.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -22,6 +22,7 @@ def configure(parser: Parser) -> None:
     )
     parser.add_argument("--beam", type=positive_float, default=16.0, metavar="B", help="(default: 16)")
     parser.add_argument("--max-active", type=positive_int, default=2**31 - 1, metavar="N")
+    parser.add_argument("--min-active", type=whole_number, default=200, metavar="N", help="(default: 200)")
     parser.add_argument("--word-ins-penalty", type=finite_float, default=0.0, metavar="COST")
     parser.add_argument("--word-symbol-table", metavar="FILE")
     parser.add_argument("--alignments", metavar="WSPEC", help="write the best path's transition-ids")
@@ -43,7 +44,9 @@ def run(args: argparse.Namespace) -> None:
     from pyuncdec.steps.graph import open_graph
 
     model = read_model(args.model)
-    options = SearchOptions(args.acoustic_scale, args.beam, args.max_active, args.word_ins_penalty)
+    options = SearchOptions(
+        args.acoustic_scale, args.beam, args.max_active, args.word_ins_penalty, args.min_active
+    )
     decoder, symbols = open_graph(
         args.graph, args.word_symbol_table, model, options, align=bool(args.alignments)
     )

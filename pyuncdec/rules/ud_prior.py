@@ -43,6 +43,7 @@ class _Shifted(Scorer):
     def __init__(self, scorer: Scorer, shift: Array) -> None:
         self._scorer, self._shift = scorer, shift.astype(np.float32)
         self.num_frames, self.selective = scorer.num_frames, scorer.selective
+        self.cost_of_choosing = scorer.cost_of_choosing
 
     def block(self, start: int, stop: int) -> Array:
         return self._scorer.block(start, stop) + self._shift[start:stop, None]

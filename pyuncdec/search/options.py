@@ -12,12 +12,16 @@ __all__ = ["BestPath", "SearchOptions"]
 
 @dataclass(frozen=True)
 class SearchOptions:
-    """Pruning and weights. A path costs graph cost + word_penalty a word - acoustic_scale * log-likelihood."""
+    """Pruning and weights. A path costs graph cost + word_penalty a word - acoustic_scale * log-likelihood.
+
+    Each frame keeps the states within `beam` of the best, but at least the `min_active` best and at most `max_active`.
+    """
 
     acoustic_scale: float = 1.0
     beam: float = np.inf
     max_active: int = 2**31 - 1
     word_penalty: float = 0.0
+    min_active: int = 0
 
 
 @dataclass(frozen=True)

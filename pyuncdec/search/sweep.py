@@ -4,6 +4,7 @@ Most arcs of an HMM are a self-loop or a step from the state numbered one lower.
 the few others are taken one by one.
 """
 
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -45,8 +46,12 @@ class Sweep:
         self._costs: dict[float, tuple[Array, Array]] = {}
 
     @classmethod
-    def if_suited(cls, graph: Graph, pdf_of: Array, max_active: int) -> "Sweep | None":
-        if graph.num_states > min(_MAX_STATES, max_active):
+    def if_suited(cls, graph: Graph, pdf_of: Array, options: Sequence[SearchOptions]) -> "Sweep | None":
+        """It prunes by the beam alone, so it needs limits on the number of states that keep all or have no effect."""
+        size = graph.num_states
+        if size > _MAX_STATES or any(
+            each.max_active < size or (0 < each.min_active < size and each.beam < np.inf) for each in options
+        ):
             return None
         try:
             return cls(graph, pdf_of)
@@ -64,8 +69,9 @@ class Sweep:
             costs = np.minimum(np.append(costs, f32(_DEAD)), f32(_DEAD))
             self._costs[options.word_penalty] = costs, costs[self._regular]
         costs, regular_costs = self._costs[options.word_penalty]
+        beam = np.inf if options.min_active else options.beam
         arcs, frames, cost, is_final = _sweep(
-            scores, f32(options.acoustic_scale), f32(min(options.beam, _DEAD / 10)), self._graph.start,
+            scores, f32(options.acoustic_scale), f32(min(beam, _DEAD / 10)), self._graph.start,
             self._regular, self._regular_pdfs, regular_costs, self._others, self._silent,
             *self._ends, self._pdfs, costs, self._emits, self._final_costs,
         )  # fmt: skip

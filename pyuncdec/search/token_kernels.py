@@ -1,249 +1,390 @@
 """The compiled inner loops of the search by lists of tokens.
 
+On a large graph the search waits on memory, so all that it needs of a state lies together in `program`, in rows of
+three words: one row for the state, then its emitting arcs, then its epsilon arcs. Both are named by their place there.
+
 A token is a state, a cost relative to the frame's best, and a trace. A trace indexes `records`, whose rows
-(previous trace, arc, frame) are made only for marked arcs; -1 is the empty trace.
-Within a frame, `slots[state]` packs the best cost above the arc that gave it, so that one integer minimum
-recombines paths without a branch that the processor would mispredict.
+(previous trace, arc, frames taken) are made only for marked arcs; -1 is the empty trace.
+
+In each frame the tokens make offers along their arcs. Only the offers that can survive are followed to their states,
+where they become candidates. A key packs a cost above its arc, so that one integer minimum recombines paths without a
+branch that the processor would mispredict.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
 
-from pyuncdec.kernels.compiled import bits_of, f32, float_of, inline, kernel
+from pyuncdec.kernels.compiled import bits_of, f32, float_of, inline, kernel, vector_kernel
 from pyuncdec.uncertain import Array
 
-EMPTY = np.iinfo(np.int64).max
-NO_PDF = np.iinfo(np.uint32).max
-_UNRESOLVED = -2
-NUM_TOKENS, NUM_RECORDS, FRAME, NEGATIVE_CYCLE = range(4)
+u64 = np.uint64
+
+ROW = u64(3)
+# A state's row: the serial number of its latest candidate, and where its emitting arcs and all its arcs end.
+_SERIAL, _EMITTING_END, _END = u64(0), u64(1), u64(2)
+# An arc's row. The label is 4 * pdf, plus 2 if the arc has a word, plus 1 if it is marked.
+_TARGET, _LABEL, _COST = u64(0), u64(1), u64(2)
+
+NUM_TOKENS, NUM_RECORDS, FRAME = range(3)
+OFFSET, WIDTH = range(2)
+FINISHED, NEEDS_WORK_SPACE, NEEDS_RECORDS, NEGATIVE_CYCLE = 0, -1, -2, -3
+
+_EMPTY = np.iinfo(np.int64).max
+_LAST_SERIAL = 1 << 31
+_LOOK_AHEAD = 12
+_MARGIN = 0.04
+"""By this share a frame's pruning is first guessed wider than the last one's. It affects only the speed."""
 
 
-class Arcs(NamedTuple):
-    """State s emits on arcs starts[s]:silent[s]; silent[s]:starts[s + 1] are its epsilon arcs."""
-
-    starts: Array
-    silent: Array
-    sources: Array
-    targets: Array
-    pdfs: Array
-    costs: Array
-    marked: Array
+class Limits(NamedTuple):
+    scale: np.float32
+    penalty: np.float32
+    beam: np.float32
+    min_active: int
+    max_active: int
 
 
-class Beam(NamedTuple):
-    """The tokens, then work space with an element for each state. `counts` is indexed by NUM_TOKENS etc."""
+class Tokens(NamedTuple):
+    """`counts` is indexed by NUM_TOKENS and so on. `levels` holds the best cost and the width of the last pruning."""
 
     states: Array
     costs: Array
     traces: Array
-    slots: Array
-    reached: Array
-    stack: Array
-    queued: Array
-    old_traces: Array
-    new_traces: Array
     counts: Array
-    offset: Array
+    levels: Array
+
+
+class WorkSpace(NamedTuple):
+    """Arrays of one length, a power of 2, and `serial`: the first number that no candidate has had."""
+
+    offer_costs: Array
+    offer_arcs: Array
+    offer_traces: Array
+    offer_targets: Array
+    chosen: Array
+    states: Array
+    keys: Array
+    traces: Array
+    branching: Array
+    queue: Array
+    depths: Array
+    values: Array
+    serial: Array
+
+
+def new_work_space(size: int, serial: Array) -> WorkSpace:
+    kinds = "f4 u4 i4 u4 u4 u4 i8 i4 u4 u4 i4 f4"
+    return WorkSpace._make([*(np.zeros(size, kind) for kind in kinds.split()), serial])
+
+
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def _prefetch(_context: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address, word = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, word(0), word(3), word(1)])
+
+    return types.void(array, types.uint64), emit
+
+
+@kernel
+def lay_out(
+    start: int, offsets: Array, inputs: Array, outputs: Array, costs: Array, targets: Array,
+    pdf_of: Array, align: bool, program: Array,
+) -> None:  # fmt: skip
+    """Fills `program`, of a row for each state and arc and one more: an arc into the start state."""
+    for state in range(len(offsets) - 1):
+        head = at = 3 * (offsets[state] + state)
+        program[head] = 0
+        for silent in range(2):
+            for arc in range(offsets[state], offsets[state + 1]):
+                if (inputs[arc] == 0) == silent:
+                    at, has_word = at + 3, outputs[arc] != 0
+                    program[at] = 3 * (offsets[targets[arc]] + targets[arc])
+                    pdf = 0 if silent else pdf_of[inputs[arc]]
+                    program[at + 1] = 4 * pdf + 2 * has_word + (has_word or (align and not silent))
+                    program[at + 2] = bits_of(f32(costs[arc]))
+            program[head + 1 + silent] = at + 3
+    program[-3], program[-2], program[-1] = 3 * (offsets[start] + start), 0, 0
+
+
+@kernel
+def locate(offsets: Array, inputs: Array, places: Array, found: Array) -> None:
+    """Fills `found` with the graph's own numbers of the states or arcs at these places of the program."""
+    for i in range(len(places)):
+        row, state, beyond = places[i] // 3, 0, len(offsets) - 1
+        while beyond - state > 1:
+            middle = (state + beyond) // 2
+            state, beyond = (middle, beyond) if offsets[middle] + middle <= row else (state, middle)
+        left, found[i] = row - offsets[state] - state, state
+        for silent in range(2 if left else 0):
+            for arc in range(offsets[state], offsets[state + 1]):
+                if (inputs[arc] == 0) == silent:
+                    left -= 1
+                    if left == 0:
+                        found[i] = arc
 
 
 @inline
-def _pack(cost: Any, arc: Any) -> Any:
+def _pack(cost: Any, tag: Any) -> Any:
+    """tag: twice the arc, plus 1 if it still needs its record."""
     bits = np.int64(bits_of(cost))
-    return ((bits ^ ((bits >> 31) & 0x7FFFFFFF)) << 32) | np.int64(arc)
+    return ((bits ^ ((bits >> 31) & 0x7FFFFFFF)) << 32) | np.int64(tag)
 
 
 @inline
-def _arc(slot: Any) -> Any:
-    return np.uint32(slot)
-
-
-@inline
-def _cost(slot: Any) -> Any:
-    bits = slot >> 32
+def _cost(key: Any) -> Any:
+    bits = key >> 32
     return float_of(np.int32(bits ^ ((bits >> 31) & 0x7FFFFFFF)))
 
 
 @kernel
+def _offer(program: Array, tokens: Tokens, work: WorkSpace, scores: Array, limits: Limits) -> int:
+    """Takes every emitting arc with one frame's scores. Returns the number of offers."""
+    states, costs, traces, count = tokens.states, tokens.costs, tokens.traces, tokens.counts[NUM_TOKENS]
+    offer_costs, offer_arcs, offer_traces, offer_targets = work[:4]
+    made = u64(0)
+    for i in range(count):
+        ahead = u64(states[u64(min(i + _LOOK_AHEAD, count - 1))])
+        _prefetch(program, ahead)
+        _prefetch(program, ahead + u64(11))
+        state, cost, trace = u64(states[i]), costs[i], traces[i]
+        arc, end = state + ROW, u64(program[state + _EMITTING_END])
+        if made + (end - arc) >= u64(len(offer_costs)):
+            return NEEDS_WORK_SPACE
+        while arc < end:
+            label = program[arc + _LABEL]
+            step = float_of(np.int32(program[arc + _COST])) + (limits.penalty if label & 2 else f32(0))
+            offer_costs[made] = cost + step - limits.scale * scores[u64(label >> 2)]
+            offer_arcs[made], offer_traces[made] = arc + arc + u64(label & 1), trace
+            offer_targets[made] = program[arc + _TARGET]
+            arc, made = arc + ROW, made + u64(1)
+    return np.int64(made)  # type: ignore[return-value]
+
+
+@kernel
+def _admit(
+    program: Array, work: WorkSpace, offers: int, low: float, high: float, count: int, branches: int
+) -> tuple[int, int]:
+    """Recombines the offers that cost above `low` and at most `high`.
+
+    Returns the new numbers of candidates, and of those in `branching`, which have epsilon arcs.
+    """
+    offer_costs, offer_arcs, offer_traces, offer_targets, chosen, states, keys, traces, branching = work[:9]
+    serial, taken = work.serial[0], 0
+    for j in range(offers):
+        chosen[u64(taken)] = j
+        taken += (offer_costs[j] > low) & (offer_costs[j] <= high)
+    for k in range(taken):
+        _prefetch(program, u64(offer_targets[chosen[u64(min(k + 2 * _LOOK_AHEAD, taken - 1))]]))
+        j = chosen[k]
+        state, key = u64(offer_targets[j]), _pack(offer_costs[j], offer_arcs[j])
+        known = np.int64(program[state + _SERIAL]) - serial
+        is_new = known < 0
+        slot = u64(known + is_new * (count - known))
+        keys[u64(count)], states[u64(count)], branching[u64(branches)] = _EMPTY, state, count
+        program[state + _SERIAL] = serial + np.int64(slot)
+        count += is_new
+        branches += is_new & (program[state + _EMITTING_END] != program[state + _END])
+        held = keys[slot]
+        traces[slot] += (key < held) * (offer_traces[j] - traces[slot])
+        keys[slot] = min(key, held)
+    return count, branches
+
+
+@inline
+def _settle(keys: Array, traces: Array, slot: Any, records: Array, used: int, frame: int) -> None:
+    records[used, 0], records[used, 1], records[used, 2] = traces[slot], np.uint32(keys[slot]) >> 1, frame
+    traces[slot], keys[slot] = used, keys[slot] - 1
+
+
+@kernel
 def _follow_epsilons(
-    starts: Array, silent: Array, targets: Array, costs: Array,
-    slots: Array, reached: Array, queue: Array, queued: Array, count: int, cutoff: float,
-) -> int:  # fmt: skip
-    """Bellman-Ford from the `count` reached states. Returns their new number, or -1 for a negative cycle."""
-    head = tail = 0
-    for j in range(count):
-        if silent[reached[j]] < starts[reached[j] + 1]:
-            queue[tail], queued[reached[j]] = reached[j], True
-            tail += 1
+    program: Array, work: WorkSpace, records: Array, penalty: float, high: float,
+    count: int, branches: int, used: int, frame: int,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Bellman-Ford up to the cost `high`. Returns the new `count`, or a failure, and `branches` and `used`."""
+    states, keys, traces, branching, queue, depths = work[5:11]
+    serial, ring = work.serial[0], len(queue) - 1
+    # A depth counts the epsilon arcs behind a queued candidate, from 1. It is 0 for one that is not queued.
+    for j in range(branches):
+        queue[j], depths[branching[j]] = branching[j], 1
+    head, tail = 0, branches
     while head < tail:
-        if head > (count + 1) ** 2:
-            return -1
-        state = queue[head % len(queue)]
-        head, queued[state] = head + 1, False
-        for arc in range(silent[state], starts[state + 1]):
-            cost, target = _cost(slots[state]) + costs[arc], targets[arc]
-            if cost > cutoff or (slots[target] != EMPTY and cost >= _cost(slots[target])):
+        source = queue[u64(head & ring)]
+        head, depth, depths[source] = head + 1, depths[source], 0
+        if depth > count:
+            return NEGATIVE_CYCLE, 0, 0
+        if keys[source] & 1:
+            if used == len(records):
+                return NEEDS_RECORDS, 0, 0
+            _settle(keys, traces, source, records, used, frame)
+            used += 1
+        so_far, trace, state = _cost(keys[source]), traces[source], u64(states[source])
+        for arc in range(u64(program[state + _EMITTING_END]), u64(program[state + _END]), ROW):
+            label = program[arc + _LABEL]
+            cost = so_far + (float_of(np.int32(program[arc + _COST])) + (penalty if label & 2 else f32(0)))
+            if cost > high:
                 continue
-            if slots[target] == EMPTY:
-                reached[count] = target
-                count += 1
-            slots[target] = _pack(cost, arc)
-            if not queued[target] and silent[target] < starts[target + 1]:
-                queue[tail % len(queue)], queued[target] = target, True
-                tail += 1
-    return count
+            target = u64(program[arc + _TARGET])
+            slot = np.int64(program[target + _SERIAL]) - serial
+            goes_on = program[target + _EMITTING_END] != program[target + _END]
+            if slot < 0:
+                if count == ring:
+                    return NEEDS_WORK_SPACE, 0, 0
+                slot, states[count], depths[count], branching[branches] = count, target, 0, count
+                program[target + _SERIAL] = serial + count
+                count, branches = count + 1, branches + goes_on
+            elif cost >= _cost(keys[slot]):
+                continue
+            keys[slot], traces[slot] = _pack(cost, arc + arc + u64(label & 1)), trace
+            if goes_on:
+                if not depths[slot]:
+                    queue[u64(tail & ring)] = slot
+                    tail += 1
+                depths[slot] = depth + 1
+    return count, branches, used
+
+
+@kernel
+def _lowest(values: Array, count: int) -> float:
+    """The minimum. It is taken over the ordered bits, since that vectorises."""
+    lowest = np.int32(0x7F800000)
+    for j in range(count):
+        bits = bits_of(values[j])
+        lowest = min(lowest, np.int32(bits ^ ((bits >> 31) & 0x7FFFFFFF)))
+    return _cost(np.int64(lowest) << 32)  # type: ignore[no-any-return]
+
+
+@vector_kernel
+def _bracket(values: Array, count: int, rank: int, low: float, high: float) -> tuple[float, float]:
+    """Two thresholds between `low` and `high`: at most `rank` values reach the first, and at least that the second."""
+    for _ in range(24):
+        middle, within = f32(0.5) * (low + high), np.int32(0)
+        for j in range(count):
+            within = np.int32(within + (values[j] <= middle))
+        if within == rank:
+            return middle, middle
+        low, high = (middle, high) if within < rank else (low, middle)
+    return low, high
+
+
+@kernel
+def _prune(
+    tokens: Tokens, work: WorkSpace, records: Array, limits: Limits, best: float, count: int, frame: int
+) -> None:
+    """Makes the candidates within the limits the new tokens."""
+    states, costs, traces, counts, levels = tokens
+    keys, values, used = work.keys, work.values, counts[NUM_RECORDS]
+    cutoff, worst, within = best + limits.beam, best, 0
+    for j in range(count):
+        values[j] = _cost(keys[j])
+        worst, within = max(worst, values[j]), within + (values[j] <= cutoff)
+    if within > limits.max_active:
+        cutoff = _bracket(values, count, limits.max_active, best, min(cutoff, worst))[0]
+    elif within < limits.min_active:
+        cutoff = max(
+            cutoff,
+            _bracket(values, count, limits.min_active, cutoff, worst)[1]
+            if count > limits.min_active
+            else worst,
+        )
+    kept = u64(0)
+    for j in range(count):
+        if keys[j] & (values[j] <= cutoff):
+            _settle(keys, work.traces, j, records, used, frame)
+            used += 1
+        states[kept], costs[kept], traces[kept] = work.states[j], values[j] - best, work.traces[j]
+        kept += u64(values[j] <= cutoff)
+    counts[NUM_TOKENS], counts[NUM_RECORDS], counts[FRAME] = kept, used, frame
+    levels[OFFSET], levels[WIDTH] = levels[OFFSET] + best, cutoff - best
+
+
+@kernel
+def _step(
+    program: Array, tokens: Tokens, work: WorkSpace, records: Array, limits: Limits, offers: int
+) -> int:
+    """Turns a frame's offers into tokens. After a failure the old tokens are as they were."""
+    best = _lowest(work.offer_costs, offers)
+    if best == np.inf:
+        tokens.counts[NUM_TOKENS] = 0
+        return FINISHED
+    if work.serial[0] > _LAST_SERIAL:
+        state, work.serial[0] = 0, 1
+        while state < len(program) - 3:
+            program[state], state = 0, np.int64(program[state + 2])
+    frame, used, last = tokens.counts[FRAME] + 1, tokens.counts[NUM_RECORDS], tokens.levels[WIDTH]
+    count = branches = np.int64(0)
+    low, growth = f32(-np.inf), _MARGIN
+    while True:
+        # The band is widened until it holds all that the limits would keep, so the guess changes no result.
+        width = f32(last * (1 + growth)) if growth < 2 else f32(1e30)
+        high = best + (min(width, limits.beam) if last <= limits.beam and low < best + limits.beam else width)
+        count, branches = _admit(program, work, offers, low, high, count, branches)
+        count, branches, used = _follow_epsilons(
+            program, work, records, limits.penalty, high, count, branches, used, frame
+        )
+        if count < 0 or used + count > len(records):
+            work.serial[0] += len(work.keys)
+            return count if count < 0 else NEEDS_RECORDS
+        if count > limits.max_active or (
+            high >= best + limits.beam and (count >= limits.min_active or growth >= 2)
+        ):
+            break
+        low, growth = high, 3 * growth
+    work.serial[0] += count
+    tokens.counts[NUM_RECORDS] = used
+    _prune(tokens, work, records, limits, best, count, frame)
+    return FINISHED
 
 
 @kernel
 def advance(
-    arcs: Arcs,
-    beam: Beam,
-    records: Array,
-    scores: Array,
-    scale: float,
-    width: float,
-    max_active: int,
-    start: int,
+    program: Array, tokens: Tokens, work: WorkSpace, records: Array, scores: Array, limits: Limits
 ) -> int:
-    """Consumes (T, P) scores, and returns how many frames it took before `records` could overflow.
+    """Consumes (T, P) scores, or as many as it can before a failure, which it returns.
 
-    A `start` other than -1 is the state to begin in: that step takes one row and ignores it.
+    At frame -1 it first enters the start state.
     """
-    starts, silent, sources, targets, pdfs, arc_costs, marked = arcs
-    states, costs, traces, slots, reached, stack, queued, old_traces, new_traces, counts, offset = beam
-    tokens, used, frame = counts[NUM_TOKENS], counts[NUM_RECORDS], counts[FRAME]
-    weight, taken = f32(scale), 0
-    while taken < len(scores) and used + len(slots) <= len(records):
-        count, best = 0, EMPTY
-        if start >= 0:
-            # The extra arc at the end leads from the start state to itself and is never marked.
-            reached[0], old_traces[start], count = start, -1, 1
-            best = slots[start] = _pack(f32(0), len(sources) - 1)
-        for i in range(tokens):
-            state, cost = states[i], costs[i]
-            old_traces[state] = traces[i]
-            for arc in range(np.uint64(starts[state]), np.uint64(silent[state])):
-                offer = _pack(cost + arc_costs[arc] - weight * scores[taken, pdfs[arc]], arc)
-                target = targets[arc]
-                held = slots[target]
-                reached[np.uint64(count)] = target
-                count += held == EMPTY
-                slots[target] = min(held, offer)
-                best = min(best, offer)
-        lowest = _cost(best) if count else f32(0)
-        cutoff = lowest + f32(width)
-        count = _follow_epsilons(
-            starts, silent, targets, arc_costs, slots, reached, stack, queued, count, cutoff
-        )
-        if count < 0:
-            counts[NEGATIVE_CYCLE] = 1
-            return taken
-        if count > max_active:
-            for j in range(count):
-                costs[j] = _cost(slots[reached[j]])
-            cutoff = min(cutoff, _smallest(costs[:count], max_active))
-        frame += start < 0
-        tokens = 0
-        for j in range(count):
-            state = reached[j]
-            cost = _cost(slots[state])
-            if cost > cutoff:
-                continue
-            if new_traces[state] == _UNRESOLVED:
-                # Walk back along this frame's epsilon arcs to a known trace, then extend it forward again.
-                depth, here, arc = 0, state, _arc(slots[state])
-                while pdfs[arc] == NO_PDF and new_traces[sources[arc]] == _UNRESOLVED:
-                    stack[depth], depth, here = here, depth + 1, sources[arc]
-                    arc = _arc(slots[here])
-                trace = new_traces[sources[arc]] if pdfs[arc] == NO_PDF else old_traces[sources[arc]]
-                while True:
-                    if marked[arc]:
-                        records[used, 0], records[used, 1] = trace, arc
-                        records[used, 2] = frame - (pdfs[arc] != NO_PDF)
-                        trace, used = np.int32(used), used + 1
-                    new_traces[here] = trace
-                    if depth == 0:
-                        break
-                    depth -= 1
-                    here = stack[depth]
-                    arc = _arc(slots[here])
-            k = np.uint64(tokens)
-            states[k], costs[k], traces[k] = state, cost - lowest, new_traces[state]
-            tokens += 1
-        for j in range(count):
-            slots[reached[j]], new_traces[reached[j]] = EMPTY, _UNRESOLVED
-        offset[0] += lowest
-        taken += 1
-    counts[NUM_TOKENS], counts[NUM_RECORDS], counts[FRAME] = tokens, used, frame
-    return taken
+    taken = 0
+    while taken < len(scores) or tokens.counts[FRAME] < 0:
+        if tokens.counts[FRAME] < 0:
+            work.offer_costs[0], work.offer_traces[0], offers = 0, -1, np.int64(1)
+            work.offer_arcs[0], work.offer_targets[0] = 2 * (len(program) - 3), program[-3]
+        else:
+            offers, taken = _offer(program, tokens, work, scores[taken], limits), taken + 1
+        status = _step(program, tokens, work, records, limits, offers) if offers >= 0 else offers
+        if status != FINISHED:
+            return status
+    return FINISHED
 
 
 @kernel
-def _smallest(values: Array, rank: int) -> float:
-    """The largest threshold, to a millionth of the range, that at most `rank` of the values reach."""
-    low, high = values.min(), values.max()
-    for _ in range(20):
-        middle, within = f32(0.5) * (low + high), 0
-        for value in values:
-            within += value <= middle
-        low, high = (middle, high) if within <= rank else (low, middle)
-    return low
-
-
-def new_beam(num_states: int) -> Beam:
-    def array(dtype: type, value: int = 0) -> Array:
-        return np.full(num_states + 1, value, dtype) if value else np.zeros(num_states + 1, dtype)
-
-    return Beam(
-        states=array(np.uint32),
-        costs=array(np.float32),
-        traces=array(np.int32),
-        slots=array(np.int64, EMPTY),
-        reached=array(np.uint32),
-        stack=array(np.uint32),
-        queued=array(np.bool_),
-        old_traces=array(np.int32),
-        new_traces=array(np.int32, _UNRESOLVED),
-        counts=np.zeros(4, np.int64),
-        offset=np.zeros(1),
-    )
-
-
-@kernel
-def mark_needed(starts: Array, silent: Array, pdfs: Array, states: Array, needed: Array) -> None:
+def mark_needed(program: Array, states: Array, needed: Array) -> None:
     for state in states:
-        for arc in range(starts[state], silent[state]):
-            needed[pdfs[arc]] = True
+        for arc in range(state + ROW, u64(program[state + _EMITTING_END]), ROW):
+            needed[program[arc + _LABEL] >> 2] = True
 
 
 @kernel
-def compact(records: Array, used: int, traces: Array) -> int:
-    """Drops the records that no trace reaches, and returns how many remain."""
-    moved = np.full(used + 1, -1, np.int32)  # The spare element keeps the empty trace empty.
+def compact(records: Array, used: int, traces: Array, moved: Array) -> int:
+    """Drops the records that no trace reaches, and returns how many remain. moved: (used + 1,) all -1."""
     for trace in traces:
         while trace >= 0 and moved[trace] < 0:
             moved[trace], trace = 0, records[trace, 0]
     kept = 0
     for i in range(used):
         if moved[i] >= 0:
-            records[kept, 0], records[kept, 1], records[kept, 2] = (
-                moved[records[i, 0]],
-                records[i, 1],
-                records[i, 2],
-            )
+            # The spare last element of `moved` keeps the empty trace empty.
+            records[kept, 0] = moved[records[i, 0]]
+            records[kept, 1], records[kept, 2] = records[i, 1], records[i, 2]
             moved[i], kept = kept, kept + 1
     for i in range(len(traces)):
         traces[i] = moved[traces[i]]
     return kept
-
-
-@kernel
-def trace_back(records: Array, trace: int) -> Array:
-    """(N, 2) the arcs and frames of a trace, first to last."""
-    length, here = 0, trace
-    while here >= 0:
-        length, here = length + 1, records[here, 0]
-    path = np.empty((length, 2), np.int32)
-    for i in range(length - 1, -1, -1):
-        path[i, 0], path[i, 1], trace = records[trace, 1], records[trace, 2], records[trace, 0]
-    return path

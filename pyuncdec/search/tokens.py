@@ -9,95 +9,98 @@ from pyuncdec.search.options import SearchOptions, Trace
 from pyuncdec.uncertain import Array
 
 _FIRST_RECORDS = 1 << 16
+_FIRST_WORK_SPACE = 1 << 12
+_WIDEST = 1e30
 
 
 class TokenGraph:
-    """A graph with each state's emitting arcs before its epsilon arcs. marked: (A,) the arcs to trace."""
+    """A graph laid out for the kernels, and the work space that its searches share by taking turns.
 
-    def __init__(self, graph: Graph, pdf_of: Array, marked: Array) -> None:
+    Arcs with a word are traced, and with `align` all that emit.
+    """
+
+    def __init__(self, graph: Graph, pdf_of: Array, align: bool) -> None:
         self.graph = graph
-        sources, is_silent = graph.sources, graph.inputs == 0
-        self.order = np.argsort(2 * sources.astype(np.int64) + is_silent, kind="stable").astype(np.int32)
-        first_silent = graph.offsets[1:] - np.bincount(sources[is_silent], minlength=graph.num_states)
-        self.arcs = kernels.Arcs(
-            starts=graph.offsets.astype(np.uint32),
-            silent=first_silent.astype(np.uint32),
-            sources=self.arranged(sources, graph.start, np.uint32),
-            targets=self.arranged(graph.targets, graph.start, np.uint32),
-            pdfs=self.arranged(np.where(is_silent, -1, pdf_of[graph.inputs]), 0, np.uint32),
-            costs=self.arranged(graph.costs, 0, np.float32),
-            marked=self.arranged(marked, 0, np.bool_),
-        )
-        self._penalised = {0.0: self.arcs}
-        self._work_space = kernels.new_beam(graph.num_states)
+        self.program = np.empty(3 * (graph.num_states + len(graph.targets) + 1), np.uint32)
+        columns = graph.offsets, graph.inputs, graph.outputs, graph.costs, graph.targets
+        kernels.lay_out(graph.start, *columns, np.ascontiguousarray(pdf_of, np.int32), align, self.program)
+        self.work = kernels.new_work_space(_FIRST_WORK_SPACE, np.ones(1, np.int64))
 
-    def penalised(self, word_penalty: float) -> kernels.Arcs:
-        if word_penalty not in self._penalised:
-            penalties = self.arranged(word_penalty * (self.graph.outputs != 0), 0, np.float32)
-            self._penalised[word_penalty] = self.arcs._replace(costs=self.arcs.costs + penalties)
-        return self._penalised[word_penalty]
+    def enlarge(self) -> None:
+        self.work = kernels.new_work_space(2 * len(self.work.keys), self.work.serial)
 
-    def new_beam(self) -> kernels.Beam:
-        """Tokens of its own. Searches take turns and leave the work space clean, so they share that."""
-        own = ("states", "costs", "traces", "counts", "offset")
-        arrays = {name: getattr(self._work_space, name) for name in own}
-        # Unlike zeros_like, zeros takes no memory until it is written.
-        return self._work_space._replace(**{name: np.zeros(len(a), a.dtype) for name, a in arrays.items()})
-
-    def arranged(self, values: Array, last: int, dtype: type) -> Array:
-        """Values by arc in the kernel's order, with `last` for the arc that the search begins on."""
-        return np.concatenate([values[self.order].astype(dtype), np.array([last], dtype)])
+    def locate(self, places: Array) -> Array:
+        """The graph's own numbers of states or arcs of the program."""
+        found = np.empty(len(places), np.int64)
+        kernels.locate(self.graph.offsets, self.graph.inputs, places.astype(np.int64), found)
+        return found
 
 
 class TokenSearch:
     def __init__(self, graph: TokenGraph, options: SearchOptions) -> None:
-        self._graph, self._arcs = graph, graph.penalised(options.word_penalty)
-        self._limits = float(options.acoustic_scale), min(float(options.beam), 1e30), options.max_active
-        self._beam = graph.new_beam()
-        # A frame makes at most one record for each state.
-        self._spare = len(self._beam.slots)
-        self._records = np.empty((_FIRST_RECORDS + self._spare, 3), np.int32)
+        self._graph = graph
+        weights = np.array(
+            [options.acoustic_scale, options.word_penalty, min(options.beam, _WIDEST)], np.float32
+        )
+        most = min(int(options.max_active), 2**31 - 1)
+        self._limits = kernels.Limits(*weights, min(int(options.min_active), most), most)
+        columns = (np.empty(0, kind) for kind in (np.uint32, np.float32, np.int32))
+        self._tokens = kernels.Tokens(*columns, np.zeros(3, np.int64), np.zeros(2))
+        self._records = np.empty((_FIRST_RECORDS, 3), np.int32)
 
     @property
-    def _tokens(self) -> slice:
-        return slice(self._beam.counts[kernels.NUM_TOKENS])
+    def _live(self) -> slice:
+        return slice(self._tokens.counts[kernels.NUM_TOKENS])
 
     def begin(self) -> None:
-        self._beam.counts[:] = self._beam.offset[:] = 0
-        self.advance(np.zeros((1, 1), np.float32), self._graph.graph.start)
+        self._tokens.counts[:], self._tokens.levels[:] = (0, 0, -1), (0, self._limits.beam)
+        self.advance(np.zeros((0, 1), np.float32))
 
-    def advance(self, scores: Array, start: int = -1) -> None:
+    def advance(self, scores: Array) -> None:
+        graph, counts = self._graph, self._tokens.counts
+        first = max(counts[kernels.FRAME], 0)
         while True:
-            scores = scores[
-                kernels.advance(self._arcs, self._beam, self._records, scores, *self._limits, start) :
-            ]
-            if self._beam.counts[kernels.NEGATIVE_CYCLE]:
-                raise InputError("the graph has a cycle of epsilon arcs with negative cost")
-            if not len(scores):
-                return
-            self._make_room()
+            if len(self._tokens.states) < (size := len(graph.work.keys)):
+                self._tokens = kernels.Tokens(
+                    *(np.resize(a, size) for a in self._tokens[:3]), *self._tokens[3:]
+                )
+            rest = scores[max(counts[kernels.FRAME], 0) - first :]
+            match kernels.advance(graph.program, self._tokens, graph.work, self._records, rest, self._limits):
+                case kernels.NEEDS_WORK_SPACE:
+                    graph.enlarge()
+                case kernels.NEEDS_RECORDS:
+                    self._make_room()
+                case kernels.NEGATIVE_CYCLE:
+                    raise InputError("the graph has a cycle of epsilon arcs with negative cost")
+                case _:
+                    return
 
     def _make_room(self) -> None:
-        counts = self._beam.counts
-        used = kernels.compact(self._records, counts[kernels.NUM_RECORDS], self._beam.traces[self._tokens])
+        counts, before = self._tokens.counts, self._tokens.counts[kernels.NUM_RECORDS]
+        moved = np.full(before + 1, -1, np.int32)
+        used = kernels.compact(self._records, before, self._tokens.traces[self._live], moved)
         counts[kernels.NUM_RECORDS] = used
-        if 2 * used + self._spare > len(self._records):
-            grown = np.empty((4 * used + self._spare, 3), np.int32)
+        if 2 * (before - used) < len(self._records):
+            grown = np.empty((2 * len(self._records), 3), np.int32)
             grown[:used] = self._records[:used]
             self._records = grown
 
     def mark_needed(self, needed: Array) -> None:
         """Sets the (P,) flags of the pdfs that the next frame will read."""
-        arcs = self._arcs
-        kernels.mark_needed(arcs.starts, arcs.silent, arcs.pdfs, self._beam.states[self._tokens], needed)
+        kernels.mark_needed(self._graph.program, self._tokens.states[self._live], needed)
 
     def finish(self) -> Trace | None:
-        costs = self._beam.costs[self._tokens]
+        graph, costs = self._graph.graph, self._tokens.costs[self._live]
         if not len(costs):
             return None
-        ended = costs + self._graph.graph.final_costs[self._beam.states[self._tokens]]
+        ended = costs + graph.final_costs[self._graph.locate(self._tokens.states[self._live])]
         is_final = bool(ended.min() < np.inf)
         costs = ended if is_final else costs
-        best = costs.argmin()
-        arcs, frames = kernels.trace_back(self._records, int(self._beam.traces[best])).T
-        return Trace(self._graph.order[arcs], frames, float(self._beam.offset[0] + costs[best]), is_final)
+        best, path = costs.argmin(), []
+        trace = self._tokens.traces.item(best)
+        while trace >= 0:
+            path.append(trace)
+            trace = self._records.item(trace, 0)
+        _, places, frames = self._records[path[::-1]].T
+        arcs, cost = self._graph.locate(places), float(self._tokens.levels[kernels.OFFSET] + costs[best])
+        return Trace(arcs, frames - (graph.inputs[arcs] != 0), cost, is_final)

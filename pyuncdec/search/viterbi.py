@@ -14,7 +14,9 @@ from pyuncdec.uncertain import Array
 
 __all__ = ["Decoder"]
 
-_FRAMES_AT_ONCE = 1024
+_SCORES_AT_ONCE = 1 << 18
+# A dense pass over a large model waits on memory, so it takes the next frames along.
+_FRAMES_AHEAD = 32
 _MAX_SCORE = 1e20
 
 
@@ -35,7 +37,7 @@ class Decoder:
         self._graph, self._pdf_of, self._align = graph, pdf_of, align
         self._options, self._num_pdfs = options or (SearchOptions(),), int(pdf_of.max()) + 1
         self._prunes = all(each.beam < np.inf or each.max_active < graph.num_states for each in self._options)
-        self._sweep = Sweep.if_suited(graph, pdf_of, min(each.max_active for each in self._options))
+        self._sweep = Sweep.if_suited(graph, pdf_of, self._options)
 
     def decode(self, scorer: Scorer) -> BestPath:
         """The best path under the first set of options."""
@@ -55,28 +57,36 @@ class Decoder:
 
     @cached_property
     def _searches(self) -> list[TokenSearch]:
-        marked = (self._graph.outputs != 0) | (self._align & (self._graph.inputs != 0))
-        graph = TokenGraph(self._graph, self._pdf_of, marked)
+        graph = TokenGraph(self._graph, self._pdf_of, self._align)
         return [TokenSearch(graph, options) for options in self._options]
 
     def _pass_tokens(self, scorer: Scorer, selective: bool) -> list[Trace | None]:
         for search in self._searches:
             search.begin()
-        step = 1 if selective else _FRAMES_AT_ONCE
-        for t in range(0, scorer.num_frames, step):
-            stop = min(t + step, scorer.num_frames)
-            scores = self._checked(self._needed_scores(scorer, t) if selective else scorer.block(t, stop))
+        t, step = 0, max(_SCORES_AT_ONCE // self._num_pdfs, _FRAMES_AHEAD)
+        while t < scorer.num_frames:
+            scores = (
+                self._needed_scores(scorer, t)
+                if selective
+                else scorer.block(t, min(t + step, scorer.num_frames))
+            )
+            scores = self._checked(scores)
             for search in self._searches:
                 search.advance(scores)
+            t += len(scores)
         return [search.finish() for search in self._searches]
 
     def _needed_scores(self, scorer: Scorer, t: int) -> Array:
+        """Those of frame t that the searches will read, or all of the next frames if that is cheaper."""
         needed = np.zeros(self._num_pdfs, np.bool_)
         for search in self._searches:
             search.mark_needed(needed)
+        pdfs = np.flatnonzero(needed)
+        if len(pdfs) * scorer.cost_of_choosing > self._num_pdfs:
+            return scorer.block(t, min(t + _FRAMES_AHEAD, scorer.num_frames))
         scores = np.zeros((1, self._num_pdfs), np.float32)
-        if needed.any():
-            scores[0, needed] = scorer.frame(t, np.flatnonzero(needed))
+        if len(pdfs):
+            scores[0, pdfs] = scorer.frame(t, pdfs)
         return scores
 
     def _checked(self, scores: Array) -> Array:

@@ -73,7 +73,9 @@ def read_part(root: Path, part: str) -> dict[str, Utterance]:
     if strays := audio.keys() - utterances.keys():
         raise InputError(f"{audio[min(strays)]}: no *.trans.txt beside it has its transcript")
     if not utterances:
-        raise InputError(f"{root / part}: it has no utterances as SPEAKER/CHAPTER/SPEAKER-CHAPTER-NUMBER.flac")
+        raise InputError(
+            f"{root / part}: it has no utterances as SPEAKER/CHAPTER/SPEAKER-CHAPTER-NUMBER.flac"
+        )
     return utterances
 
 

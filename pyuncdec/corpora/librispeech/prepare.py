@@ -42,7 +42,9 @@ def choose_lists(
         readers = sorted((speaker for speaker in speakers if speakers[speaker] == (sex, TEST)), key=int)
         for speaker, name in zip(readers, cycle(_DEAL)):
             if name:
-                lists[name] += _first_minutes({k: each for k, each in utterances.items() if each.speaker == speaker})
+                lists[name] += _first_minutes(
+                    {k: each for k, each in utterances.items() if each.speaker == speaker}
+                )
     return {name: sorted(keys) for name, keys in lists.items()}
 
 

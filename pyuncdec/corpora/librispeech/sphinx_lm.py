@@ -41,7 +41,9 @@ def _fields(data: bytes, offset: int, count: int, widths: list[int]) -> tuple[li
     windows = np.ndarray((size,), "<u8", data, offset, (1,))
     bits, columns = sum(widths) * np.arange(count + 1), []
     for width in widths:
-        columns.append((windows[bits >> 3] >> (bits & 7).astype(np.uint64) & ((1 << width) - 1)).astype(np.int32))
+        columns.append(
+            (windows[bits >> 3] >> (bits & 7).astype(np.uint64) & ((1 << width) - 1)).astype(np.int32)
+        )
         bits += width
     return columns, offset + size + 8
 
@@ -125,7 +127,9 @@ def _worth(history: Array, probability: Array, backed_off: Array) -> Array:
 
 def _back_offs(histories: Array, size: int, probabilities: Array, lower: Array) -> Array:
     """The weights that make each history's probabilities sum to 1."""
-    left, below = (np.maximum(1 - np.bincount(histories, p, size), _LEAST_MASS) for p in (probabilities, lower))
+    left, below = (
+        np.maximum(1 - np.bincount(histories, p, size), _LEAST_MASS) for p in (probabilities, lower)
+    )
     return left / below
 
 
@@ -154,7 +158,9 @@ def cut_trigram(model: Trigram, words: Collection[str], size: int) -> Ngrams:
     keep_twos, keep_threes = (worth >= ranked[-min(size, len(ranked))] for worth in worths)
     keep_twos[heads[keep_threes]] = keep_twos[tails[keep_threes]] = True
     threes, heads, tails = _only(threes, keep_threes), heads[keep_threes], tails[keep_threes]
-    twos = twos._replace(back_offs=_back_offs(heads, len(first), threes.probabilities, twos.probabilities[tails]))
+    twos = twos._replace(
+        back_offs=_back_offs(heads, len(first), threes.probabilities, twos.probabilities[tails])
+    )
     twos = _only(twos, keep_twos)
     singles = np.where(wanted & (np.arange(count) != start), ones.probabilities, 0)
     singles /= singles.sum()
@@ -163,5 +169,7 @@ def cut_trigram(model: Trigram, words: Collection[str], size: int) -> Ngrams:
     names = np.array(model.vocabulary, object)
     for order in (_only(Order(ones.words, singles, weights), wanted), twos, threes):
         logarithms = (np.log10(np.maximum(column, 10.0**NEVER)).tolist() for column in order[1:])
-        ngrams.update(zip(map(tuple, names[order.words].tolist()), zip(*logarithms, strict=True), strict=True))
+        ngrams.update(
+            zip(map(tuple, names[order.words].tolist()), zip(*logarithms, strict=True), strict=True)
+        )
     return ngrams

@@ -18,8 +18,6 @@ Mode = Literal["plain", "widen", "impute"]
 # Scoring one chosen Gaussian costs several times as much as one in a dense pass, and each frame costs a call.
 _SELECTIVE_GAUSSIANS = 4000
 _COST_OF_CHOOSING = 8
-# A dense pass over a large model waits on memory, so it takes the next frames along.
-_FRAMES_AHEAD = 16
 # In standard deviations and variances of the model. Beyond these, float32 would overflow.
 _MAX_DEVIATION, _MAX_VARIANCE = 1e6, 1e30
 _SCORES_AT_ONCE = 1 << 18
@@ -89,12 +87,13 @@ class DiagonalModel:
 
 
 class _DiagonalScorer(Scorer):
+    cost_of_choosing = _COST_OF_CHOOSING
+
     def __init__(self, model: DiagonalModel, features: UncertainFeatures, mode: Mode) -> None:
         self._model, self._mode = model, mode
         self._x, self._u = model.scaled(features)
         self.num_frames = len(features)
         self.selective = len(model.means) > _SELECTIVE_GAUSSIANS
-        self._ready, self._scores = range(0), np.empty((0, 0), np.float32)
 
     def block(self, start: int, stop: int) -> Array:
         x, u = self._x[start:stop], self._u[start:stop]
@@ -106,10 +105,6 @@ class _DiagonalScorer(Scorer):
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def frame(self, t: int, pdfs: Array) -> Array:
-        if t not in self._ready and _COST_OF_CHOOSING * len(pdfs) > self._model.mixtures.num_pdfs:
-            self._ready, self._scores = range(t, t + _FRAMES_AHEAD), self.block(t, t + _FRAMES_AHEAD)
-        if t in self._ready:
-            return self._scores[t - self._ready.start, pdfs]
         model, widen = self._model, self._mode == "widen"
         constants = model.open_constants if widen else model.constants
         offsets = model.mixtures.offsets
