@@ -49,6 +49,7 @@ class SearchSettings:
     """Every pair of a language-model weight and a word penalty is tried on development data.
 
     The acoustic scale is 1 / weight, as in Kaldi. beam: in log-likelihood units, or null for no pruning.
+    min_active: so many states are kept even outside the beam.
     first_pass: the weight and penalty of the search that an adaptive rule learns from.
     """
 
@@ -57,6 +58,7 @@ class SearchSettings:
     beam: float | None = None
     max_active: int = 7000
     first_pass: tuple[float, float] = (1.0, 60.0)
+    min_active: int = 0
 
     def __post_init__(self) -> None:
         require(self.lm_weights and min(self.lm_weights) > 0, "lm_weights needs values above 0")
@@ -64,6 +66,7 @@ class SearchSettings:
         require(self.penalties, "penalties needs at least one value")
         require(self.beam is None or self.beam > 0, "beam must be above 0")
         require(0 < self.max_active < 2**31, "max_active must be a positive 32-bit number")
+        require(0 <= self.min_active <= self.max_active, "min_active must be from 0 to max_active")
 
     @property
     def grid(self) -> list[tuple[float, float]]:
@@ -74,7 +77,7 @@ class SearchSettings:
     def _options(self, weight: float, penalty: float) -> SearchOptions:
         # The beam widens by the penalty, which would otherwise bar new words.
         beam = np.inf if self.beam is None else self.beam / weight + abs(penalty)
-        return SearchOptions(1 / weight, beam, self.max_active, penalty)
+        return SearchOptions(1 / weight, beam, self.max_active, penalty, self.min_active)
 
     def options(self) -> list[SearchOptions]:
         """One for each point of `grid`."""
