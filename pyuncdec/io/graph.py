@@ -23,6 +23,7 @@ _HEADER = "<iiQqqq"  # version, flags, properties, start, states, arcs
 _INPUT_SYMBOLS, _OUTPUT_SYMBOLS, _ALIGNED = 1, 2, 4
 _EXPANDED_AND_MUTABLE = 3
 _ALIGNMENT = 16
+_ROWS_AT_ONCE = 1 << 14
 # In 32-bit words. A vector state is a final cost and a 64-bit arc count; a const state is a final cost, its
 # first arc and three counts; an arc is input, output, cost and target.
 _VECTOR_STATE, _CONST_STATE, _ARC = 3, 5, 4
@@ -42,10 +43,16 @@ class _Reader(Scanner):
     def string(self) -> str:
         return self.take(self.unpack("<i")[0]).decode(errors="replace")
 
-    def words(self, rows: int, width: int, aligned: bool) -> Array:
+    def columns(self, rows: int, width: int, aligned: bool, wanted: int) -> list[Array]:
+        """The first `wanted` columns of a table of 32-bit words, which is never held whole."""
         if aligned:
             self.take(-self.position % _ALIGNMENT)
-        return np.frombuffer(self.take(4 * rows * width), "<i4").reshape(rows, width)
+        columns = [bytearray() for _ in range(wanted)]
+        for first in range(0, rows, _ROWS_AT_ONCE):
+            words = np.frombuffer(self.take(4 * width * min(rows - first, _ROWS_AT_ONCE)), "<i4")
+            for index, column in enumerate(columns):
+                column += words[index::width].tobytes()
+        return [np.frombuffer(column, "<i4") for column in columns]
 
     def skip_symbols(self) -> None:
         if self.take(4) != _SYMBOLS_MAGIC:
@@ -63,7 +70,7 @@ def _arc_mask(heads: Array, size: int) -> Array:
     return mask
 
 
-def _read_vector(reader: _Reader, states: int) -> tuple[Array, Array, Array]:
+def _read_vector(reader: _Reader, states: int) -> list[Array]:
     data = reader.rest()
     words = np.frombuffer(data, "<i4", len(data) // 4)
     counts, size = words.astype(np.int32, copy=False).view(np.uint32).data, len(words)
@@ -81,15 +88,19 @@ def _read_vector(reader: _Reader, states: int) -> tuple[Array, Array, Array]:
     heads = np.frombuffer(found, np.int64)
     if words[heads + 2].any() or 4 * position != len(data):
         raise reader.error("the counts of states and arcs do not fit the data; the file is damaged")
-    return words[heads], words[heads + 1], words[_arc_mask(heads, size)].reshape(-1, _ARC)
+    table = words[_arc_mask(heads, size)]
+    offsets = np.concatenate([[0], np.cumsum(words[heads + 1], dtype=np.int64)])
+    return [words[heads], offsets, *(table[column::_ARC].copy() for column in range(_ARC))]
 
 
-def _read_const(reader: _Reader, states: int, arcs: int, aligned: bool) -> tuple[Array, Array, Array]:
-    table = reader.words(states, _CONST_STATE, aligned)
-    counts = table[:, 2].astype(np.int64)
-    if (counts < 0).any() or counts.sum() != arcs or (table[:, 1] != np.cumsum(counts) - counts).any():
+def _read_const(reader: _Reader, states: int, arcs: int, aligned: bool) -> list[Array]:
+    finals, firsts, counts = reader.columns(max(states, 0), _CONST_STATE, aligned, 3)
+    offsets = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=offsets[1:])
+    if (counts < 0).any() or offsets[-1] != arcs or (firsts != offsets[:-1]).any():
         raise reader.error("the counts of states and arcs do not fit the data; the file is damaged")
-    return table[:, 0].copy(), counts, reader.words(arcs, _ARC, aligned)
+    del firsts, counts
+    return [finals, offsets, *reader.columns(arcs, _ARC, aligned, _ARC)]
 
 
 def _check(graph: Graph, name: str) -> None:
@@ -135,11 +146,10 @@ def read_graph(rxfilename: str | Path) -> Graph:
             if flags & flag:
                 reader.skip_symbols()
         if kind == "vector":
-            finals, counts, table = _read_vector(reader, states)
+            columns = _read_vector(reader, states)
         else:
-            finals, counts, table = _read_const(reader, states, arcs, version == 1 or bool(flags & _ALIGNED))
-    inputs, outputs, costs, targets = (table[:, column].copy() for column in range(_ARC))
-    offsets = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+            columns = _read_const(reader, states, arcs, version == 1 or bool(flags & _ALIGNED))
+    finals, offsets, inputs, outputs, costs, targets = columns
     graph = Graph(start, offsets, inputs, outputs, costs.view("<f4"), targets, finals.view("<f4"))
     _check(graph, reader.where)
     return graph

@@ -1,5 +1,6 @@
 """Kaldi's final.mdl of a GMM system, and the final.occs beside it."""
 
+import struct
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +19,8 @@ __all__ = ["read_model", "write_model"]
 MAX_DIM = 10_000
 MAX_PDFS = 1_000_000
 MAX_TRANSITION_STATES = 10_000_000
+
+_USUAL_START = b"<DiagGMM> <GCONSTS> FV \4"
 
 
 def _doubles(reader: ObjectReader, ndim: int) -> Array:
@@ -61,7 +64,25 @@ def _fault(weights: Array, means: Array, variances: Array) -> str | None:
     return None
 
 
+def _read_usual_pdf(reader: ObjectReader, dim: int) -> tuple[Array, Array, Array] | None:
+    """A pdf in one piece, if it starts as Kaldi's binary ones do. Token by token is ten times slower."""
+    head = reader.stream.peek(1)[: len(_USUAL_START) + 4]
+    if not reader.binary or head[:-4] != _USUAL_START:
+        return None
+    count = int.from_bytes(head[-4:], "little")
+    shape = struct.pack("<bIbi", 4, count, 4, dim)
+    marks = head, b"<WEIGHTS> FV " + shape[:5], b"<MEANS_INVVARS> FM " + shape, b"<INV_VARS> FM " + shape
+    arrays = []
+    for mark, size in zip((*marks, b"</DiagGMM> "), (count, count, count * dim, count * dim, 0), strict=True):
+        data = reader.take(len(mark) + 4 * size)
+        if not data.startswith(mark):
+            raise reader.error(f"expected {mark.split()[0].decode()} of {count} Gaussians; the file is damaged")
+        arrays.append(np.frombuffer(data, "<f4", size, len(mark)))
+    return arrays[1], arrays[2].reshape(count, dim), arrays[3].reshape(count, dim)
+
+
 def _read_pdf(reader: ObjectReader, dim: int) -> tuple[Array, Array, Array]:
+    """Weights, means times precisions, and precisions."""
     reader.expect("<DiagGMM>", "<DiagGMMBegin>")
     if reader.expect("<GCONSTS>", "<WEIGHTS>") == "<GCONSTS>":
         reader.array(1)
@@ -77,10 +98,7 @@ def _read_pdf(reader: ObjectReader, dim: int) -> tuple[Array, Array, Array]:
             f"means of shape {scaled_means.shape} and variances of shape {precisions.shape}"
             f" for {len(weights)} weights and {dim} dimensions"
         )
-    pdf = weights, scaled_means / precisions, 1 / precisions
-    if fault := _fault(*pdf):
-        raise reader.error(fault)
-    return pdf
+    return weights, scaled_means, precisions
 
 
 def _read_mixtures(reader: ObjectReader) -> Mixtures:
@@ -96,11 +114,18 @@ def _read_mixtures(reader: ObjectReader) -> Mixtures:
     name, pdfs = reader.where, []
     for index in range(reader.count("pdfs", MAX_PDFS)):
         reader.where = f"{name}, pdf {index}"
-        pdfs.append(_read_pdf(reader, dim))
+        pdfs.append(_read_usual_pdf(reader, dim) or _read_pdf(reader, dim))
     if not pdfs:
         raise reader.error("the model has no pdfs")
     offsets = np.cumsum([0, *(len(weights) for weights, _, _ in pdfs)])
-    return Mixtures(offsets, *(np.concatenate(parts) for parts in zip(*pdfs, strict=True)))
+    weights, means, variances = (np.concatenate(parts, dtype=np.float64) for parts in zip(*pdfs, strict=True))
+    means /= variances
+    np.reciprocal(variances, out=variances)
+    if _fault(weights, means, variances) or not np.diff(np.searchsorted(np.flatnonzero(weights), offsets)).all():
+        for index, own in enumerate(map(slice, offsets, offsets[1:])):
+            if fault := _fault(weights[own], means[own], variances[own]):
+                raise InputError(f"{name}, pdf {index}: {fault}")
+    return Mixtures(offsets, weights, means, variances)
 
 
 def _read_occupancy(path: Path, pdfs: int) -> Array:

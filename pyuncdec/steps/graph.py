@@ -41,7 +41,7 @@ def open_graph(
 ) -> tuple[Decoder, dict[int, str]]:
     """A decoder for the graph at `path`, and the symbol table `words`, if one is given."""
     graph, symbols = read_graph(path), read_symbols(words) if words else {}
-    if words and (unknown := set(np.unique(graph.outputs).tolist()) - {0, *symbols}):
+    if words and (unknown := set(np.unique(graph.outputs[graph.outputs != 0]).tolist()) - {0, *symbols}):
         raise InputError(f"{words}: no word has the id {min(unknown)}, which {path} uses")
     try:
         return Decoder(graph, model.transitions.pdf_of, *options, align=align), symbols

@@ -19,8 +19,13 @@ _WIDEST = 1e7
 
 def in_blocks(means: Array, variances: Array) -> Array:
     """Two (G, D) arrays to (G / WIDE_LANES, D, 2, WIDE_LANES)."""
-    blocks = np.stack([means, variances], axis=2).reshape(-1, WIDE_LANES, means.shape[1], 2)
-    return blocks.transpose(0, 2, 3, 1).copy()
+    # NumPy aligns to 16 bytes only, and a load across two cache lines costs double.
+    space = np.empty(2 * means.size + WIDE_LANES, np.float32)
+    first = -space.ctypes.data // space.itemsize % WIDE_LANES
+    blocks = space[first : first + 2 * means.size].reshape(-1, means.shape[1], 2, WIDE_LANES)
+    for index, part in enumerate((means, variances)):
+        blocks[:, :, index] = part.reshape(-1, WIDE_LANES, means.shape[1]).transpose(0, 2, 1)
+    return blocks
 
 
 @kernel
