@@ -76,7 +76,9 @@ def _read_usual_pdf(reader: ObjectReader, dim: int) -> tuple[Array, Array, Array
     for mark, size in zip((*marks, b"</DiagGMM> "), (count, count, count * dim, count * dim, 0), strict=True):
         data = reader.take(len(mark) + 4 * size)
         if not data.startswith(mark):
-            raise reader.error(f"expected {mark.split()[0].decode()} of {count} Gaussians; the file is damaged")
+            raise reader.error(
+                f"expected {mark.split()[0].decode()} of {count} Gaussians; the file is damaged"
+            )
         arrays.append(np.frombuffer(data, "<f4", size, len(mark)))
     return arrays[1], arrays[2].reshape(count, dim), arrays[3].reshape(count, dim)
 
@@ -121,7 +123,10 @@ def _read_mixtures(reader: ObjectReader) -> Mixtures:
     weights, means, variances = (np.concatenate(parts, dtype=np.float64) for parts in zip(*pdfs, strict=True))
     means /= variances
     np.reciprocal(variances, out=variances)
-    if _fault(weights, means, variances) or not np.diff(np.searchsorted(np.flatnonzero(weights), offsets)).all():
+    if (
+        _fault(weights, means, variances)
+        or not np.diff(np.searchsorted(np.flatnonzero(weights), offsets)).all()
+    ):
         for index, own in enumerate(map(slice, offsets, offsets[1:])):
             if fault := _fault(weights[own], means[own], variances[own]):
                 raise InputError(f"{name}, pdf {index}: {fault}")

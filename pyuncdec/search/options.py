@@ -14,7 +14,8 @@ __all__ = ["BestPath", "SearchOptions"]
 class SearchOptions:
     """Pruning and weights. A path costs graph cost + word_penalty a word - acoustic_scale * log-likelihood.
 
-    Each frame keeps the states within `beam` of the best, but at least the `min_active` best and at most `max_active`.
+    Each frame keeps the states within `beam` of the best, and at most the `max_active` best. As in Kaldi, the beam
+    widens from the next frame on when it holds no more than `min_active`, and then keeps that many.
     """
 
     acoustic_scale: float = 1.0

@@ -11,6 +11,7 @@ where they become candidates. A key packs a cost above its arc, so that one inte
 branch that the processor would mispredict.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from pyuncdec.kernels.compiled import bits_of, f32, float_of, inline, kernel, ve
 from pyuncdec.uncertain import Array
 
 u64 = np.uint64
+_intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 ROW = u64(3)
 # A state's row: the serial number of its latest candidate, and where its emitting arcs and all its arcs end.
@@ -30,9 +32,13 @@ _SERIAL, _EMITTING_END, _END = u64(0), u64(1), u64(2)
 _TARGET, _LABEL, _COST = u64(0), u64(1), u64(2)
 
 NUM_TOKENS, NUM_RECORDS, FRAME = range(3)
-OFFSET, WIDTH = range(2)
+OFFSET, WIDTH, REACH = range(3)
 FINISHED, NEEDS_WORK_SPACE, NEEDS_RECORDS, NEGATIVE_CYCLE = 0, -1, -2, -3
 
+WIDEST = 1e30
+
+_BEAM_DELTA = 0.5
+"""Kaldi's beam-delta: by this a beam that min_active has widened may grow in the next frame."""
 _EMPTY = np.iinfo(np.int64).max
 _LAST_SERIAL = 1 << 31
 _LOOK_AHEAD = 12
@@ -49,7 +55,9 @@ class Limits(NamedTuple):
 
 
 class Tokens(NamedTuple):
-    """`counts` is indexed by NUM_TOKENS and so on. `levels` holds the best cost and the width of the last pruning."""
+    """`counts` is indexed by NUM_TOKENS and so on. `levels` holds the best cost, the width of the last pruning,
+    and the beam within which the next frame's candidates must lie.
+    """
 
     states: Array
     costs: Array
@@ -81,7 +89,7 @@ def new_work_space(size: int, serial: Array) -> WorkSpace:
     return WorkSpace._make([*(np.zeros(size, kind) for kind in kinds.split()), serial])
 
 
-@extending.intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic
 def _prefetch(_context: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
@@ -263,7 +271,7 @@ def _lowest(values: Array, count: int) -> float:
 
 
 @vector_kernel
-def _bracket(values: Array, count: int, rank: int, low: float, high: float) -> tuple[float, float]:
+def _bracket(values: Array, count: int, rank: int, low: Any, high: Any) -> tuple[Any, Any]:
     """Two thresholds between `low` and `high`: at most `rank` values reach the first, and at least that the second."""
     for _ in range(24):
         middle, within = f32(0.5) * (low + high), np.int32(0)
@@ -282,19 +290,20 @@ def _prune(
     """Makes the candidates within the limits the new tokens."""
     states, costs, traces, counts, levels = tokens
     keys, values, used = work.keys, work.values, counts[NUM_RECORDS]
-    cutoff, worst, within = best + limits.beam, best, 0
+    cutoff, reach, within = best + limits.beam, limits.beam, 0
+    worst: Any = best
     for j in range(count):
         values[j] = _cost(keys[j])
         worst, within = max(worst, values[j]), within + (values[j] <= cutoff)
     if within > limits.max_active:
         cutoff = _bracket(values, count, limits.max_active, best, min(cutoff, worst))[0]
-    elif within < limits.min_active:
-        cutoff = max(
-            cutoff,
-            _bracket(values, count, limits.min_active, cutoff, worst)[1]
-            if count > limits.min_active
-            else worst,
-        )
+    elif count <= limits.min_active:
+        cutoff, reach = max(cutoff, worst), f32(WIDEST)
+    elif within <= limits.min_active:
+        above = _bracket(values, count, limits.min_active, cutoff, worst)[1]
+        for j in range(count):
+            cutoff = max(cutoff, values[j] if values[j] <= above else cutoff)
+        reach = cutoff - best + f32(_BEAM_DELTA)
     kept = u64(0)
     for j in range(count):
         if keys[j] & (values[j] <= cutoff):
@@ -303,7 +312,7 @@ def _prune(
         states[kept], costs[kept], traces[kept] = work.states[j], values[j] - best, work.traces[j]
         kept += u64(values[j] <= cutoff)
     counts[NUM_TOKENS], counts[NUM_RECORDS], counts[FRAME] = kept, used, frame
-    levels[OFFSET], levels[WIDTH] = levels[OFFSET] + best, cutoff - best
+    levels[OFFSET], levels[WIDTH], levels[REACH] = levels[OFFSET] + best, cutoff - best, reach
 
 
 @kernel
@@ -319,13 +328,14 @@ def _step(
         state, work.serial[0] = 0, 1
         while state < len(program) - 3:
             program[state], state = 0, np.int64(program[state + 2])
-    frame, used, last = tokens.counts[FRAME] + 1, tokens.counts[NUM_RECORDS], tokens.levels[WIDTH]
-    count = branches = np.int64(0)
-    low, growth = f32(-np.inf), _MARGIN
+    frame, used = tokens.counts[FRAME] + 1, tokens.counts[NUM_RECORDS]
+    last, reach = tokens.levels[WIDTH], f32(tokens.levels[REACH])
+    count: Any = np.int64(0)
+    low, growth, branches = f32(-np.inf), _MARGIN, count
     while True:
         # The band is widened until it holds all that the limits would keep, so the guess changes no result.
-        width = f32(last * (1 + growth)) if growth < 2 else f32(1e30)
-        high = best + (min(width, limits.beam) if last <= limits.beam and low < best + limits.beam else width)
+        width = min(f32(last * (1 + growth)), reach) if growth < 2 else reach
+        high = best + width
         count, branches = _admit(program, work, offers, low, high, count, branches)
         count, branches, used = _follow_epsilons(
             program, work, records, limits.penalty, high, count, branches, used, frame
@@ -333,8 +343,10 @@ def _step(
         if count < 0 or used + count > len(records):
             work.serial[0] += len(work.keys)
             return count if count < 0 else NEEDS_RECORDS
-        if count > limits.max_active or (
-            high >= best + limits.beam and (count >= limits.min_active or growth >= 2)
+        if (
+            width == reach
+            or count > limits.max_active
+            or (width >= limits.beam and count > limits.min_active)
         ):
             break
         low, growth = high, 3 * growth
@@ -353,6 +365,7 @@ def advance(
     At frame -1 it first enters the start state.
     """
     taken = 0
+    offers: Any
     while taken < len(scores) or tokens.counts[FRAME] < 0:
         if tokens.counts[FRAME] < 0:
             work.offer_costs[0], work.offer_traces[0], offers = 0, -1, np.int64(1)

@@ -10,7 +10,6 @@ from pyuncdec.uncertain import Array
 
 _FIRST_RECORDS = 1 << 16
 _FIRST_WORK_SPACE = 1 << 12
-_WIDEST = 1e30
 
 
 class TokenGraph:
@@ -40,12 +39,12 @@ class TokenSearch:
     def __init__(self, graph: TokenGraph, options: SearchOptions) -> None:
         self._graph = graph
         weights = np.array(
-            [options.acoustic_scale, options.word_penalty, min(options.beam, _WIDEST)], np.float32
+            [options.acoustic_scale, options.word_penalty, min(options.beam, kernels.WIDEST)], np.float32
         )
         most = min(int(options.max_active), 2**31 - 1)
-        self._limits = kernels.Limits(*weights, min(int(options.min_active), most), most)
+        self._limits = kernels.Limits._make([*weights, min(int(options.min_active), most), most])
         columns = (np.empty(0, kind) for kind in (np.uint32, np.float32, np.int32))
-        self._tokens = kernels.Tokens(*columns, np.zeros(3, np.int64), np.zeros(2))
+        self._tokens = kernels.Tokens._make([*columns, np.zeros(3, np.int64), np.zeros(3)])
         self._records = np.empty((_FIRST_RECORDS, 3), np.int32)
 
     @property
@@ -53,7 +52,8 @@ class TokenSearch:
         return slice(self._tokens.counts[kernels.NUM_TOKENS])
 
     def begin(self) -> None:
-        self._tokens.counts[:], self._tokens.levels[:] = (0, 0, -1), (0, self._limits.beam)
+        reach = kernels.WIDEST if self._limits.min_active else self._limits.beam
+        self._tokens.counts[:], self._tokens.levels[:] = (0, 0, -1), (0, self._limits.beam, reach)
         self.advance(np.zeros((0, 1), np.float32))
 
     def advance(self, scores: Array) -> None:
@@ -61,9 +61,8 @@ class TokenSearch:
         first = max(counts[kernels.FRAME], 0)
         while True:
             if len(self._tokens.states) < (size := len(graph.work.keys)):
-                self._tokens = kernels.Tokens(
-                    *(np.resize(a, size) for a in self._tokens[:3]), *self._tokens[3:]
-                )
+                longer = (np.resize(column, size) for column in self._tokens[:3])
+                self._tokens = kernels.Tokens._make([*longer, *self._tokens[3:]])
             rest = scores[max(counts[kernels.FRAME], 0) - first :]
             match kernels.advance(graph.program, self._tokens, graph.work, self._records, rest, self._limits):
                 case kernels.NEEDS_WORK_SPACE:

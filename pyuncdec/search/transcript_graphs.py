@@ -59,7 +59,8 @@ class _Speller:
         stride, ahead = self._lexicon.num_states, [*words, -1]
         leaving: dict[int, list[_PhoneArc]] = {}
         finished: dict[int, int] = {}
-        arcs, final_costs, stack = [], [], [self._lexicon.start]
+        arcs: list[list[_PhoneArc]] = []
+        final_costs, stack = [], [self._lexicon.start]
         while stack:
             node = stack[-1]
             said, state = divmod(node, stride)

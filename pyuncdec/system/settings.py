@@ -49,7 +49,7 @@ class SearchSettings:
     """Every pair of a language-model weight and a word penalty is tried on development data.
 
     The acoustic scale is 1 / weight, as in Kaldi. beam: in log-likelihood units, or null for no pruning.
-    min_active: so many states are kept even outside the beam.
+    min_active: the beam widens to keep so many states.
     first_pass: the weight and penalty of the search that an adaptive rule learns from.
     """
 

@@ -118,6 +118,58 @@ def test_limits_bound_the_states_that_are_scored():
     assert asked[0] > 2 * asked[1] and asked[0] > 4 * asked[2]
 
 
+def plain_beam_search(graph, scores, options):
+    """The lowest cost after the last frame, with the pruning that SearchOptions describes."""
+    arcs = list(zip(graph.sources, graph.targets, graph.inputs, graph.costs.tolist(), strict=True))
+
+    def settle(costs, reach):
+        best = min(costs.values())
+        for _ in range(graph.num_states):
+            for source, target, label, cost in arcs:
+                if not label and source in costs:
+                    costs[target] = min(costs.get(target, np.inf), costs[source] + cost)
+        ranked = sorted((state for state in costs if costs[state] <= best + reach), key=costs.get)
+        keep, reach = sum(costs[state] <= best + options.beam for state in ranked), options.beam
+        if len(ranked) <= options.min_active:
+            keep, reach = len(ranked), np.inf
+        elif keep <= options.min_active:
+            keep, reach = options.min_active, max(reach, costs[ranked[options.min_active - 1]] - best) + 0.5
+        return {state: costs[state] for state in ranked[: min(keep, options.max_active)]}, reach
+
+    costs, reach = settle({graph.start: 0.0}, np.inf if options.min_active else options.beam)
+    for row in scores:
+        old, costs = costs, {}
+        for source, target, label, cost in arcs:
+            if label and source in old:
+                costs[target] = min(costs.get(target, np.inf), old[source] + cost - row[label - 1])
+        costs, reach = settle(costs, reach)
+    return min(costs.values())
+
+
+@given(seed=st.integers(0, 1000), beam=st.floats(0.1, 9), least=st.integers(0, 20), spare=st.integers(1, 20))
+def test_the_limits_keep_exactly_the_best_states(seed, beam, least, spare):
+    rng, states = np.random.default_rng(seed), np.arange(30)
+    sources, targets = np.r_[states, rng.choice(states, 60)], np.r_[states, rng.choice(states, 60)]
+    labels = np.where((sources < targets) & (rng.random(90) < 0.4), 0, rng.integers(1, 41, 90))
+    arcs = np.column_stack([sources, targets, labels, rng.integers(0, 3, 90), rng.uniform(0.1, 2, 90)])
+    graph, scores = Graph.from_arcs(arcs, np.zeros(30)), rng.normal(0, 3, (25, 40))
+    options = SearchOptions(beam=beam, max_active=least + spare, min_active=least)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tokens, "_FIRST_WORK_SPACE", 2)
+        patch.setattr(tokens, "_FIRST_RECORDS", 2)
+        found = Decoder(graph, np.arange(-1, 40), options).decode(Selective(scores))
+    assert found.cost == pytest.approx(plain_beam_search(graph, scores, options), abs=1e-3)
+
+
+def test_the_numbering_of_candidates_can_start_again():
+    graph, pdf_of = word_loop()
+    scorer = Selective(np.random.default_rng(0).normal(0, 3, (60, len(pdf_of))))
+    decoder = Decoder(graph, pdf_of, SearchOptions(beam=9))
+    first, serial = decoder.decode(scorer), decoder._searches[0]._graph.work.serial
+    serial[0] = 2**31 - 100
+    assert decoder.decode(scorer) == first and serial[0] < 10_000
+
+
 def test_a_long_utterance_survives_compaction(monkeypatch):
     monkeypatch.setattr(tokens, "_FIRST_RECORDS", 8)
     graph, pdf_of = word_loop()

@@ -50,7 +50,7 @@ def _fields(data: bytes, offset: int, count: int, widths: list[int]) -> tuple[li
 
 def _parents(firsts: Array, limit: int) -> Array:
     """The record above each child, given where each record's children begin."""
-    counts = np.diff(firsts.astype(np.int64))
+    counts: Array = np.diff(firsts.astype(np.int64))
     if firsts[0] or counts.min() < 0 or firsts[-1] > limit:
         raise ValueError
     return np.repeat(np.arange(len(counts), dtype=np.int32), counts)
@@ -138,7 +138,7 @@ def cut_trigram(model: Trigram, words: Collection[str], size: int) -> Ngrams:
     count, start = len(model.vocabulary), model.vocabulary.index(START)
     wanted = np.array([word in words or word in (START, END) for word in model.vocabulary])
     ones = model.orders[0]
-    twos, threes = (_only(order, wanted[order.words].all(axis=1)) for order in model.orders[1:])
+    twos, threes = (_only(order, np.all(wanted[order.words], axis=1)) for order in model.orders[1:])
     index = _Bigrams(twos, count)
     threes = _only(threes, (index.find(threes.words[:, :2]) >= 0) & (index.find(threes.words[:, 1:]) >= 0))
     heads, tails = index.find(threes.words[:, :2]), index.find(threes.words[:, 1:])
