@@ -327,7 +327,7 @@ def _step(
     if work.serial[0] > _LAST_SERIAL:
         state, work.serial[0] = 0, 1
         while state < len(program) - 3:
-            program[state], state = 0, np.int64(program[state + 2])
+            program[state], state = 0, np.int64(program[state + 2])  # type: ignore[assignment]
     frame, used = tokens.counts[FRAME] + 1, tokens.counts[NUM_RECORDS]
     last, reach = tokens.levels[WIDTH], f32(tokens.levels[REACH])
     count: Any = np.int64(0)
