@@ -106,3 +106,19 @@ def test_fingerprint_follows_tables_and_files(wav, form):
     assert before == data.subset(["a"]).fingerprint() != segmented(form.format(wav), a="r 0 2").fingerprint()
     soundfile.write(wav, RAMP[:10], 8000)
     assert data.fingerprint() != before
+
+
+@pytest.mark.parametrize(
+    "sizes, n, by_speaker, expected",
+    [
+        ([1] * 7, 3, False, [3, 2, 2]),
+        ([1] * 5, 2, True, [3, 2]),
+        ([9, 1, 1, 1, 1, 1], 3, True, [9, 3, 2]),
+        ([1, 1, 1, 1, 6, 6], 3, True, [4, 6, 6]),
+    ],
+)
+def test_split_cuts_where_kaldi_does(sizes, n, by_speaker, expected):
+    """Worked through split_scp.pl's rule."""
+    utt2spk = {f"{name}-{index}": str(name) for name, size in enumerate(sizes) for index in range(size)}
+    parts = DataDir.from_tables({"utt2spk": utt2spk}).split(n, by_speaker)
+    assert [len(part.utterances) for part in parts] == expected

@@ -8,14 +8,14 @@ import os
 import re
 import shlex
 import stat
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.datadir.segments import parse_segment
+from pyuncdec.io.datadir.split import even_edges, speaker_edges
 from pyuncdec.io.text import read_map, split_fields, write_map
 
 if TYPE_CHECKING:
@@ -132,11 +132,14 @@ class DataDir:
         return DataDir(tables, self.path)
 
     def split(self, n: int, by_speaker: bool = False) -> list[DataDir]:
-        """Contiguous parts of about equally many utterances: `n`, or fewer if some would be empty."""
+        """The contiguous parts that Kaldi's split_data.sh makes: `n`, or fewer if some would be empty."""
         if n < 1:
             raise InputError(f"cannot split {self.path} into {n} parts")
         units = list(self.spk2utt.values()) if by_speaker else [[key] for key in self.utterances]
-        edges = _balanced_edges([len(unit) for unit in units], min(n, len(units)))
+        if not units:
+            return []
+        parts = min(n, len(units))
+        edges = speaker_edges(list(map(len, units)), parts) if by_speaker else even_edges(len(units), parts)
         return [
             self.subset(key for unit in units[first:last] for key in unit)
             for first, last in zip(edges, edges[1:], strict=False)
@@ -215,16 +218,3 @@ def _possible_files(source: str) -> list[str]:
         return shlex.split(source[:-1]) if re.search(r"""['"\\]""", source) else source[:-1].split()
     except ValueError:
         return source[:-1].split()
-
-
-def _balanced_edges(sizes: Sequence[int], parts: int) -> list[int]:
-    """Where to cut `sizes` into `parts` runs, none empty, each near an equal share of what is left."""
-    before = [0, *accumulate(sizes)]
-    edges = [0]
-    for left in range(parts, 0, -1):
-        goal = before[edges[-1]] + (before[-1] - before[edges[-1]]) / left
-        edge = edges[-1] + 1
-        while edge < len(sizes) - left + 1 and abs(before[edge + 1] - goal) <= abs(before[edge] - goal):
-            edge += 1
-        edges.append(edge)
-    return edges

@@ -1,0 +1,1 @@
+"""Linear transforms of features that are estimated from alignments: LDA, MLLT and fMLLR."""
