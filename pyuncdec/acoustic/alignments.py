@@ -33,3 +33,8 @@ def phone_starts(transitions: TransitionModel, alignment: Array) -> Array:
     if (np.repeat(phones[starts], np.diff(starts, append=len(phones))) != phones).any():
         raise UtteranceError("its alignment is no path through the HMMs of the model")
     return starts
+
+
+def phone_windows(phones: Array, width: int, centre: int) -> Array:
+    """(N, width) each of N phones at `centre` among its neighbours, with 0 beyond the ends."""
+    return np.lib.stride_tricks.sliding_window_view(np.pad(phones, (centre, width - 1 - centre)), width)
