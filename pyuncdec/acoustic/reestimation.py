@@ -64,7 +64,9 @@ def update_mixtures(
     kept[np.lexsort((-weights, owner))[old.offsets[:-1]]] = True
     owner, weights = owner[kept], np.maximum(weights[kept], _MIN_WEIGHT)
     offsets = np.searchsorted(owner, np.arange(old.num_pdfs + 1))
-    return Mixtures(offsets, weights / np.bincount(owner, weights)[owner], means[kept], variances[kept], occupancy)
+    return Mixtures(
+        offsets, weights / np.bincount(owner, weights)[owner], means[kept], variances[kept], occupancy
+    )
 
 
 def update_transitions(old: TransitionModel, counts: Array) -> TransitionModel:

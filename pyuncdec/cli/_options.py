@@ -60,6 +60,9 @@ class Parser(argparse.ArgumentParser):
         for index, word in enumerate(words):
             if word == "--":
                 break
+            # Kaldi's scripts take other programs' options as one value: --cmvn-opts "--norm-vars=true".
+            if word.endswith("-opts") and word in self._option_string_actions and words[index + 1 :]:
+                words[index : index + 2] = [f"{word}={words[index + 1]}"]
             name = word.partition("=")[0]
             if word.startswith("--") and " " not in name and name not in self._option_string_actions:
                 self.error(f"unknown option {name}; {suggest(name, self._option_string_actions)}")

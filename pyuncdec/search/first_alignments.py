@@ -32,7 +32,9 @@ def _random_path(graph: Graph, frames: int, rng: np.random.Generator) -> list[tu
     return None
 
 
-def equal_alignment(graph: Graph, transitions: TransitionModel, frames: int, rng: np.random.Generator) -> Array:
+def equal_alignment(
+    graph: Graph, transitions: TransitionModel, frames: int, rng: np.random.Generator
+) -> Array:
     """(frames,) a random path through a graph without epsilon inputs, whose states share the frames equally."""
     for _ in range(_TRIES):
         path = np.array(_random_path(graph, frames, rng) or [], np.int32).reshape(-1, 2)
@@ -80,4 +82,6 @@ class AlignmentConverter:
         phones, sources, targets, _ = self._old.table[alignment].T
         windows = phone_windows(phones[starts], self._tree.width, self._tree.centre)
         ids = np.array([self._ids_of(window) for window in windows.tolist()])
-        return ids[np.repeat(np.arange(len(starts)), np.diff(starts, append=len(alignment))), sources, targets]
+        return ids[
+            np.repeat(np.arange(len(starts)), np.diff(starts, append=len(alignment))), sources, targets
+        ]

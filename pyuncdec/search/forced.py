@@ -47,7 +47,7 @@ def _with_dead_end(graph: Graph) -> Graph:
     size, finals = graph.num_states, np.flatnonzero(np.isfinite(graph.final_costs))
     arcs = np.column_stack([graph.sources, graph.targets, graph.inputs, graph.outputs, graph.costs])
     joins = [(state, size + graph.start, 0, 0, graph.final_costs[state]) for state in finals]
-    arcs = np.concatenate([arcs, arcs + (size, size, 0, 0, 0), np.reshape(joins, (-1, 5))])
+    arcs = np.concatenate([arcs, arcs + (size, size, 0, 0, 0), np.array(joins).reshape(-1, 5)])
     return Graph.from_arcs(arcs, np.append(graph.final_costs, np.full(size, np.inf)), graph.start)
 
 

@@ -4,6 +4,8 @@ Every token that survives a frame leaves a record of its arc and of the record b
 live tokens are the first rows of `tokens` and `token_costs`, whose costs are relative to the best so far.
 """
 
+from typing import Any
+
 import numpy as np
 
 from pyuncdec.acoustic.posteriors import TILE, TileScorer, score_tile
@@ -82,7 +84,7 @@ class Search:
 
 
 @inline
-def _cutoff(costs: Array, count: int, within: float, min_active: int) -> float:
+def _cutoff(costs: Array, count: int, within: Any, min_active: int) -> Any:
     """`within`, or the cost of the last of the `min_active` best tokens if that is more."""
     if count <= min_active:
         return f32(_HUGE / 2)

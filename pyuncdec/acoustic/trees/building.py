@@ -53,15 +53,21 @@ def _by_value(moments: Array, rows: Array, places: Array, size: int) -> Array:
 class _Questions:
     """What may be asked about each key, as (questions, values) truth tables."""
 
-    def __init__(self, statistics: TreeStatistics, about_phones: Sequence[Sequence[int]], classes: int) -> None:
+    def __init__(
+        self, statistics: TreeStatistics, about_phones: Sequence[Sequence[int]], classes: int
+    ) -> None:
         self._statistics = statistics
-        phone_sets = [frozenset(each) for each in sorted({tuple(sorted(each)) for each in about_phones if each})]
+        phone_sets = [
+            frozenset(each) for each in sorted({tuple(sorted(each)) for each in about_phones if each})
+        ]
         self._sets = {PDF_CLASS: [frozenset(range(last)) for last in range(1, classes)]}
         self._sets |= dict.fromkeys(range(statistics.events.shape[1] - 1), phone_sets)
         self._tables = {}
         for key, sets in self._sets.items():
             values = np.arange(statistics.events[:, key].max() + 1)
-            self._tables[key] = np.array([np.isin(values, list(each)) for each in sets]).reshape(-1, len(values))
+            self._tables[key] = np.array([np.isin(values, list(each)) for each in sets]).reshape(
+                -1, len(values)
+            )
 
     def best(self, rows: Array) -> tuple[float, int, frozenset[int]]:
         """The gain, the key and the values of the best question about these rows."""
@@ -87,7 +93,11 @@ class _Questions:
 
 
 def _grow(
-    statistics: TreeStatistics, questions: _Questions, open_leaves: list[_Branch], splits: int, min_gain: float
+    statistics: TreeStatistics,
+    questions: _Questions,
+    open_leaves: list[_Branch],
+    splits: int,
+    min_gain: float,
 ) -> float:
     """Makes up to `splits` splits, and returns the smallest gain among them."""
     waiting: list[tuple[float, int, _Branch]] = []

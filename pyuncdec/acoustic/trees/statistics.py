@@ -34,7 +34,9 @@ class TreeStatistics:
         total = None
         for part in parts:
             pair = [part] if total is None else [total, part]
-            events, rows = np.unique(np.concatenate([each.events for each in pair]), axis=0, return_inverse=True)
+            events, rows = np.unique(
+                np.concatenate([each.events for each in pair]), axis=0, return_inverse=True
+            )
             moments = np.zeros((len(events), part.moments.shape[1]))
             for each, own in zip(pair, np.split(rows.ravel(), [len(pair[0].events)]), strict=False):
                 add_rows(moments, own, each.moments)

@@ -1,0 +1,1 @@
+"""Kaldi's GMM recipes: forced alignment, and Viterbi training of monophones, triphones, LDA + MLLT and SAT."""
