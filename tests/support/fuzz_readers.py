@@ -3,6 +3,7 @@
 python tests/support/fuzz_readers.py SCRATCH_DIR ROUNDS
 """
 
+import gzip
 import logging
 import random
 import resource
@@ -16,6 +17,7 @@ import soundfile
 
 from pyuncdec.acoustic.model import AcousticModel, HmmState, Mixtures, TransitionModel
 from pyuncdec.errors import InputError
+from pyuncdec.io.alignments import alignment_writer, read_alignments
 from pyuncdec.io.arrays import read_arrays, write_arrays
 from pyuncdec.io.audio import read_audio
 from pyuncdec.io.features import read_features
@@ -92,6 +94,13 @@ def _sound_files(path):
     for container, subtype in [("WAV", "PCM_16"), ("WAV", "FLOAT"), ("FLAC", "PCM_16"), ("NIST", "PCM_16")]:
         soundfile.write(path, values / 9, 8000, subtype, format=container)
         yield read_audio
+    with alignment_writer(path) as write:
+        write("a", np.arange(1, 9))
+        write("b", np.arange(1, 4))
+    packed = path.read_bytes()
+    for form in packed, gzip.decompress(packed), b"a 1 2 3 \nb 4 \n":
+        path.write_bytes(form)
+        yield lambda path: list(read_alignments(path))
     write_arrays(path, {"values": values})
     yield read_arrays
     path.write_text("a: &a {b: [1e-3, 'x'], c: 2020-01-01}\nd:\n  - <<: *a\n    e: 0x1f\n")
