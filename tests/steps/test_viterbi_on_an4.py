@@ -64,4 +64,6 @@ def test_models_from_a_flat_start_hear_the_phones_where_kaldis_do(an4, data, tmp
         return np.concatenate([table[each, 0] for _, each in sorted(alignments(alignment_dir).items())])
 
     expected = phones(an4 / "exp/tri1", an4 / "exp/tri1/ali_test")
-    assert (phones(tmp_path / "tri", tmp_path / "tri") == expected).mean() > 0.7
+    run("train-mono", "--nj=1", "--num-iters=1", *inputs, tmp_path / "equal")
+    trained, equal = ((phones(tmp_path / name, tmp_path / name) == expected).mean() for name in ("tri", "equal"))
+    assert trained > equal + 0.2
