@@ -77,7 +77,7 @@ def test_like_leaves_are_merged_where_no_one_question_joins_them():
 def test_the_roots_say_what_is_shared_and_split_and_leaves_come_in_eights():
     varied = statistics(lambda left, phone, right, pdf_class: 5.0 * np.array([left, right, pdf_class]))
     roots = [((1, 2), True, False), ((3,), False, False), ((4, 5), True, True)]
-    tree, _ = build_tree(varied, 1, roots, QUESTIONS, TOPOLOGIES, 21, cluster_threshold=1.0)
+    tree, _ = build_tree(varied, 1, roots, QUESTIONS, TOPOLOGIES, 21, cluster_threshold=1.0, min_gain=10)
     assert [len(tree.pdfs({1: phone})) for phone in PHONES] == [1, 1, 2, 13, 13]
     with pytest.raises(InputError, match="each phone of the topology once"):
         build_tree(varied, 1, roots[1:], QUESTIONS, TOPOLOGIES, 21)

@@ -65,5 +65,7 @@ def test_models_from_a_flat_start_hear_the_phones_where_kaldis_do(an4, data, tmp
 
     expected = phones(an4 / "exp/tri1", an4 / "exp/tri1/ali_test")
     run("train-mono", "--nj=1", "--num-iters=1", *inputs, tmp_path / "equal")
-    trained, equal = ((phones(tmp_path / name, tmp_path / name) == expected).mean() for name in ("tri", "equal"))
+    trained, equal = (
+        (phones(tmp_path / name, tmp_path / name) == expected).mean() for name in ("tri", "equal")
+    )
     assert trained > equal + 0.2

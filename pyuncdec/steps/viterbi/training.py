@@ -227,7 +227,9 @@ class _Training(Experiment):
             for job in range(self.jobs, 0, -1):
                 own = SpeakerShare(directory, self.matrix, self.transforms, Share(job, self.jobs))
                 jobs.write_transforms(directory / f"trans.{job}", own.transforms)
-        write_model(directory / "final.mdl", model)
+        for suffix in ".occs", ".mdl":
+            if path.with_suffix(suffix).exists():
+                copy_file(path.with_suffix(suffix), directory / f"final{suffix}")
 
     def stages(self) -> list[Stage]:
         """Numbered so that Kaldi's --stage means the same here."""
