@@ -19,7 +19,8 @@ _TRIES = 10  # As Kaldi's align-equal-compiled.
 def _random_path(graph: Graph, frames: int, rng: np.random.Generator) -> list[tuple[int, int]] | None:
     """Pairs of an input label and that of the self-loop which follows it, or 0. None if `frames` are too few."""
     offsets, inputs, targets = graph.offsets.tolist(), graph.inputs.tolist(), graph.targets.tolist()
-    path, state = [], graph.start
+    path: list[tuple[int, int]] = []
+    state = graph.start
     for chance in rng.random(frames + 1).tolist():
         onward = [arc for arc in range(offsets[state], offsets[state + 1]) if targets[arc] != state]
         is_final = bool(graph.final_costs[state] < np.inf)
