@@ -3,10 +3,13 @@
 A matrix has Kaldi's layout: (outputs, inputs), or (outputs, inputs + 1) with the offset last.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pyuncdec.component import require
 from pyuncdec.dynamics.context import filter_frames
+from pyuncdec.dynamics.correlation import error_filters
 from pyuncdec.features.blocks import frame_blocks, joined
 from pyuncdec.features.linear import symmetric
 from pyuncdec.uncertain import Array, UncertainFeatures
@@ -52,27 +55,37 @@ def _covariance(spliced: Array, taps: Array, full: bool) -> Array:
 
 
 def transform(
-    features: UncertainFeatures, matrix: Array, left: int = 0, right: int = 0, full: bool = False
+    features: UncertainFeatures,
+    matrix: Array,
+    left: int = 0,
+    right: int = 0,
+    full: bool = False,
+    correlation: Sequence[float] = (),
 ) -> UncertainFeatures:
     """Splices (T, D) features, if there is context, and transforms them. The spliced covariance is never formed.
 
     The moments are exact for independent frames. `compose` a chain of matrices first: with `full` false, the
     result has lost the correlations that a further transform would need.
+    correlation: of the errors of frames 1, 2, ... apart, as in `filter_frames`.
     """
     _check_context(left, right)
     (frames, dim), context = features.mean.shape, np.arange(-left, right + 1)
     dtype = np.result_type(features.mean, np.float32)
     weights, offset = _parts(matrix.astype(dtype), len(context) * dim)
     taps = np.ascontiguousarray(weights.T).reshape(len(context), dim, -1)
+    spreading = error_filters(np.eye(len(context)), correlation).astype(dtype)
+    taps, more = np.tensordot(spreading.T, taps, 1), (spreading.shape[1] - len(context)) // 2
 
     def of_block(block: slice) -> UncertainFeatures:
-        sources = np.clip(np.arange(*block.indices(frames))[:, None] + context, 0, frames - 1)
-        mean = features.mean[sources].reshape(-1, weights.shape[1]) @ weights.T + offset
+        reached = np.arange(*block.indices(frames))[:, None] + np.arange(-left - more, right + more + 1)
+        sources = np.clip(reached, 0, frames - 1)
+        mean = features.mean[sources[:, more : more + len(context)]].reshape(-1, weights.shape[1]) @ weights.T
+        mean += offset
         if features.covariance is None:
             return UncertainFeatures(mean)
         covariance = _covariance(features.covariance[sources], taps, full)
         # Repeats of an edge frame are one variable, so their taps add.
-        for t in np.flatnonzero(sources[:, -1] - sources[:, 0] < left + right):
+        for t in np.flatnonzero(sources[:, -1] - sources[:, 0] < len(taps) - 1):
             own, starts = np.unique(sources[t], return_index=True)
             covariance[t] = _covariance(features.covariance[own][None], np.add.reduceat(taps, starts), full)[
                 0

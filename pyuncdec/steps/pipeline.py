@@ -23,7 +23,10 @@ _Utterances = Iterable[tuple[str, UncertainFeatures]]
 
 @dataclass(frozen=True, eq=False)
 class Pipeline:
-    """skip_dims: those that CMVN leaves alone. lda: if given, it and splicing take the place of the deltas."""
+    """skip_dims: those that CMVN leaves alone. lda: if given, it and splicing take the place of the deltas.
+
+    correlation: of the errors of frames 1, 2, ... apart.
+    """
 
     norm_means: bool = False
     norm_vars: bool = False
@@ -33,6 +36,7 @@ class Pipeline:
     left: int = 4
     right: int = 4
     lda: Array | None = None
+    correlation: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         require(self.norm_means or not self.norm_vars, "--norm-vars needs --norm-means")
@@ -67,12 +71,12 @@ class Pipeline:
             if fmllr is None and not self.delta_order:
                 return features if full else features.diagonal()
             if fmllr is None:
-                return filter_frames(features, filters, full)
+                return filter_frames(features, filters, full, self.correlation)
             matrix = np.kron(filters, np.eye(features.dim))
             left = right = filters.shape[1] // 2
         if fmllr is not None:
             matrix = compose(matrix, fmllr, (left + 1 + right) * features.dim)
-        return transform(features, matrix, left, right, full)
+        return transform(features, matrix, left, right, full, self.correlation)
 
 
 def _options(path: Path, defaults: dict[str, Any]) -> dict[str, Any]:

@@ -84,3 +84,12 @@ def test_overlap_correlation_is_that_of_white_noise():
     power = (power - power.mean(axis=0)) / power.std(axis=0)
     sampled = [np.mean(power[lag:] * power[:-lag]) for lag in (1, 2)]
     np.testing.assert_allclose(overlap_correlation(features.framing(8000)), sampled, atol=0.02)
+
+
+@given(st.integers(1, 30), st.booleans())
+def test_a_transform_that_amounts_to_deltas_treats_correlated_errors_alike(frames, full):
+    features = random_features(np.random.default_rng(frames), frames, full)
+    deltas = Deltas(covariance="full" if full else "diagonal", frame_correlation=(0.6, 0.2))
+    found = transform(features, np.kron(deltas.filters, np.eye(2)), 4, 4, full, deltas.frame_correlation)
+    np.testing.assert_allclose(found.mean, deltas.apply(features).mean, atol=1e-9)
+    np.testing.assert_allclose(found.covariance, deltas.apply(features).covariance, atol=1e-9)
