@@ -13,6 +13,7 @@ LAYERS = [
     {"recipe", "kaldi", "align", "front_end_training"},
     {"cli", "__main__"},
 ]
+READS_ITS_WEIGHTS = "pyuncdec/enhance/neural/weights.py"
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 
 
@@ -37,7 +38,8 @@ def parts(root):
     found = {}
     for path in (root / "pyuncdec").rglob("*.py"):
         own = path.relative_to(root).parts[1].removesuffix(".py")
-        found.setdefault(own, set()).update(named_parts(path.read_text()) - {own})
+        allowed = {"io"} if path.relative_to(root).as_posix() == READS_ITS_WEIGHTS else set()
+        found.setdefault(own, set()).update(named_parts(path.read_text()) - {own} - allowed)
     return found
 
 

@@ -32,6 +32,7 @@ KINDS = {
             "ica": "Ica",
             "mask": "Mask",
             "mwf": "MultichannelWiener",
+            "neural": "Neural",
             "none": "NoFrontEnd",
             "specsub": "SpectralSubtraction",
             "stft_posterior": "StftPosterior",

@@ -31,9 +31,10 @@ class Source:
     archive: Archive | None = None
     file_host: str = "https://raw.githubusercontent.com"
     archive_host: str = "https://github.com"
+    renamed: dict[str, str] = field(default_factory=dict)  # path: the name that it has in the repository
 
     def file_url(self, name: str) -> str:
-        return f"{self.file_host}/{self.repository}/{self.commit}/{quote(self.upstream + name)}"
+        return f"{self.file_host}/{self.repository}/{self.commit}/{quote(self.upstream + self.renamed.get(name, name))}"
 
     @property
     def archive_url(self) -> str:
@@ -41,8 +42,8 @@ class Source:
 
 
 @cache
-def read_catalogue() -> dict[str, Source]:
-    entries = read_yaml(Path(__file__).with_suffix(".yaml"))["sources"]
+def read_catalogue(name: str = "catalogue") -> dict[str, Source]:
+    entries = read_yaml(Path(__file__).with_name(f"{name}.yaml"))["sources"]
     return {
         name: Source(**entry | {"archive": Archive(**entry["archive"]) if "archive" in entry else None})
         for name, entry in entries.items()

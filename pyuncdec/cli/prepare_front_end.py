@@ -1,0 +1,24 @@
+"""Make the material that the neural front end is trained on: labelled speech, recognisers and noise.
+
+What the sources directory lacks of LibriSpeech's train-clean-5 and of the training noise is downloaded.
+"""
+
+import argparse
+from pathlib import Path
+
+from pyuncdec.cli._options import Parser, positive_int
+
+
+def configure(parser: Parser) -> None:
+    parser.add_argument(
+        "--sources", type=Path, required=True, metavar="DIR", help="where the open audio is kept"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    parser.add_argument("--noise-clips", type=positive_int, metavar="N", help="of 6 s each (default: 1800)")
+    parser.add_argument("out", type=Path, metavar="MATERIAL-DIR")
+
+
+def run(args: argparse.Namespace) -> None:
+    from pyuncdec.front_end_training.stages import NOISE_CLIPS, prepare
+
+    prepare(args.sources, args.out, args.seed, args.noise_clips or NOISE_CLIPS)

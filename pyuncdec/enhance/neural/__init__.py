@@ -1,0 +1,104 @@
+"""A small trained network that estimates the clean speech, and how far to trust the estimate."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from pyuncdec.component import Features, FrontEnd, Utterance, require
+from pyuncdec.enhance.neural.analysis import mel
+from pyuncdec.enhance.neural.estimates import all_orders, enhanced_blocks, error_shapes
+from pyuncdec.enhance.neural.network import Weights
+from pyuncdec.enhance.neural.weights import SHIPPED, checksum, read_weights
+from pyuncdec.features.blocks import joined
+from pyuncdec.features.fbank import Fbank
+from pyuncdec.features.linear import linear
+from pyuncdec.features.mfcc import Mfcc
+from pyuncdec.stft import Framing
+from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
+
+__all__ = ["Neural"]
+
+# The variance of the log power of a bin that is all doubt, that is, of an exponential variable.
+_LOG_EXPONENTIAL_VARIANCE = np.pi**2 / 6
+
+
+def _feature_shapes(features: Fbank, rate: int) -> Array:
+    """(orders, D) what a unit error of each of the network's cepstra adds to the features."""
+    high = features.high_frequency if features.high_frequency > 0 else rate / 2 + features.high_frequency
+    centres = np.linspace(mel(features.low_frequency), mel(high), features.bands + 2)[1:-1]
+    of_power = error_shapes(rate, tuple(centres))
+    shapes = of_power if features.power else of_power / 2
+    if isinstance(features, Mfcc):
+        shapes = shapes @ features.dct
+        if features.energy:
+            shapes[:, 0] = of_power.mean(axis=1)
+    return shapes
+
+
+@dataclass(frozen=True)
+class Neural(FrontEnd):
+    """Gains on mel bands from a convolutional network, for audio at any rate. Channels are averaged.
+
+    estimate: `uncertain` is a mean and a variance, trained together for the rule `ud`. `point` has no variance, and
+    was trained for plain decoding.
+    weights: a file that egs/front_end made; by default the shipped one.
+    checksum: of that file. It is filled in, so that nothing made with other weights of the same name is reused.
+    """
+
+    is_calibrated: ClassVar[bool] = True
+
+    estimate: Literal["point", "uncertain"] = "uncertain"
+    weights: str | None = None
+    checksum: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.weights is not None:
+            require(Path(self.weights).is_file(), f"weights: there is no file {self.weights}")
+            found = checksum(self._weights)
+            require(
+                self.checksum in (None, found),
+                f"{self.weights} has changed since this system was made; restore it, or make the system again",
+            )
+            object.__setattr__(self, "weights", str(Path(self.weights).absolute()))
+            object.__setattr__(self, "checksum", found)
+
+    @property
+    def _weights(self) -> Weights:
+        return read_weights(SHIPPED if self.weights is None else Path(self.weights))
+
+    def statics(self, utterance: Utterance, features: Features) -> UncertainFeatures:
+        """MFCCs and filter banks get their variances straight from the network's, not through the spectrum."""
+        if not isinstance(features, Fbank):
+            return super().statics(utterance, features)
+        framing, uncertain = features.framing(utterance.rate), self.estimate == "uncertain"
+        shapes, full = _feature_shapes(features, utterance.rate), features.covariance != "diagonal"
+
+        def of_block(spectrum: UncertainSpectrum, variance: Array) -> UncertainFeatures:
+            mean, variance = features.compute(spectrum, framing).mean, all_orders(variance)
+            if not uncertain:
+                return UncertainFeatures(mean)
+            errors = UncertainFeatures(np.zeros_like(variance), variance)
+            return UncertainFeatures(mean, linear(errors, shapes, full=full).covariance)
+
+        return joined(
+            of_block(*block) for block in enhanced_blocks(self._weights, utterance, framing, uncertain)
+        )
+
+    def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
+        """The variance moves power from the mean, more where the network's log power is less sure.
+
+        Bins are independent here, so this keeps where the doubt lies, but not its size in the features.
+        """
+        uncertain = self.estimate == "uncertain"
+        blocks, variances = zip(*enhanced_blocks(self._weights, utterance, framing, uncertain), strict=True)
+        mean, scale = (
+            np.concatenate([getattr(each, part) for each in blocks]) for part in ("mean", "energy_scale")
+        )
+        if not uncertain:
+            return UncertainSpectrum(mean, None, scale)
+        shapes = error_shapes(utterance.rate, tuple(mel(framing.frequencies)))
+        doubt = all_orders(np.concatenate(variances)) @ shapes**2
+        share = doubt / (doubt + np.float32(_LOG_EXPONENTIAL_VARIANCE))
+        return UncertainSpectrum(mean * np.sqrt(1 - share), share * np.abs(mean) ** 2, scale)

@@ -1,0 +1,1 @@
+"""Trains the network of the `neural` front end. Only this package imports PyTorch."""
