@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Literal, Self
 
+from pyuncdec.downmix import mix_down
 from pyuncdec.errors import InputError
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
@@ -53,8 +54,8 @@ class Utterance:
 
     @property
     def mono(self) -> Array:
-        """(N,) the mean of the channels."""
-        return self.samples[:, 0] if self.samples.shape[1] == 1 else self.samples.mean(axis=1)
+        """(N,) the mean of the channels, with any that would cancel the others inverted."""
+        return mix_down(self.samples)
 
 
 @dataclass(frozen=True)
@@ -147,6 +148,9 @@ class Features(Component, ABC):
 @dataclass(frozen=True)
 class FrontEnd(Component, ABC):
     """A component that estimates the clean speech in noisy audio."""
+
+    multichannel: ClassVar[bool] = False
+    """Whether it uses the channels apart. If not, users are told that they are mixed down."""
 
     @abstractmethod
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:

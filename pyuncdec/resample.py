@@ -20,3 +20,9 @@ def resample(samples: Array, from_rate: int, to_rate: int) -> Array:
         samples = samples.astype(np.float32)
     common = math.gcd(from_rate, to_rate)
     return resample_poly(samples, to_rate // common, from_rate // common, axis=0).astype(samples.dtype)
+
+
+def resampling_notice(from_rate: int, to_rate: int) -> str:
+    """What the user is told when audio is brought to a system's rate."""
+    harm = "; the missing upper band will cause errors" if from_rate < to_rate else ""
+    return f"resampling from {from_rate} Hz to the system's {to_rate} Hz{harm}"

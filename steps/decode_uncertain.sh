@@ -5,6 +5,7 @@
 #   --system NAME|FILE.yaml  make uncertain MFCCs from the audio, by this system's front end
 #                            (default: use the feats.scp and vars.scp of DATA-DIR)
 #   --mfcc-config FILE       for --system (default: conf/mfcc.conf)
+#   --channel N|each|mix     for --system, of audio with several: one, from 0; each on its own; or their mean
 #   --train DATA             for a system whose front end must be trained
 #   --dev DATA               learns the system's calibration on DATA, which has clean.scp
 #   --rule R                 ud (default), mi, plain, ...
@@ -30,6 +31,7 @@ decode_extra_opts=
 num_threads=1 parallel_opts=
 system=
 mfcc_config=conf/mfcc.conf
+channel=
 train=
 dev=
 rule=ud
@@ -77,13 +79,13 @@ if [ "$stage" -le 0 ]; then
   if [ -n "$system" ]; then
     features=$dir/data
     pyuncdec make-mfcc "--system=$system" "--mfcc-config=$mfcc_config" "--nj=$nj" "--cmd=$cmd" \
-      ${train:+"--train=$train"} -- "$data" "$features" || exit 1
+      ${train:+"--train=$train"} "--channel=$channel" -- "$data" "$features" || exit 1
   fi
   pyuncdec decode-dir "--model=$model" "--acwt=$acwt" "--beam=$beam" "--max-active=$max_active" \
     "--lattices=$lattices" "--lattice-beam=$lattice_beam" "--decode-extra-opts=$decode_extra_opts" \
     "--rule=$rule" "--covariance=$covariance" "--variance-scale=$variance_scale" \
     ${variance_cap:+"--variance-cap=$variance_cap"} ${transform_dir:+"--transform-dir=$transform_dir"} \
-    ${dev:+"--dev=$dev"} "--scoring-opts=$scoring_opts" "--nj=$nj" "--cmd=$cmd" -- "$graph_dir" "$features" "$dir" || exit 1
+    ${dev:+"--dev=$dev" "--channel=$channel"} "--scoring-opts=$scoring_opts" "--nj=$nj" "--cmd=$cmd" -- "$graph_dir" "$features" "$dir" || exit 1
 fi
 
 ! $skip_scoring || exit 0

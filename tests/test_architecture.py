@@ -5,7 +5,18 @@ from graphlib import TopologicalSorter
 import pytest
 
 LAYERS = [
-    {"errors", "uncertain", "scorer", "kernels", "stft", "resample", "component", "__init__"},
+    {
+        "errors",
+        "uncertain",
+        "scorer",
+        "kernels",
+        "stft",
+        "resample",
+        "downmix",
+        "silence",
+        "component",
+        "__init__",
+    },
     {"enhance", "features", "posterior", "dynamics", "calibration", "rules", "acoustic", "compensation"}
     | {"search", "simulate", "scoring"},
     {"system", "jobs", "io", "htk", "corpora", "report"},

@@ -8,11 +8,13 @@
 #   --scale X              multiplies a stand-in's numbers of sentences
 #   --segments FILE        where the utterances lie in the embedded audio, for noise context
 #   --context SECONDS      of noise on each side of an utterance; 0 for none (default: 1)
+#   --channel N|each|mix   for systems of one channel: left (0) or right (1), each on its own, or their mean
 set -euo pipefail
 recipe=$(dirname -- "$(readlink -f -- "$0")")
 scale=1
 segments=
 context=1
+channel=
 . "$recipe/cmd.sh"
 . "$recipe/utils/source_options.sh"
 . "$recipe/utils/recipe.sh"
@@ -29,7 +31,7 @@ if [ -n "$stand_in" ] && at_stage 0 "build the $stand_in stand-in"; then
 fi
 if at_stage 1 "prepare the data directories and the grammar"; then
   begin_data
-  pyuncdec prepare-chime2 "--segments=$segments" "--context=$context" -- "$corpus" "$work/data"
+  pyuncdec prepare-chime2 "--segments=$segments" "--context=$context" "--channel=$channel" -- "$corpus" "$work/data"
   end_data
 fi
 if at_stage 2 "make features and train"; then "$recipe/steps/train.sh" "${selection[@]}"; fi

@@ -11,17 +11,18 @@
 #   --snrs LIST            of that noise (default: clean 20 15 10 5)
 #   --rir LIST             room responses for held-out data: files or directories
 #   --rt60 LIST            or generated rooms, in seconds
+#   --channel N|each|mix   of audio with several: one, counted from 0; each on its own; or their mean
 set -euo pipefail
 recipe=$(dirname -- "$(readlink -f -- "$0")")
 # shellcheck disable=SC2034 # Read by name below.
-train='' test='' dev='' lexicon='' lm='' states='' skip_missing=false noise='' snrs='' rir='' rt60=''
+train='' test='' dev='' lexicon='' lm='' states='' skip_missing=false noise='' snrs='' rir='' rt60='' channel=''
 . "$recipe/cmd.sh"
 . "$recipe/utils/recipe.sh"
 [[ -n $train && -n $test ]] || fail "give --train DATA and --test DATA; see --help"
 . "$recipe/path.sh"
 
 inputs=()
-for name in train test dev lexicon lm states skip_missing noise snrs rir rt60; do
+for name in train test dev lexicon lm states skip_missing noise snrs rir rt60 channel; do
   [ -z "${!name}" ] || inputs+=("--${name//_/-}=${!name}")
 done
 pyuncdec prepare-custom --check-only "${inputs[@]}" -- "$recipe/conf" "$work"

@@ -44,7 +44,9 @@ def _dispatch(name: str, arguments: Sequence[str]) -> int:
         return command.main(list(arguments)) or 0
     parser = Parser(f"pyuncdec {name}", command.__doc__)
     command.configure(parser)
-    return command.run(parser.parse(arguments)) or 0
+    args = parser.parse(arguments)
+    with parser.guard(args):
+        return command.run(args) or 0
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

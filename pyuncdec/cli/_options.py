@@ -3,9 +3,12 @@
 import argparse
 import math
 from collections.abc import Sequence
-from typing import NoReturn
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, NoReturn
 
 from pyuncdec.errors import suggest
+from pyuncdec.io.overwrite import Kind, guarding
 
 
 def _boolean(text: str) -> bool:
@@ -38,6 +41,14 @@ def positive_float(text: str) -> float:
     return float(text)
 
 
+def _channel(text: str) -> int | str | None:
+    if text in ("", "each", "mix"):
+        return text or None
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a number from 0, each or mix, not '{text}'")
+    return int(text)
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, prog: str, description: str | None) -> None:
         super().__init__(
@@ -47,6 +58,18 @@ class Parser(argparse.ArgumentParser):
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         self._flags: set[str] = set()
+        self.outputs: dict[str, Kind] = {}
+
+    def add_output(self, name: str, kind: Kind, **options: Any) -> None:
+        """An argument that is written to. It may replace only files of its `kind` that no other argument names."""
+        self.outputs[self.add_argument(name, **options).dest] = kind
+
+    def guard(self, args: argparse.Namespace) -> AbstractContextManager[None]:
+        """Holds the outputs to that, before and while the command runs."""
+        outputs = [(getattr(args, name), kind) for name, kind in self.outputs.items() if getattr(args, name)]
+        others = [value for name, value in vars(args).items() if name not in self.outputs]
+        words = [word for value in others for word in (value if isinstance(value, list) else [value])]
+        return guarding(outputs, [word for word in words if isinstance(word, str | Path)])
 
     def add_flag(self, name: str, help: str, default: bool = False) -> None:
         self._flags.add(name)
@@ -69,3 +92,10 @@ class Parser(argparse.ArgumentParser):
             if word in self._flags and words[index + 1 : index + 2] not in (["true"], ["false"]):
                 words[index] = f"{word}=true"
         return self.parse_args(words)
+
+
+def add_channel_option(parser: Parser) -> None:
+    parser.add_argument(
+        "--channel", type=_channel, metavar="N|each|mix",
+        help="of audio with several: one, counted from 0; each on its own; or their mean",
+    )  # fmt: skip

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.io import output_kinds
+from pyuncdec.io.overwrite import check_output
 from pyuncdec.jobs.share import Share
 
 if TYPE_CHECKING:
@@ -24,7 +26,9 @@ def add_stage_options(parser: Parser) -> None:
     )
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
     parser.add_argument("--cmd", default="local", help="runs the jobs")
-    parser.add_argument("work", type=Path, metavar="WORK-DIR", help="holds data/ and exp/")
+    parser.add_output(
+        "work", output_kinds.WORK_DIR, type=Path, metavar="WORK-DIR", help="holds data/ and exp/"
+    )
 
 
 def job_command(
@@ -63,4 +67,7 @@ def open_stage(args: argparse.Namespace) -> "tuple[Workspace, Task, list[Entry]]
         raise InputError(f"--systems: {error}") from None
     task = read_task(args.conf)
     work = Workspace(args.work.resolve(), Runner(args.cmd, args.nj))
-    return work, task, select_entries(task, args.conf, args.experiment, systems)
+    entries = select_entries(task, args.conf, args.experiment, systems)
+    for entry in entries:
+        check_output(work.system_dir(entry.label), output_kinds.SYSTEM_DIR)
+    return work, task, entries

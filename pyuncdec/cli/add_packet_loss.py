@@ -8,6 +8,7 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -19,7 +20,7 @@ def configure(parser: Parser) -> None:
         help="0s and 1s of your own, played through the utterances in a loop as the extra condition `trace`",
     )
     parser.add_argument("source", type=Path, metavar="DATA-DIR")
-    parser.add_argument("target", type=Path, metavar="NEW-DATA-DIR")
+    parser.add_output("target", output_kinds.DATA_DIR, type=Path, metavar="NEW-DATA-DIR")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -6,19 +6,21 @@ Writes SYSTEM-DIR/confidence.yaml, which `transcribe` then uses.
 import argparse
 from pathlib import Path
 
-from pyuncdec.cli._options import Parser
+from pyuncdec.cli._options import Parser, add_channel_option
 
 
 def configure(parser: Parser) -> None:
+    add_channel_option(parser)
     parser.add_argument("system", type=Path, metavar="SYSTEM-DIR")
     parser.add_argument("data", type=Path, metavar="DATA-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.io.datadir import DataDir
+    from pyuncdec.io.datadir.audio import with_channel
     from pyuncdec.steps.confidences import fit_confidence
     from pyuncdec.system.confidence import write_confidence
 
-    mapping, before, after = fit_confidence(args.system, DataDir.read(args.data))
+    mapping, before, after = fit_confidence(args.system, with_channel(DataDir.read(args.data), args.channel))
     write_confidence(args.system, mapping)
     print(f"normalised cross entropy: {before:.3f} by default, {after:.3f} fitted")

@@ -15,8 +15,9 @@ from dataclasses import astuple, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pyuncdec.cli._options import Parser, positive_float, positive_int
+from pyuncdec.cli._options import Parser, add_channel_option, positive_float, positive_int
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 if TYPE_CHECKING:
     from pyuncdec.component import Utterance
@@ -46,11 +47,12 @@ def configure(parser: Parser) -> None:
         metavar="SECTION.SETTING=VALUE",
         help="changes the system; repeat it",
     )
+    add_channel_option(parser)
     parser.add_argument(
         "system", metavar="SYSTEM", help="a name, a YAML file, or a trained system's directory"
     )
     parser.add_argument("audio", nargs="+", metavar="AUDIO", help="audio files or data directories")
-    parser.add_argument("out", type=Path, metavar="OUT-DIR")
+    parser.add_output("out", output_kinds.PROPAGATION_DIR, type=Path, metavar="OUT-DIR")
 
 
 def _changed(system: "System", changes: list[str]) -> "System":
@@ -102,24 +104,26 @@ def _system(args: argparse.Namespace) -> "tuple[System, int | None]":
 def _utterances(args: argparse.Namespace, system: "System", rate: int | None) -> "Iterator[Utterance]":
     import numpy as np
 
-    from pyuncdec.component import Utterance
-    from pyuncdec.io.audio import read_audio
     from pyuncdec.io.datadir import DataDir
-    from pyuncdec.steps.utterances import load_utterance
+    from pyuncdec.io.datadir.audio import with_channel
+    from pyuncdec.steps.utterances import AudioNotices, file_utterances, load_utterance
 
     tables = system.front_end.side_tables()
     for name in args.audio:
-        if Path(name).is_dir():
-            data = DataDir.read(name)
-            for key in np.random.default_rng(0).permutation(data.utterances)[: args.utterances].tolist():
-                yield load_utterance(data, key, rate or data.audio(key).rate, tables)
+        if not Path(name).is_dir():
+            if tables:
+                raise InputError(f"{name}: the front end reads {min(tables)}, so it needs a data directory")
+            yield from file_utterances(name, rate, args.channel, system.front_end.multichannel)
             continue
-        if tables:
-            raise InputError(f"{name}: the front end reads {min(tables)}, so it needs a data directory")
-        audio = read_audio(name)
-        if rate not in (None, audio.rate):
-            raise InputError(f"{name}: it is sampled at {audio.rate} Hz but the system at {rate} Hz")
-        yield Utterance(audio.samples, audio.rate, name)
+        data = DataDir.read(name)
+        keys = np.random.default_rng(0).permutation(data.utterances)[: args.utterances].tolist()
+        if args.channel is not None:
+            data = with_channel(data.subset(keys), args.channel)
+            keys = data.utterances
+        for key in keys:
+            own_rate = rate or data.audio(key).rate
+            notices = AudioNotices(data, own_rate, system.front_end.multichannel)
+            yield load_utterance(data, key, own_rate, tables, notices=notices)
 
 
 def _draw(

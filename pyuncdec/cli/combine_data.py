@@ -4,11 +4,11 @@ from argparse import Namespace
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser
-from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
-    parser.add_argument("destination", metavar="DEST", type=Path)
+    parser.add_output("destination", output_kinds.DATA_DIR, metavar="DEST", type=Path)
     parser.add_argument("sources", metavar="SOURCE", type=Path, nargs="+")
 
 
@@ -16,6 +16,4 @@ def run(args: Namespace) -> None:
     from pyuncdec.io.datadir import DataDir
     from pyuncdec.io.datadir.combine import combine
 
-    if args.destination.resolve() in [source.resolve() for source in args.sources]:
-        raise InputError(f"{args.destination}: the destination, which comes first, is also a source")
     combine([DataDir.read(source) for source in args.sources]).write(args.destination, replace=True)

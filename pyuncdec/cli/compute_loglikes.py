@@ -4,13 +4,14 @@ import argparse
 
 from pyuncdec.cli._likelihoods import add_scoring_options, prepare_rule, read_inputs
 from pyuncdec.cli._options import Parser
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
     add_scoring_options(parser)
     parser.add_argument("model", metavar="MODEL")
     parser.add_argument("feats", metavar="FEATS-RSPEC")
-    parser.add_argument("loglikes", metavar="WSPEC")
+    parser.add_output("loglikes", output_kinds.MATRICES, metavar="WSPEC")
 
 
 def run(args: argparse.Namespace) -> None:

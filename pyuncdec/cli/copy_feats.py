@@ -12,6 +12,7 @@ import logging
 
 from pyuncdec.cli._options import Parser
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 _log = logging.getLogger(__name__)
 
@@ -28,9 +29,14 @@ def configure(parser: Parser) -> None:
         default=1,
         help="with --compress: 1 (default) picks 2 above 8 rows, else 3; 2 is CM; 3 is CM2; 5 is CM3",
     )
-    parser.add_argument("--write-num-frames", metavar="WSPEC", help="also write each matrix's number of rows")
+    parser.add_output(
+        "--write-num-frames",
+        output_kinds.INTEGERS,
+        metavar="WSPEC",
+        help="also write each matrix's number of rows",
+    )
     parser.add_argument("rspecifier", metavar="FEATS-RSPEC")
-    parser.add_argument("wspecifier", metavar="FEATS-WSPEC")
+    parser.add_output("wspecifier", output_kinds.MATRICES, metavar="FEATS-WSPEC")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from pyuncdec.cli._likelihoods import add_scoring_options, prepare_rule, read_inputs
 from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int, whole_number
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 _log = logging.getLogger(__name__)
 
@@ -25,14 +26,16 @@ def configure(parser: Parser) -> None:
     parser.add_argument("--min-active", type=whole_number, default=200, metavar="N", help="(default: 200)")
     parser.add_argument("--word-ins-penalty", type=finite_float, default=0.0, metavar="COST")
     parser.add_argument("--word-symbol-table", metavar="FILE")
-    parser.add_argument("--alignments", metavar="WSPEC", help="write the best path's transition-ids")
+    parser.add_output(
+        "--alignments", output_kinds.INTEGERS, metavar="WSPEC", help="write the best path's transition-ids"
+    )
     parser.add_flag(
         "--allow-partial", "keep a path that reaches no final state (default: true)", default=True
     )
     parser.add_argument("model", metavar="MODEL")
     parser.add_argument("graph", metavar="FST")
     parser.add_argument("feats", metavar="FEATS-RSPEC")
-    parser.add_argument("hypotheses", metavar="HYP-WSPEC")
+    parser.add_output("hypotheses", output_kinds.HYPOTHESES, metavar="HYP-WSPEC")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -10,14 +10,16 @@ import shlex
 from pathlib import Path
 
 from pyuncdec.cli._likelihoods import add_rule_options
-from pyuncdec.cli._options import Parser, positive_float, positive_int
+from pyuncdec.cli._options import Parser, add_channel_option, positive_float, positive_int
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
     add_rule_options(parser, "ud", "diagonal")
     parser.add_argument("--model", metavar="FILE", help="(default: final.mdl)")
     parser.add_argument("--dev", type=Path, metavar="DATA-DIR", help="learn the system's calibration on it")
+    add_channel_option(parser)
     parser.add_argument("--acwt", type=positive_float, default=0.083333, metavar="S")
     parser.add_argument("--beam", type=positive_float, default=13.0, metavar="B")
     parser.add_argument("--max-active", type=positive_int, default=7000, metavar="N")
@@ -32,10 +34,11 @@ def configure(parser: Parser) -> None:
     parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("graph", type=Path, metavar="GRAPH-DIR")
     parser.add_argument("data", type=Path, metavar="DATA-DIR")
-    parser.add_argument("out", type=Path, metavar="DECODE-DIR")
+    parser.add_output("out", output_kinds.DECODE_DIR, type=Path, metavar="DECODE-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
+    from pyuncdec.io.datadir.audio import stored_with_channel
     from pyuncdec.jobs.runner import Runner
     from pyuncdec.kaldi.calibration import calibrate
     from pyuncdec.kaldi.decoding import decode_directory
@@ -71,4 +74,5 @@ def run(args: argparse.Namespace) -> None:
         latgen=latgen if args.lattices else (),
     )
     runner = Runner(args.cmd, args.nj)
-    decode_directory(calibrate(plan, args.dev, args.out, runner) if args.dev else plan, args.out, runner)
+    dev = args.dev and stored_with_channel(args.dev, args.channel, args.out / "dev_audio")
+    decode_directory(calibrate(plan, dev, args.out, runner) if dev else plan, args.out, runner)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from pyuncdec.cli._htk import add_ignore_option, add_key_option
 from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.io import output_kinds
 
 _log = logging.getLogger(__name__)
 
@@ -26,7 +27,7 @@ def configure(parser: Parser) -> None:
     add_ignore_option(parser)
     add_key_option(parser)
     parser.add_argument("script", type=Path, metavar="SCRIPT")
-    parser.add_argument("out", type=Path, metavar="DATA-DIR")
+    parser.add_output("out", output_kinds.FEATURE_DIR, type=Path, metavar="DATA-DIR")
 
 
 def run(args: argparse.Namespace) -> None:

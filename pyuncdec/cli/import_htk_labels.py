@@ -6,13 +6,14 @@ from pathlib import Path
 from pyuncdec.cli._htk import add_ignore_option, add_key_option
 from pyuncdec.cli._options import Parser
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
     add_ignore_option(parser)
     add_key_option(parser)
     parser.add_argument("mlf", type=Path, metavar="MLF")
-    parser.add_argument("text", metavar="TEXT-WSPEC")
+    parser.add_output("text", output_kinds.TRANSCRIPTS, metavar="TEXT-WSPEC")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from pyuncdec.cli._htk import add_ignore_option
 from pyuncdec.cli._options import Parser, finite_float
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 _log = logging.getLogger(__name__)
 
@@ -25,7 +26,7 @@ def configure(parser: Parser) -> None:
     parser.add_argument(
         "mmf", type=Path, nargs="+", metavar="MMF", help="macros before the files that use them"
     )
-    parser.add_argument("out", type=Path, metavar="OUT-DIR")
+    parser.add_output("out", output_kinds.IMPORTED_MODEL_DIR, type=Path, metavar="OUT-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -37,8 +38,6 @@ def run(args: argparse.Namespace) -> None:
     from pyuncdec.io.model import write_model
     from pyuncdec.io.text import write_symbols
 
-    if args.out.is_file():
-        raise InputError(f"{args.out}: it is a file, but the last argument is the directory to write")
     models = read_mmf(args.mmf)
     hmms = models.hmms
     physical = read_hmm_list(args.hmm_list, hmms) if args.hmm_list else {name: name for name in hmms}

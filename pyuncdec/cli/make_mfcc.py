@@ -8,7 +8,8 @@ It writes feats.scp, vars.scp and cmvn.scp. Kaldi's own scripts can use the copy
 import argparse
 from pathlib import Path
 
-from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.cli._options import Parser, add_channel_option, positive_int
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -17,13 +18,16 @@ def configure(parser: Parser) -> None:
     )
     parser.add_argument("--mfcc-config", type=Path, default=Path("conf/mfcc.conf"), metavar="FILE")
     parser.add_argument("--train", type=Path, metavar="DATA-DIR", help="for a front end that must be trained")
+    add_channel_option(parser)
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
     parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("source", type=Path, metavar="DATA-DIR")
-    parser.add_argument("target", type=Path, metavar="NEW-DATA-DIR")
+    parser.add_output("target", output_kinds.FEATURE_DIR, type=Path, metavar="NEW-DATA-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
+    from pyuncdec.io.datadir.audio import stored_with_channel
+    from pyuncdec.io.kaldi_format.mfcc_config import read_mfcc_channel
     from pyuncdec.io.shipped import shipped_root
     from pyuncdec.jobs.runner import Runner
     from pyuncdec.kaldi.features import STORE, copy_with_features, kaldi_system, with_learnt_statics
@@ -31,5 +35,11 @@ def run(args: argparse.Namespace) -> None:
 
     definition = read_definition(args.system, [Path("conf/systems"), shipped_root() / "conf/systems"])
     (system, rate), runner = kaldi_system(definition, args.mfcc_config), Runner(args.cmd, args.nj)
-    system = with_learnt_statics(system, rate, args.train, args.target / STORE / "train", runner)
-    copy_with_features(system, rate, args.source, args.target, runner)
+    channel, store = (
+        read_mfcc_channel(args.mfcc_config) if args.channel is None else args.channel,
+        args.target / STORE,
+    )
+    source = stored_with_channel(args.source, channel, store / "source_audio")
+    train = args.train and stored_with_channel(args.train, channel, store / "train_audio")
+    system = with_learnt_statics(system, rate, train, store / "train", runner)
+    copy_with_features(system, rate, source, args.target, runner)

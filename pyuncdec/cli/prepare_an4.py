@@ -8,6 +8,7 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -17,7 +18,7 @@ def configure(parser: Parser) -> None:
         metavar="DIR",
         help="where the open audio is kept (default: OUT-DIR/downloads)",
     )
-    parser.add_argument("out", type=Path, metavar="OUT-DIR")
+    parser.add_output("out", output_kinds.AN4_DIR, type=Path, metavar="OUT-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -25,6 +26,7 @@ def run(args: argparse.Namespace) -> None:
     from pyuncdec.corpora.material.sources import ensure_sources
     from pyuncdec.errors import InputError
     from pyuncdec.io.atomic import write_text
+    from pyuncdec.io.audio import kaldi_entry
     from pyuncdec.io.datadir import DataDir
     from pyuncdec.io.text import read_text
 
@@ -33,7 +35,11 @@ def run(args: argparse.Namespace) -> None:
     sets: dict[str, dict[str, dict[str, str]]] = {}
     for each in read_an4(sources):
         tables = sets.setdefault("test" if each.split == "test" else "train", {})
-        entries = {"wav.scp": str(each.path), "text": " ".join(each.words).upper(), "utt2spk": each.speaker}
+        entries = {
+            "wav.scp": kaldi_entry(each.path),
+            "text": " ".join(each.words).upper(),
+            "utt2spk": each.speaker,
+        }
         for table, entry in entries.items():
             tables.setdefault(table, {})[f"{each.speaker}-{each.path.stem.partition('-')[0]}"] = entry
     for name, tables in sets.items():

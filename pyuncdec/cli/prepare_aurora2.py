@@ -8,6 +8,7 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -18,7 +19,7 @@ def configure(parser: Parser) -> None:
         help="of the .08 files; the discs are big-endian (default: judge each directory by its samples)",
     )
     parser.add_argument("corpus", type=Path, metavar="CORPUS-DIR")
-    parser.add_argument("data", type=Path, metavar="DATA-DIR")
+    parser.add_output("data", output_kinds.PREPARED_CORPUS, type=Path, metavar="DATA-DIR")
 
 
 def run(args: argparse.Namespace) -> None:

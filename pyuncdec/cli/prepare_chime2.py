@@ -7,7 +7,8 @@ corpus has them. context.scp holds the noise around each utterance that a segmen
 import argparse
 from pathlib import Path
 
-from pyuncdec.cli._options import Parser, finite_float
+from pyuncdec.cli._options import Parser, add_channel_option, finite_float
+from pyuncdec.io import output_kinds
 
 
 def seconds(text: str) -> float:
@@ -25,11 +26,12 @@ def configure(parser: Parser) -> None:
         "--context", type=seconds, default=1.0, metavar="SECONDS",
         help="of noise on each side of an utterance; 0 for none (default: 1)",
     )  # fmt: skip
+    add_channel_option(parser)
     parser.add_argument("corpus", type=Path, metavar="CORPUS-DIR")
-    parser.add_argument("data", type=Path, metavar="DATA-DIR")
+    parser.add_output("data", output_kinds.PREPARED_CORPUS, type=Path, metavar="DATA-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.corpora.chime2.prepare import prepare_chime2
 
-    prepare_chime2(args.corpus, args.data, args.segments, args.context)
+    prepare_chime2(args.corpus, args.data, args.segments, args.context, args.channel)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from pyuncdec.cli._corruption import add_corruption_options, corruption_of, path_list
 from pyuncdec.cli._lang import add_lang_options, lang_options
-from pyuncdec.cli._options import Parser
+from pyuncdec.cli._options import Parser, add_channel_option
+from pyuncdec.io import output_kinds
 
 _COPIES = 3
 
@@ -19,9 +20,10 @@ def configure(parser: Parser) -> None:
     parser.add_argument("--dev", type=Path, metavar="DATA", help="(default: held out of training)")
     add_lang_options(parser)
     add_corruption_options(parser, "clean 20 15 10 5")
+    add_channel_option(parser)
     parser.add_flag("--check-only", "only check that the work directory is apart from the inputs")
     parser.add_argument("conf", type=Path, metavar="CONF-DIR", help="the recipe's")
-    parser.add_argument("work", type=Path, metavar="WORK-DIR")
+    parser.add_output("work", output_kinds.WORK_DIR, type=Path, metavar="WORK-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -33,7 +35,9 @@ def run(args: argparse.Namespace) -> None:
     if not args.noise and args.snrs != [None]:
         args.noise = ["babble", "pink"]
     tests = [Path(path) for path in args.test]
-    inputs = Inputs(args.train, tests, args.dev, lang_options(args), corruption_of(args, _COPIES))
+    inputs = Inputs(
+        args.train, tests, args.dev, lang_options(args), corruption_of(args, _COPIES), args.channel
+    )
     if args.check_only:
         check_places(inputs, args.work)
     else:

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from pyuncdec.cli._lang import add_lang_options, lang_options
 from pyuncdec.cli._options import Parser
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
     add_lang_options(parser)
     parser.add_argument("text", type=Path, metavar="TEXT")
-    parser.add_argument("lang", type=Path, metavar="LANG-DIR")
+    parser.add_output("lang", output_kinds.LANG_DIR, type=Path, metavar="LANG-DIR")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -7,6 +7,7 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -20,7 +21,7 @@ def configure(parser: Parser) -> None:
     )  # fmt: skip
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="processes (default: 1)")
     parser.add_argument("corpus", type=Path, metavar="CORPUS-DIR")
-    parser.add_argument("data", type=Path, metavar="DATA-DIR")
+    parser.add_output("data", output_kinds.PREPARED_CORPUS, type=Path, metavar="DATA-DIR")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
-    parser.add_argument("directory", type=Path, metavar="DECODE-DIR")
+    parser.add_output("directory", output_kinds.DECODE_DIR, type=Path, metavar="DECODE-DIR")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pyuncdec.cli._options import Parser, positive_int
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 _WAYS = {
     "first": "the first N utterances",
@@ -27,7 +28,7 @@ def configure(parser: Parser) -> None:
     group.add_argument("--spk-list", metavar="FILE", type=Path, help="the speakers in its first column; no N")
     parser.add_argument("source", metavar="SOURCE", type=Path)
     parser.add_argument("count", metavar="N", type=positive_int, nargs="?")
-    parser.add_argument("destination", metavar="DEST", type=Path)
+    parser.add_output("destination", output_kinds.DATA_DIR, metavar="DEST", type=Path)
 
 
 def run(args: Namespace) -> None:
@@ -38,8 +39,6 @@ def run(args: Namespace) -> None:
     listing = args.utt_list or args.spk_list
     if (listing is None) == (args.count is None):
         raise InputError("give either N or one of --utt-list and --spk-list")
-    if args.source.resolve() == args.destination.resolve():
-        raise InputError(f"{args.source}: the subset would overwrite its source")
     data = DataDir.read(args.source)
     if listing:
         names = {split_fields(line)[0] for _, line in read_lines(listing)}

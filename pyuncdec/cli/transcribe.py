@@ -1,6 +1,7 @@
 """Transcribe audio files with a trained system.
 
 Prints a line for each file: its name without directory and extension, then its words.
+With --channel each, a file of several channels gets a line for each, named NAME-0, NAME-1 and so on.
 A file that cannot be read is reported, the others are still transcribed, and the status is 1.
 """
 
@@ -9,18 +10,23 @@ import logging
 import re
 from pathlib import Path
 
-from pyuncdec.cli._options import Parser, positive_float
+from pyuncdec.cli._options import Parser, add_channel_option, positive_float
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
-    parser.add_argument(
-        "--ctm", metavar="FILE", help="write word times and confidences; '-' prints only these"
+    parser.add_output(
+        "--ctm",
+        output_kinds.CTM,
+        metavar="FILE",
+        help="write word times and confidences; '-' prints only these",
     )
     parser.add_flag("--confidences", "in the CTM (default: true)", default=True)
     parser.add_argument(
         "--enhanced", action="append", metavar="AUDIO",
         help="an outside enhancer's output, once for each file, for a system that reads it",
     )  # fmt: skip
+    add_channel_option(parser)
     parser.add_argument("--speaker", metavar="NAME", help="for a system with a model for each speaker")
     parser.add_argument(
         "--max-seconds", type=positive_float, default=10.0, metavar="S",
@@ -51,8 +57,6 @@ def run(args: argparse.Namespace) -> int:
     enhanced = args.enhanced or [None] * len(args.audio)
     if len(enhanced) != len(args.audio):
         raise InputError(f"--enhanced is given {len(enhanced)} times for {len(args.audio)} files")
-    if args.ctm and Path(args.ctm).resolve() in {Path(name).resolve() for name in args.audio if name != "-"}:
-        raise InputError(f"--ctm {args.ctm} would overwrite the audio")
     confidences = bool(args.ctm and args.confidences)
     transcriber = Transcriber(
         args.system, confidences=confidences, max_seconds=args.max_seconds, speaker=args.speaker
@@ -61,14 +65,19 @@ def run(args: argparse.Namespace) -> int:
     with open_output("-") as out, open_output(args.ctm) if args.ctm else nullcontext() as ctm:
         for key, name, other in zip(_keys(args.audio), args.audio, enhanced, strict=True):
             try:
-                transcript = transcriber.transcribe_file(name, other)
+                if args.channel == "each":
+                    transcripts = transcriber.transcribe_channels(name, other)
+                else:
+                    transcripts = [transcriber.transcribe_file(name, other, args.channel)]
             except InputError as error:
                 logging.getLogger(__name__).error("%s", error)
                 status = 1
                 continue
-            if args.ctm != "-":
-                out.write(f"{key} {transcript.text}".rstrip().encode() + b"\n")
-            if ctm:
-                ctm.write(transcript.ctm(key).encode())
+            for transcript in transcripts:
+                label = f"{key}-{transcript.channel}" if len(transcripts) > 1 else key
+                if args.ctm != "-":
+                    out.write(f"{label} {transcript.text}".rstrip().encode() + b"\n")
+                if ctm:
+                    ctm.write(transcript.ctm(key).encode())
             out.flush()
     return status

@@ -11,11 +11,12 @@ import numpy as np
 from tqdm import tqdm
 
 from pyuncdec.corpora.material.noises import NOISE_LEVEL_DB, babble
-from pyuncdec.corpora.material.recordings import AUDIO_SUFFIXES, read_mono
+from pyuncdec.corpora.material.recordings import read_mono
 from pyuncdec.corpora.material.splits import seeded
+from pyuncdec.downmix import channel_products, mix_down, mixing_notice
 from pyuncdec.errors import InputError, UtteranceError, suggest
 from pyuncdec.io.atomic import atomic_directory
-from pyuncdec.io.audio import Audio, read_audio, write_wav
+from pyuncdec.io.audio import AUDIO_SUFFIXES, Audio, read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.stamp import fingerprint, mark_done
 from pyuncdec.io.text import read_map
@@ -48,7 +49,7 @@ def _audio_files(path: Path) -> list[Path]:
         raise InputError(f"{path}: no such file or directory")
     found = (each for each in path.rglob("[!.]*") if each.suffix.lower() in AUDIO_SUFFIXES and each.is_file())
     if not (files := sorted(found)):
-        raise InputError(f"{path}: it holds no audio file ({' '.join(AUDIO_SUFFIXES)})")
+        raise InputError(f"{path}: it holds no audio file")
     return files
 
 
@@ -103,6 +104,7 @@ class Corruption:
 class _Corrupter:
     def __init__(self, data: DataDir, corruption: Corruption) -> None:
         self._data, self._seed = data, corruption.seed
+        self._said: set[str] = set()
         self._files, self.rooms = corruption.noise_files(), corruption.rooms()
         self._recording, self._generated = lru_cache(16)(read_mono), cache(self._generate)
 
@@ -114,7 +116,7 @@ class _Corrupter:
 
         def utter(_talker: int) -> Array:
             audio = self._data.audio(self._data.utterances[rng.integers(len(self._data.utterances))])
-            speech = resample(audio.samples.mean(axis=1), audio.rate, rate)
+            speech = resample(mix_down(audio.samples), audio.rate, rate)
             # An empty utterance must still move the talker on.
             return speech - speech.mean() if len(speech) else np.zeros(rate)
 
@@ -141,7 +143,10 @@ class _Corrupter:
                 raise InputError(f"{room}: the room response is silent")
         else:
             response = decaying_response(room, 0.0, audio.rate, rng)[:, None]
-        dry = audio.samples.mean(axis=1, dtype=np.float64)
+        dry = mix_down(audio.samples.astype(np.float64))
+        if (notice := mixing_notice(channel_products(audio.samples), False)) and notice not in self._said:
+            self._said.add(notice)
+            _log.warning("%s: before the room, %s", self._data.origin, notice)
         wet = reverberate(dry, response)
         return wet * np.sqrt(np.mean(dry**2) / max(np.mean(wet**2), 1e-30))
 

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["apply_cmvn", "normalise"]
@@ -22,15 +23,17 @@ def normalise(features: UncertainFeatures, kind: Normalisation) -> UncertainFeat
     """(T, D) features normalised by their own `mean`, by their `variance` too, or by `none`, as `kind` says.
 
     The mean that is removed is uncertain too, which is allowed for. The scale is taken as known.
+    Digital silence has no part in either.
     """
     if kind == "none":
         return features
-    mean = features.mean - features.mean.mean(axis=0, dtype=np.float64).astype(features.mean.dtype)
-    covariance, frames = features.covariance, len(features)
+    heard = heard_frames(features.mean)
+    mean = features.mean - features.mean[heard].mean(axis=0, dtype=np.float64).astype(features.mean.dtype)
+    covariance, frames = features.covariance, len(mean[heard])
     if covariance is not None:
-        covariance = covariance * (1 - 2 / frames) + covariance.mean(axis=0) / frames
+        covariance = covariance * (1 - 2 / frames) + covariance[heard].mean(axis=0) / frames
     centred = UncertainFeatures(mean, covariance)
-    return _standardised(centred, mean.var(axis=0)) if kind == "variance" else centred
+    return _standardised(centred, mean[heard].var(axis=0)) if kind == "variance" else centred
 
 
 def apply_cmvn(features: UncertainFeatures, statistics: Array, variances: bool = False) -> UncertainFeatures:

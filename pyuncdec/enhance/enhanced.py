@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyuncdec.component import Utterance, require
-from pyuncdec.enhance.matching import find_delay, restoring_gain, undelayed
-from pyuncdec.enhance.outside import PointEstimate
+from pyuncdec.downmix import mix_down
+from pyuncdec.enhance.matching import audio_misfit, find_delay, restoring_gain, undelayed
+from pyuncdec.enhance.outside import PointEstimate, report_misfit
 from pyuncdec.errors import InputError
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import UncertainSpectrum
@@ -38,7 +39,7 @@ class EnhancedAudio(PointEstimate):
 
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
         samples, rate = utterance.mono, utterance.rate
-        noisy, enhanced = framing.analyse(samples), utterance.side[self.table].mean(axis=1)
+        noisy, enhanced = framing.analyse(samples), mix_down(utterance.side[self.table])
         slack = _SPARE_SECONDS + max(self.max_delay_ms, abs(self.delay_ms or 0)) / 1000
         if not len(enhanced) or abs(len(enhanced) - len(samples)) > slack * rate:
             raise InputError(
@@ -51,5 +52,7 @@ class EnhancedAudio(PointEstimate):
             delay = round(self.delay_ms * rate / 1000)
         spectrum = framing.analyse(undelayed(enhanced, delay, len(samples)))
         power = spectrum.power
+        magnitudes = np.sqrt(noisy.power), np.sqrt(power)
+        report_misfit(utterance, self.table, audio_misfit(samples, enhanced, rate, delay, magnitudes))
         factor = restoring_gain(noisy.power, power) if self.gain is None else 1 / self.gain
-        return self.with_uncertainty(noisy, np.float32(factor) * np.sqrt(power))
+        return self.with_uncertainty(noisy, np.float32(factor) * magnitudes[1])

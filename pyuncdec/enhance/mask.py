@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyuncdec.component import Utterance, require
-from pyuncdec.enhance.outside import Grid, PointEstimate
+from pyuncdec.enhance.matching import frames_misfit
+from pyuncdec.enhance.outside import Grid, PointEstimate, report_misfit
 from pyuncdec.errors import InputError
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import UncertainSpectrum
@@ -35,4 +36,6 @@ class Mask(PointEstimate, Grid):
         gain = self.on_own_grid(utterance, self.table, framing, len(noisy.mean)).astype(np.float32)
         if gain.max() > _MAX_GAIN:
             raise InputError(f"{self.table}: a gain of {gain.max():g} is over {_MAX_GAIN}; is this a mask?")
-        return self.with_uncertainty(noisy, gain * np.sqrt(noisy.power))
+        magnitude, shift = np.sqrt(noisy.power), framing.shift / framing.rate
+        report_misfit(utterance, self.table, frames_misfit(magnitude, gain, shift, is_mask=True))
+        return self.with_uncertainty(noisy, gain * magnitude)

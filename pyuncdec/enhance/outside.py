@@ -1,5 +1,6 @@
 """What the front ends that read an outside enhancer's output share."""
 
+import logging
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +13,15 @@ from pyuncdec.uncertain import Array, UncertainSpectrum
 
 _LENGTH_SLACK_SECONDS = 0.15
 _MAX_VALUE = 1e18
+_log = logging.getLogger(__name__)
+
+
+def report_misfit(utterance: Utterance, table: str, cause: str | None) -> None:
+    """Only a warning, since an enhancer that keeps very little of the audio can look the same."""
+    if cause:
+        _log.warning(
+            "%s: the enhancer's output (%s) does not match the recording: %s", utterance.key, table, cause
+        )
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyuncdec.component import FrontEnd, Utterance, require
-from pyuncdec.enhance.matching import restoring_gain
-from pyuncdec.enhance.outside import Grid
+from pyuncdec.enhance.matching import frames_misfit, restoring_gain
+from pyuncdec.enhance.outside import Grid, report_misfit
 from pyuncdec.errors import InputError
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import UncertainSpectrum
@@ -48,4 +48,6 @@ class StftPosterior(FrontEnd, Grid):
         variance = emphasis * self.on_own_grid(utterance, self.variance_table, framing, len(noisy.mean))
         factor = restoring_gain(noisy.power, power) if self.gain is None else 1 / self.gain
         mean, variance = factor * np.sqrt(power), factor**2 * variance
+        misfit = frames_misfit(np.sqrt(noisy.power), mean, framing.shift / framing.rate, is_mask=False)
+        report_misfit(utterance, self.mean_table, misfit)
         return UncertainSpectrum(mean.astype(np.float32), variance.astype(np.float32), noisy.energy_scale)

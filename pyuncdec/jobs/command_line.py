@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pyuncdec.errors import InputError
+from pyuncdec.io.output_kinds import LOG
+from pyuncdec.io.overwrite import check_output
 
 MAX_JOBS = 100_000
 _RANGE = re.compile(r"([A-Za-z_]\w*)=(\d+)(?::(\d+))?", re.ASCII)
@@ -76,4 +78,7 @@ def parse_job_array(arguments: Sequence[str]) -> JobArray:
         raise InputError("expected [options] [JOB=first:last] LOG COMMAND [arguments]")
     if variable and len(indices) > 1 and variable not in words[0]:
         raise InputError(f"the jobs would share one log: put {variable} in the name {words[0]}")
-    return JobArray(options, variable, indices, words[0], " ".join(map(_quote, words[1:])))
+    array = JobArray(options, variable, indices, words[0], " ".join(map(_quote, words[1:])))
+    for index in indices:
+        check_output(array.log(index), LOG, map(Path, words[1:]))
+    return array

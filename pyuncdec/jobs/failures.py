@@ -1,13 +1,16 @@
 """Utterances that a job could not process: logged, listed in a file, and reported by the stage."""
 
 import logging
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.text import read_map, write_map
 
+_MOST_RELAYED = 4
+_relayed: set[str] = set()
 _log = logging.getLogger(__name__)
 
 
@@ -58,3 +61,22 @@ def report_failures(directory: Path, consequence: str) -> None:
         key = min(causes)
         message = "%d utterances %s; the first is %s: %s (all are in %s)"
         _log.warning(message, len(causes), consequence, key, causes[key], directory / "failed")
+
+
+def relay_warnings(stem: Path, jobs: int, failed: Mapping[str, str]) -> None:
+    """Shows the first warnings of the logs `stem`.J.log, which nobody reads after a run that ends well.
+
+    Those of `failed` utterances have their own report. None is shown twice, though each system meets it.
+    """
+    texts = (Path(f"{stem}.{job}.log").read_text("utf-8", "replace") for job in range(1, jobs + 1))
+    found = dict.fromkeys(each for text in texts for each in re.findall(r"(?m)^WARNING \(\S+\) (.*)", text))
+    new = [
+        each
+        for each in found
+        if each not in _relayed and not failed.keys() & re.findall(r"utterance (\S+):", each)
+    ]
+    _relayed.update(new)
+    for message in new[:_MOST_RELAYED]:
+        _log.warning("%s", message)
+    if len(new) > _MOST_RELAYED:
+        _log.warning("%d more warnings are in %s.*.log", len(new) - _MOST_RELAYED, stem)

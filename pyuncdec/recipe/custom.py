@@ -9,13 +9,15 @@ from typing import Any
 
 from pyuncdec.corpora.corruption import Corruption, corrupt_data, corruption_key, has_own_audio, label
 from pyuncdec.corpora.holdout import held_out
-from pyuncdec.errors import InputError, UtteranceError
-from pyuncdec.io.atomic import atomic_directory, write_text
+from pyuncdec.errors import InputError
+from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.datadir.audio import commonest_rate, report_rates, survey_audio, with_channel
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, read_stamp
 from pyuncdec.io.text import split_fields
 from pyuncdec.recipe.task import read_task
+from pyuncdec.recipe.workspace import RATE_FILE
 from pyuncdec.steps.features import FEATURE_TABLES
 from pyuncdec.steps.vocabulary import LangOptions, prepare_lang, report_words, transcripts_of
 
@@ -33,6 +35,7 @@ class Inputs:
     dev: Path | None
     lang: LangOptions
     corruption: Corruption
+    channel: int | str | None = None
 
     @property
     def directories(self) -> list[Path]:
@@ -73,13 +76,13 @@ def _read(path: Path) -> DataDir:
     return DataDir({name: table for name, table in data.tables.items() if name not in FEATURE_TABLES}, path)
 
 
-def _rate(data: DataDir) -> int:
-    for key in data.utterances:
-        try:
-            return data.audio(key).rate
-        except UtteranceError as error:
-            cause = error
-    raise cause
+def _heard(data: DataDir, channel: int | str | None, rate: int | None, root: Path) -> tuple[DataDir, int]:
+    """With its channels chosen, once all its audio has been read; and `rate`, or else its commonest."""
+    data = with_channel(data, channel, root / ".audio")
+    forms = survey_audio(data, root / ".audio")
+    rate = rate or commonest_rate(forms)
+    report_rates(data, forms, rate)
+    return data, rate
 
 
 def _test_names(paths: Sequence[Path]) -> list[str]:
@@ -113,11 +116,6 @@ def _labelled(data: DataDir, name: str) -> DataDir:
     return DataDir(data.tables | {"utt2cond": table}, data.path)
 
 
-def _write(data: DataDir, directory: Path) -> None:
-    with atomic_directory(directory) as partial:
-        data.write(partial)
-
-
 def _corrupt(data: DataDir, corruption: Corruption, directory: Path) -> str:
     key = corruption_key(data, corruption)
     if not (is_done(directory, key) and has_own_audio(directory)):
@@ -134,7 +132,7 @@ def _write_sets(train: DataDir, dev: DataDir | None, inputs: Inputs, root: Path)
         )
         key = _corrupt(train.subset(keys), inputs.corruption, root / "dev")
         return train.subset(set(train.utterances).difference(keys)), key
-    _write(dev, root / "dev")
+    dev.write_copy(root / "dev")
     if "clean.scp" in dev.tables:
         return train, dev.fingerprint()
     # Calibration compares features and never consults the model, so these utterances stay in training.
@@ -183,25 +181,23 @@ def prepare_custom(inputs: Inputs, templates: Path, work: Path) -> None:
     train, dev = _read(inputs.train), _read(inputs.dev) if inputs.dev else None
     names = _test_names(inputs.tests)
     tests = {name: _labelled(_read(path), name) for name, path in zip(names, inputs.tests, strict=True)}
-    rate = _rate(train)
-    for data in [*tests.values(), *filter(None, [dev])]:
-        if (other := _rate(data)) != rate:
-            raise InputError(
-                f"{data.path} is sampled at {other} Hz but {train.path} at {rate} Hz; resample one in wav.scp"
-            )
 
     root = work.resolve() / "data"
     if not (root / _RECORD).exists():
         write_yaml(root / _RECORD, {"format": 1})
+    train, rate = _heard(train, inputs.channel, None, root)
+    dev = dev and _heard(dev, inputs.channel, rate, root)[0]
+    tests = {name: _heard(data, inputs.channel, rate, root)[0] for name, data in tests.items()}
     (root / "conf" / "task.yaml").unlink(missing_ok=True)
     if dev is None or "clean.scp" in dev.tables:
         shutil.rmtree(root / "calibration", ignore_errors=True)
     train, dev_key = _write_sets(train, dev, inputs, root)
-    _write(train, root / "train")
+    train.write_copy(root / "train")
+    write_text(root / "train" / RATE_FILE, f"{rate}\n")
     words = prepare_lang(root / "train" / "text", root / "lang", inputs.lang).lexicon
     for name, data in {"dev": DataDir.read(root / "dev"), **tests}.items():
         if name in tests:
-            _write(data, root / name)
+            data.write_copy(root / name)
         unknown = {word for transcript in data.text.values() for word in transcript if word not in words}
         what = f"words of {name} have no {'pronunciation' if inputs.lang.lexicon else 'model'} and will be errors"
         report_words(root / "lang" / f"unknown_words.{name}.txt", unknown, what, words)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from pyuncdec.component import Utterance
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.report.utterance import TimedWords, draw_utterance
-from pyuncdec.steps.utterances import load_utterance, oracle_truth
+from pyuncdec.steps.utterances import AudioNotices, load_utterance, oracle_truth
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.registry import component_class
 from pyuncdec.uncertain import Array, UncertainFeatures
@@ -44,6 +44,7 @@ def draw(recognisers: Sequence[Recogniser], data: DataDir, key: str) -> Figure:
             name if name == system.types["rule"] else f"{name}, untuned": rule for name, rule in rules.items()
         }
         labelled = {name: replace(first, system=replace(system, rule=rule)) for name, rule in rules.items()}  # type: ignore[arg-type]
+    AudioNotices(data, first.rate, system.front_end.multichannel).hear(key, data.audio(key))
     utterance, statics, truth = _inputs(first, data, key)
     framing = system.features.framing(first.rate)
     return draw_utterance(

@@ -16,6 +16,8 @@ from pyuncdec.io.text import read_first_line
 from pyuncdec.io.versions import code_version, made_by, record_version
 from pyuncdec.jobs.runner import Runner
 
+RATE_FILE = "rate"
+
 
 class Stage(IntEnum):
     """As numbered in every run.sh."""
@@ -53,9 +55,13 @@ class Workspace:
         return self.lang_key if name == "lang" else self._read(name)[1]
 
     def rate(self, name: str) -> int:
-        """The sampling rate of a data set's first utterance."""
+        """The sampling rate to train at: that in a data set's RATE_FILE, or else that of its first utterance."""
         if name not in self._rates:
-            self._rates[name] = self.data(name).audio(self.data(name).utterances[0]).rate
+            data = self.data(name)
+            stated = read_first_line(data.path / RATE_FILE) if (data.path / RATE_FILE).exists() else ""
+            self._rates[name] = (
+                int(stated) if stated.strip().isdecimal() else data.audio(data.utterances[0]).rate
+            )
         return self._rates[name]
 
     @property

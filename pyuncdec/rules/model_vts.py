@@ -11,6 +11,7 @@ from pyuncdec.component import Parts, require
 from pyuncdec.enhance.noise_frames import edge_frames, quietest
 from pyuncdec.rules.compensator import Compensator, linear_steps
 from pyuncdec.rules.rule import PreparedRule, Rule, RuleContext
+from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array
 
 _SMOOTHING_FRAMES, _FEWEST_FRAMES = 9, 10  # Ours: over which C0 is judged, and the fewest taken for noise.
@@ -45,6 +46,7 @@ class ModelVts(Rule):
         return Compensator(mixtures, context, self.exponent, self.interaction, self.trajectory)
 
     def first_estimate(self, model: Compensator, y: Array) -> Environment:
+        y = y[heard_frames(y[:, 0])]
         if self.noise_from == "edges":
             return from_frames(y[edge_frames(len(y), self.edge_frames)], model.steady)
         count = max(int(self.quiet_fraction * len(y)), _FEWEST_FRAMES)

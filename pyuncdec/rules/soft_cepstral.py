@@ -17,6 +17,7 @@ from pyuncdec.rules.compensator import Compensator
 from pyuncdec.rules.model_vts import ModelVts
 from pyuncdec.rules.rule import RuleContext
 from pyuncdec.scorer import MatrixScorer
+from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array
 
 _OWN_FRAMES = 3
@@ -67,7 +68,7 @@ class SoftCepstral(ModelVts):
         self, model: Compensator, y: Array, align: Callable[[Array], Array]
     ) -> tuple[Environment, Array]:
         """align: from (T, P) scores to (T, P) posteriors. Its last result is returned too."""
-        environment = self.first_estimate(model, y)
+        environment, heard = self.first_estimate(model, y), heard_frames(y[:, 0])
         for _ in range(self.passes):
             gaussian_scores = model.gaussian_scores(y, environment)
             state_scores = model.state_scores(gaussian_scores)
@@ -75,7 +76,13 @@ class SoftCepstral(ModelVts):
             chosen, shares = model.shares(gaussian_scores, state_scores, occupancy)
             gaussians = model.some_gaussians(chosen, environment)
             environment = reestimate(
-                y, shares, gaussians, environment, model.steady, self.channel_prior, self.correlation
+                y[heard],
+                shares[heard],
+                gaussians,
+                environment,
+                model.steady,
+                self.channel_prior,
+                self.correlation,
             )
         return environment, occupancy
 

@@ -13,7 +13,7 @@ from pyuncdec.scorer import MatrixScorer
 from pyuncdec.scoring.wer import align
 from pyuncdec.search.viterbi import Decoder
 from pyuncdec.search.word_posteriors import WordPosteriors
-from pyuncdec.steps.utterances import load_utterance
+from pyuncdec.steps.utterances import AudioNotices, load_utterance
 from pyuncdec.system.confidence import ConfidenceMap, normalised_cross_entropy
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.uncertain import Array
@@ -32,9 +32,10 @@ def judged_posteriors(directory: Path, data: DataDir, sharpnesses: Sequence[floa
     decoder = Decoder(recogniser.graph, pdf_of, options)
     finders = [WordPosteriors(recogniser.graph, pdf_of, options, sharpness) for sharpness in sharpnesses]
     posteriors, is_right = [np.zeros((0, len(finders)))], []
+    notices = AudioNotices(data, recogniser.rate, system.front_end.multichannel)
     for key in progress(data.utterances, "confidences"):
         with failures.guard(key):
-            utterance = load_utterance(data, key, recogniser.rate, system.side_tables())
+            utterance = load_utterance(data, key, recogniser.rate, system.side_tables(), notices=notices)
             scores = recogniser.for_speaker(utterance.speaker).scorer(system.statics(utterance)).matrix()
             path = decoder.decode(MatrixScorer(scores))
             posteriors.append(

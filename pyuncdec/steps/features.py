@@ -1,10 +1,11 @@
 """Static features of a data directory, stored as feats.scp and vars.scp."""
 
+import logging
 import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import product
 from pathlib import Path
 
@@ -13,21 +14,18 @@ import numpy as np
 from pyuncdec.component import require
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.atomic import atomic_directory
-from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.datadir import FEATURE_TABLES, DataDir
 from pyuncdec.io.features import pack_covariance, read_features
 from pyuncdec.io.tables import MatrixWriter
 from pyuncdec.io.text import read_map, write_map
-from pyuncdec.jobs.failures import Failures, gather_failures
+from pyuncdec.jobs.failures import Failures, gather_failures, relay_warnings
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
-from pyuncdec.steps.utterances import load_utterance
+from pyuncdec.steps.utterances import AudioNotices, load_utterance
 from pyuncdec.system.store import read_system, write_system
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import UncertainFeatures
-
-FEATURE_TABLES = ("feats.scp", "vars.scp", "cmvn.scp", "utt2num_frames", "vad.scp")
-"""The tables that new features make untrue."""
 
 _STORED = ("feats", "vars")
 
@@ -35,7 +33,8 @@ _STORED = ("feats", "vars")
 def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> None:
     """Writes feats.J.{ark,scp} and, if there is any uncertainty, vars.J.{ark,scp}."""
     system, rate = read_system(system_dir)
-    data, failures = DataDir.read(data_dir), Failures(data_dir)
+    data = DataDir.read(data_dir)
+    failures, notices = Failures(data.origin), AudioNotices(data, rate, system.front_end.multichannel)
     for table, suffix in product(_STORED, ("ark", "scp")):
         (out / f"{table}.{share.job}.{suffix}").unlink(missing_ok=True)
     with ExitStack() as stack:
@@ -49,11 +48,25 @@ def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> 
 
         for key in progress(share.of(data.utterances), "features"):
             with failures.guard(key):
-                statics = system.statics(load_utterance(data, key, rate, system.side_tables()))
+                statics = system.statics(
+                    load_utterance(data, key, rate, system.side_tables(), notices=notices)
+                )
                 write("feats", key, statics.mean)
                 if statics.covariance is not None:
                     write("vars", key, pack_covariance(statics))
     failures.write(out, share.job)
+
+
+@contextmanager
+def _unheard() -> Iterator[None]:
+    """For work that a job will do again, with the same warnings."""
+    logger = logging.getLogger("pyuncdec")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 def make_features(system: System, rate: int, data: DataDir, store: Path, runner: Runner) -> DataDir:
@@ -64,13 +77,14 @@ def make_features(system: System, rate: int, data: DataDir, store: Path, runner:
     write_system(store, system, rate)
     # One utterance here compiles the kernels once for all the jobs.
     first = data.utterances[0]
-    with suppress(UtteranceError), Failures(data.path).naming(first):
+    with suppress(UtteranceError), Failures(data.origin).naming(first), _unheard():
         system.statics(load_utterance(data, first, rate, system.side_tables()))
     jobs = runner.run(extract_share, len(data.utterances), store / "log/features", store, data.path, store)
     failed = gather_failures(store, jobs)
+    relay_warnings(store / "log/features", jobs, failed)
     require(
         len(failed) < len(data.utterances),
-        f"{data.path}: no utterance gave features; {first}: {failed.get(first)}",
+        f"{data.origin}: no utterance gave features; {first}: {failed.get(first)}",
     )
     tables = {name: table for name, table in data.tables.items() if name not in FEATURE_TABLES}
     for part in [path for table in _STORED for path in store.glob(f"{table}.*.scp")]:

@@ -7,11 +7,12 @@ import numpy as np
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.tables import MatrixWriter, read_matrix
 from pyuncdec.io.text import read_map
+from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array
 
 
 def _sums(frames: Array) -> Array:
-    x = frames.astype(np.float64)
+    x = frames[heard_frames(frames)].astype(np.float64)
     return np.array([[*x.sum(axis=0), len(x)], [*np.square(x).sum(axis=0), 0]])
 
 

@@ -1,24 +1,51 @@
 """Utterances from a data directory, with no more than a system may see."""
 
-from collections.abc import Callable, Mapping
+import logging
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from pyuncdec.component import Utterance
+from pyuncdec.downmix import channel_products, mixing_notice, pick_channel
 from pyuncdec.errors import InputError
-from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.audio import Audio, check_rate, read_audio
+from pyuncdec.io.datadir import CHANNELS, DataDir
 from pyuncdec.io.tables import read_matrix
+from pyuncdec.resample import resample, resampling_notice
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import Array
 
+_log = logging.getLogger(__name__)
 
-def _samples(data: DataDir, key: str, table: str, rate: int) -> Array:
+
+class AudioNotices:
+    """Says what is done to the audio of `data`, each thing once. multichannel: whether the system takes it all."""
+
+    def __init__(self, data: DataDir, rate: int, multichannel: bool = False) -> None:
+        self._data, self._rate, self._multichannel = data, rate, multichannel
+        self._said: set[str] = set()
+
+    def _say(self, key: str, notice: str | None) -> None:
+        if notice and notice not in self._said:
+            self._said.add(notice)
+            _log.warning("%s: %s (first for %s)", self._data.origin / "wav.scp", notice, key)
+
+    def hear(self, key: str, audio: Audio) -> None:
+        """audio: as `DataDir.audio` gives it."""
+        if audio.rate != self._rate:
+            self._say(key, resampling_notice(audio.rate, self._rate))
+        if self._data.tables.get(CHANNELS, {}).get(key) == "mix":
+            self._say(key, mixing_notice(channel_products(self._data.all_channels(key).samples), True))
+        elif audio.samples.shape[1] > 1 and not self._multichannel:
+            self._say(key, mixing_notice(channel_products(audio.samples), False))
+
+
+def _samples(data: DataDir, key: str, table: str, rate: int, notices: AudioNotices | None = None) -> Array:
     audio = data.audio(key, table)
+    if notices:
+        notices.hear(key, audio)
     if audio.rate != rate:
-        raise InputError(
-            f"{data.path / table}: utterance {key} is sampled at {audio.rate} Hz but the system at {rate} Hz;"
-            f" resample it in {table}"
-        )
-    return audio.samples
+        check_rate(audio.rate, f"{data.origin / table}: utterance {key}")
+    return resample(audio.samples, audio.rate, rate)
 
 
 def _side_entry(data: DataDir, key: str, table: str, kind: str, rate: int) -> Any:
@@ -29,10 +56,36 @@ def _side_entry(data: DataDir, key: str, table: str, kind: str, rate: int) -> An
 
 
 def load_utterance(
-    data: DataDir, key: str, rate: int, side_tables: Mapping[str, str], table: str = "wav.scp"
+    data: DataDir,
+    key: str,
+    rate: int,
+    side_tables: Mapping[str, str],
+    table: str = "wav.scp",
+    notices: AudioNotices | None = None,
 ) -> Utterance:
+    """With all its audio resampled to `rate`."""
     side = {name: _side_entry(data, key, name, kind, rate) for name, kind in side_tables.items()}
-    return Utterance(_samples(data, key, table, rate), rate, key, data.utt2spk[key], side)
+    return Utterance(_samples(data, key, table, rate, notices), rate, key, data.utt2spk[key], side)
+
+
+def file_utterances(
+    name: str, rate: int | None, channel: int | str | None, multichannel: bool
+) -> Iterator[Utterance]:
+    """The utterance of an audio file, or one for `each` channel; at `rate`, or else at its own."""
+    audio = read_audio(name)
+    samples, rate = audio.samples, rate or audio.rate
+    if audio.rate != rate:
+        check_rate(audio.rate, name)
+        _log.warning("%s: %s", name, resampling_notice(audio.rate, rate))
+        samples = resample(samples, audio.rate, rate)
+    is_mixed = channel == "mix" or (channel is None and not multichannel)
+    if is_mixed and (notice := mixing_notice(channel_products(samples), channel == "mix")):
+        _log.warning("%s: %s", name, notice)
+    for each in range(samples.shape[1]) if channel == "each" else [channel]:
+        try:
+            yield Utterance(samples if each is None else pick_channel(samples, each), rate, name)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
 
 
 def oracle_truth(
@@ -50,6 +103,6 @@ def true_features(system: System, data: DataDir, key: str, rate: int, frames: in
     )
     if len(truth) != frames:
         raise InputError(
-            f"{data.path / 'clean.scp'}: utterance {key} has {len(truth)} frames, its twin {frames}"
+            f"{data.origin / 'clean.scp'}: utterance {key} has {len(truth)} frames, its twin {frames}"
         )
     return truth

@@ -14,6 +14,7 @@ from pyuncdec.enhance.none import NoFrontEnd
 from pyuncdec.errors import InputError, UtteranceError, suggest
 from pyuncdec.io.versions import package_hash
 from pyuncdec.rules.rule import Rule
+from pyuncdec.silence import bridging_silence
 from pyuncdec.system.fields import from_mapping
 from pyuncdec.system.registry import KINDS, component_class
 from pyuncdec.system.settings import ModelSettings, SearchSettings
@@ -151,10 +152,20 @@ class System:
         """What `statics` needs in `Utterance.side`."""
         return {**self.front_end.side_tables(), **(self.posterior.side_tables() if self.posterior else {})}
 
-    def statics(self, utterance: Utterance) -> UncertainFeatures:
+    def _statics(self, utterance: Utterance) -> UncertainFeatures:
         statics = self.front_end.statics(utterance, self.features)
         if self.posterior is not None:
             statics = self.posterior.infer(statics, self.features, utterance)
+        return statics
+
+    def statics(self, utterance: Utterance) -> UncertainFeatures:
+        """(T, D) static features after the front end and any posterior, which digital silence does not reach."""
+        statics = bridging_silence(
+            utterance.samples,
+            self.features.framing(utterance.rate),
+            lambda samples: self._statics(replace(utterance, samples=samples)),
+            may_cut=not self.side_tables(),
+        )
         if not all(part is None or np.isfinite(part).all() for part in (statics.mean, statics.covariance)):
             raise UtteranceError("its features are not finite")
         return statics

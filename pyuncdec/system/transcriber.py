@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,10 +12,11 @@ from tqdm import tqdm
 
 from pyuncdec.acoustic.topology import FIRST_UNIT
 from pyuncdec.component import Utterance, require
+from pyuncdec.downmix import channel_products, mixing_notice, pick_channel
 from pyuncdec.errors import InputError, UtteranceError
-from pyuncdec.io.audio import MAX_RATE
+from pyuncdec.io.audio import check_rate
 from pyuncdec.io.audio.recording import Recording, open_recording
-from pyuncdec.resample import resample
+from pyuncdec.resample import resample, resampling_notice
 from pyuncdec.scorer import MatrixScorer
 from pyuncdec.search.options import BestPath
 from pyuncdec.search.viterbi import Decoder
@@ -27,7 +28,6 @@ from pyuncdec.uncertain import Array
 
 __all__ = ["Transcriber", "Transcript", "Word"]
 
-_MIN_RATE = 1000
 _STEPS_AT_ONCE = 2000
 _LONGEST_PIECE = 600
 # No speech on the 16-bit scale is this faint, so such floats have their full scale at 1.
@@ -48,18 +48,20 @@ class Word:
 
 @dataclass(frozen=True)
 class Transcript:
-    """The words of one recording."""
+    """The words of one recording. channel: the one of several that they were heard on, from 0."""
 
     words: tuple[Word, ...]
+    channel: int | None = None
 
     @property
     def text(self) -> str:
         return " ".join(word.text for word in self.words)
 
     def ctm(self, key: str) -> str:
-        """NIST's lines of recording, channel, start, duration, word and any confidence."""
+        """NIST's lines of recording, channel from 1, start, duration, word and any confidence."""
+        channel = (self.channel or 0) + 1
         return "".join(
-            f"{key} 1 {word.start:.2f} {round(word.end, 2) - round(word.start, 2):.2f} {word.text}"
+            f"{key} {channel} {word.start:.2f} {round(word.end, 2) - round(word.start, 2):.2f} {word.text}"
             + ("\n" if word.confidence is None else f" {word.confidence:.3f}\n")
             for word in self.words
         )
@@ -80,8 +82,18 @@ def _recording_of(name: str, samples: Array, rate: int) -> Recording:
     else:
         scale = 2**-16 if samples.dtype == np.int32 and peak > 2**15 else 1
     return Recording(
-        name, int(rate), len(samples), lambda start, stop: samples[start:stop].astype(np.float32) * scale
-    )
+        name, int(rate), len(samples), lambda start, stop: samples[start:stop].astype(np.float32) * scale,
+        samples.shape[1],
+    )  # fmt: skip
+
+
+@contextmanager
+def _opened(path: Path | str, enhanced: Path | str | None) -> Iterator[tuple[Recording, Recording | None]]:
+    def opened(name: Path | str) -> AbstractContextManager[Recording]:
+        return open_recording(name if name == "-" else Path(name))
+
+    with opened(path) as recording, nullcontext() if enhanced is None else opened(enhanced) as other:
+        yield recording, other
 
 
 class Transcriber:
@@ -121,30 +133,57 @@ class Transcriber:
         """The system's sampling rate, in Hz."""
         return self._recogniser.rate
 
-    def transcribe(self, samples: Array, rate: int, enhanced: Array | None = None) -> Transcript:
-        """samples: (N,) or (N, channels); integers, or floats with full scale at 1 or at 32768.
+    def transcribe(
+        self, samples: Array, rate: int, enhanced: Array | None = None, channel: int | str | None = None
+    ) -> Transcript:
+        """The words of (N,) or (N, channels) samples: integers, or floats with full scale at 1 or at 32768.
 
         enhanced: the same from an outside enhancer, for a system that reads that.
+        channel: a number from 0, or `mix`. Without it the system gets all, and mixes them if it takes one.
         """
         other = None if enhanced is None else _recording_of("the enhanced samples", enhanced, rate)
-        return self._transcribe(_recording_of("the samples", samples, rate), other)
+        recording = _recording_of("the samples", samples, rate)
+        self._check(recording, other)
+        return self._transcribe(recording, other, channel)
 
-    def transcribe_file(self, path: Path | str, enhanced: Path | str | None = None) -> Transcript:
-        """`-` is standard input. No name is ever run as a command."""
-        with ExitStack() as stack:
-            names = [name if name == "-" else Path(name) for name in (path, enhanced) if name is not None]
-            return self._transcribe(*(stack.enter_context(open_recording(name)) for name in names))
+    def transcribe_file(
+        self, path: Path | str, enhanced: Path | str | None = None, channel: int | str | None = None
+    ) -> Transcript:
+        """The words of an audio file; `-` is standard input. No name is ever run as a command."""
+        with _opened(path, enhanced) as (recording, other):
+            self._check(recording, other)
+            return self._transcribe(recording, other, channel)
 
-    def _transcribe(self, recording: Recording, enhanced: Recording | None = None) -> Transcript:
-        self._check(recording, enhanced)
-        words: list[Word] = []
-        pieces = self._pieces(recording)
+    def transcribe_channels(self, path: Path | str, enhanced: Path | str | None = None) -> list[Transcript]:
+        """The words of each channel of an audio file, such as the two sides of a call."""
+        with _opened(path, enhanced) as (recording, other):
+            self._check(recording, other)
+            return [self._transcribe(recording, other, channel) for channel in range(recording.channels)]
+
+    def _transcribe(
+        self, recording: Recording, enhanced: Recording | None, channel: int | str | None
+    ) -> Transcript:
+        chosen = None if channel is None or channel == "mix" or recording.channels == 1 else channel
+        is_mixed = channel == "mix" or not self._system.front_end.multichannel
+        if channel is not None and channel != "mix":
+            recording = recording.channel(channel)
+            enhanced = enhanced.channel(channel) if enhanced and enhanced.channels > 1 else enhanced
+        pieces, products = self._survey(recording)
+        if is_mixed and (notice := mixing_notice(products, channel == "mix")):
+            _log.warning("%s: %s", recording.name, notice)
         if not pieces:
             _log.warning("%s: no speech: it is empty, silent or steady noise", recording.name)
+        words: list[Word] = []
         for start, end in tqdm(pieces, recording.name, delay=2, leave=False, disable=None):
             side = {table: self._samples(enhanced, start, end) for table in self._tables if enhanced}
+            samples = self._samples(recording, start, end)
+            name = recording.name if len(pieces) == 1 else f"{recording.name}, {start:.2f} to {end:.2f} s"
             utterance = Utterance(
-                self._samples(recording, start, end), self.rate, speaker=self._speaker, side=side
+                pick_channel(samples, "mix") if channel == "mix" else samples,
+                self.rate,
+                name,
+                self._speaker,
+                side,
             )
             try:
                 scores, path = self._decode(utterance)
@@ -156,40 +195,41 @@ class Transcriber:
             if not path.is_final:
                 _log.warning("%s: from %.2f to %.2f s no whole sentence fits", recording.name, start, end)
             words += self._words(scores, path, start)
-        return Transcript(tuple(words))
+        return Transcript(tuple(words), None if chosen is None else int(chosen))
 
     def _check(self, recording: Recording, enhanced: Recording | None) -> None:
         if bool(self._tables) != (enhanced is not None):
             need = "needs the enhanced audio too" if self._tables else "takes no enhanced audio"
             raise InputError(f"{recording.name}: the system {self._system.name} {need}")
         for each in filter(None, [recording, enhanced]):
-            if not _MIN_RATE <= each.rate <= MAX_RATE:
-                raise InputError(
-                    f"{each.name}: a rate of {each.rate} Hz is outside {_MIN_RATE} to {MAX_RATE}"
-                )
+            check_rate(each.rate, each.name)
             seconds = each.length / each.rate, recording.length / recording.rate
             if abs(seconds[0] - seconds[1]) > _LENGTH_SLACK_SECONDS:
                 raise InputError(
                     f"{each.name} lasts {seconds[0]:.2f} s, but {recording.name} {seconds[1]:.2f} s"
                 )
             if each.rate != self.rate:
-                harm = "; the missing upper band will cause errors" if each.rate < self.rate else ""
-                _log.warning(
-                    "%s: resampling from %d Hz to the system's %d Hz%s", each.name, each.rate, self.rate, harm
-                )
+                _log.warning("%s: %s", each.name, resampling_notice(each.rate, self.rate))
 
-    def _pieces(self, recording: Recording) -> list[tuple[float, float]]:
-        """In seconds. Loudness is judged in the system's band, so that hiss above it hides no speech."""
+    def _survey(self, recording: Recording) -> tuple[list[tuple[float, float]], Array]:
+        """The pieces, in seconds, and the `channel_products`.
+
+        Both are judged in the system's band, so that hiss above it hides no speech.
+        """
         duration, step = recording.length / recording.rate, self.rate // STEPS_A_SECOND
         seconds = step / self.rate
         block = _STEPS_AT_ONCE * seconds
-        starts = np.arange(0, duration, block)
-        blocks = (self._samples(recording, start, start + block) for start in starts)
-        powers = np.concatenate([np.zeros(0), *(step_powers(samples, step) for samples in blocks)])
-        return [
+        blocks, products = [np.zeros(0)], np.zeros((recording.channels, recording.channels))
+        for start in np.arange(0, duration, block):
+            samples = self._samples(recording, start, start + block)
+            blocks.append(step_powers(samples, step))
+            products += channel_products(samples)
+        powers = np.concatenate(blocks)
+        pieces = [
             (first * seconds, duration if end == len(powers) else end * seconds)
             for first, end in find_pieces(powers, self._longest)
         ]
+        return pieces, products
 
     def _samples(self, recording: Recording, start: float, end: float) -> Array:
         samples = recording.read(round(start * recording.rate), round(end * recording.rate))

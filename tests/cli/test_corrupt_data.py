@@ -72,7 +72,7 @@ def test_nothing_of_the_users_is_replaced(data, tmp_path, capsys):
     corrupt(data, tmp_path / "out", "--noise=white")
     for out in (data, data.parent, tmp_path / "out"):
         assert main(["corrupt-data", "--noise=pink", str(data), str(out)]) == 1
-        assert "it exists" in capsys.readouterr().err
+        assert ("it is an input" if out == data else "it exists") in capsys.readouterr().err
     assert (tmp_path / "out/enhanced.scp").exists() and len(DataDir.read(data).utterances) == 4
     assert main(["corrupt-data", "--noise=pnik", str(data), str(tmp_path / "new")]) == 1
     assert "did you mean 'pink'" in capsys.readouterr().err

@@ -87,3 +87,57 @@ def test_a_posterior_from_scipys_stft_gives_our_own_levels():
 def test_tables_that_do_not_fit_are_refused(front_end, tables, message):
     with pytest.raises(InputError, match=message):
         enhance(front_end, *tables)
+
+
+def _babbling(seed):
+    """Two seconds of coloured bursts, and those in noise."""
+    rng = np.random.default_rng(seed)
+    bursts = [
+        rng.choice([0, 1000, 3000]) * signal.lfilter([1], [1, rng.uniform(-0.9, 0.9)], rng.normal(size=800))
+        for _ in range(20)
+    ]
+    clean = np.concatenate(bursts).astype(np.float32)
+    return clean, clean + np.float32(300 * rng.normal(size=len(clean)))
+
+
+def _said(caplog, front_end, *tables):
+    caplog.clear()
+    side = dict(zip(front_end.side_tables(), tables, strict=True))
+    front_end.enhance(Utterance(_babbling(0)[1][:, None], RATE, "mine", side=side), FRAMING)
+    return caplog.text
+
+
+def test_audio_that_is_not_of_the_recording_is_noticed(caplog):
+    clean = _babbling(0)[0]
+    late = undelayed(clean, -3200, len(clean) + 3200)
+    spectrum = signal.stft(clean, nperseg=128)[2]
+    vocoded = signal.istft(spectrum * np.exp(7j * np.random.default_rng(0).random(spectrum.shape)))[1]
+    for front_end, audio in [
+        (EnhancedAudio(), clean),
+        (EnhancedAudio(), vocoded),
+        (EnhancedAudio(max_delay_ms=500), late),
+    ]:
+        assert not _said(caplog, front_end, audio[:, None])
+    for front_end, audio, cause in [
+        (EnhancedAudio(), late, "its delay is 400 ms"),
+        (EnhancedAudio(), clean[2400:], "its delay is -300 ms"),
+        (EnhancedAudio(delay_ms=150), clean, "its delay is 0 ms"),
+        (EnhancedAudio(), _babbling(1)[0], "is it of another recording"),
+        (
+            EnhancedAudio(),
+            signal.resample_poly(clean, 6, 5),
+            "is it of another recording, or at another speed",
+        ),
+        (EnhancedAudio(), 0 * clean, "it is silent"),
+    ]:
+        expected = f"mine: the enhancer's output (enhanced.scp) does not match the recording: {cause}"
+        assert expected in _said(caplog, front_end, audio[:, None])
+
+
+def test_masks_and_posteriors_that_do_not_fit_are_noticed(caplog):
+    clean, noisy, other = (np.abs(FRAMING.analyse(each).mean) for each in (*_babbling(0), _babbling(1)[0]))
+    mask = np.minimum(clean / noisy, 1)
+    assert not _said(caplog, Mask(), mask) and not _said(caplog, Mask(), np.ones_like(mask))
+    assert not _said(caplog, StftPosterior(), clean, clean)
+    assert "its delay is 300 ms" in _said(caplog, Mask(), np.roll(mask, 30, axis=0))
+    assert "another recording" in _said(caplog, StftPosterior(), other, other)

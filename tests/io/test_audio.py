@@ -1,3 +1,4 @@
+import shlex
 import shutil
 import struct
 import wave
@@ -8,7 +9,7 @@ import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.audio import raw_entry, read_audio, write_wav
+from pyuncdec.io.audio import kaldi_entry, raw_entry, read_audio, write_wav
 
 SAMPLES = np.random.default_rng(0).integers(-20000, 20000, (6000, 2)).astype(np.int16)
 needs_sox = pytest.mark.skipif(not shutil.which("sox"), reason="sox is not installed")
@@ -106,3 +107,27 @@ def test_a_negative_sphere_header_size_prints_no_traceback(wav):
     wav.write_bytes(wav.read_bytes().replace(b"   1024", b"     -1", 1))
     with pytest.raises(InputError):
         read_audio(wav)
+
+
+@pytest.mark.parametrize(
+    ("container", "subtype", "program"),
+    [
+        ("WAV", "PCM_16", None),
+        ("FLAC", "PCM_16", "flac"),
+        ("FLAC", "PCM_24", "ffmpeg"),
+        ("WAV", "FLOAT", "ffmpeg"),
+    ],
+)
+def test_entries_for_kaldi_are_read_without_their_program(tmp_path, monkeypatch, container, subtype, program):
+    path = tmp_path / "it's $x; 1"
+    soundfile.write(path, SAMPLES / 32768, 8000, subtype, format=container)
+    entry = kaldi_entry(path)
+    if program:
+        words = shlex.split(entry)
+        assert (words[0], words[-1]) == (program, "|") and str(path) in words
+    else:
+        assert entry == str(path)
+    monkeypatch.setenv("PYUNCDEC_ALLOW_COMMANDS", "false")
+    assert_array_equal(read_audio(entry).samples, SAMPLES)
+    with pytest.raises(InputError, match="forbids commands"):
+        read_audio(f"flac -c -d -s {tmp_path}/a.flac | sox - -t wav - |")

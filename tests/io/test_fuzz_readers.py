@@ -12,3 +12,12 @@ def test_damaged_files_give_only_input_errors(root, tmp_path):
     assert "Traceback" not in done.stderr
     refused, _, total, _ = done.stdout.split()
     assert int(total) / 2 < int(refused) < int(total)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+def test_damaged_audio_gives_only_input_errors(root, tmp_path):
+    command = [sys.executable, "-m", "support.fuzz_audio", tmp_path, "10"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=root / "tests")
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+    refused, _, total, _ = done.stdout.split()
+    assert int(total) / 5 < int(refused) < int(total)

@@ -103,9 +103,9 @@ def test_faulty_tables_are_refused(prepare, tmp_path, table, old, new, message):
     assert message in prepare(status=1)
 
 
-def test_another_rate_is_refused_before_training(prepare, tmp_path):
+def test_another_rate_is_told_before_training(prepare, tmp_path):
     write_corpus(tmp_path / "wide", 1, 16000)
-    assert "wide is sampled at 16000 Hz" in prepare(test="wide", status=1)
+    assert "wide/wav.scp: 1 of 1 utterances, such as s0-0: resampling from 16000 Hz" in prepare(test="wide")
 
 
 def test_a_work_directory_that_holds_the_users_files_is_refused(prepare, tmp_path):

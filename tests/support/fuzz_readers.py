@@ -123,11 +123,15 @@ def _damage(data, rng):
     return data
 
 
+def cap_memory():
+    limit = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + HEADROOM
+    resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+
+
 def main(directory, rounds):
     path, rng = Path(directory) / "sample", random.Random(0)
     samples = [(read, path.read_bytes()) for read in _sound_files(path)]
-    limit = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + HEADROOM
-    resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+    cap_memory()
     warnings.simplefilter("error", RuntimeWarning)
     logging.disable()
     refused = 0

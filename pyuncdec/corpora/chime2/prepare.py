@@ -21,6 +21,7 @@ from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.datadir.audio import with_channel
 from pyuncdec.io.lang import write_lang
 from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
 
@@ -123,7 +124,11 @@ def _contexts(
 
 
 def prepare_chime2(
-    corpus: Path, data: Path, segments: Path | None = None, context_seconds: float = 1.0
+    corpus: Path,
+    data: Path,
+    segments: Path | None = None,
+    context_seconds: float = 1.0,
+    channel: int | str | None = None,
 ) -> None:
     """Writes the data sets, lang and `source` under `data`, unless they are up to date."""
     corpus, data = corpus.resolve(), data.resolve()
@@ -148,7 +153,14 @@ def prepare_chime2(
     paths = {path for own in sets.values() for each in own.values() for path in (each.path, each.twin)}
     paths |= {segments, *embedded}
     listing = sorted((path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths if path)
-    stamp = fingerprint("prepare-chime2", data, context_seconds, list(descriptions), listing)
+    stamp = fingerprint(
+        "prepare-chime2",
+        data,
+        context_seconds,
+        list(descriptions),
+        listing,
+        *[channel] * (channel is not None),
+    )
     if is_done(data, stamp) and all((data / name).is_dir() for name in (*sets, "lang", "context")):
         _log.info("%s is up to date", data)
         return
@@ -167,7 +179,10 @@ def prepare_chime2(
     keys = {key for own in sets.values() for key in own}
     contexts = _contexts(embedded, segments, keys, context_seconds, data / "context")
     for name, members in sets.items():
-        DataDir.from_tables(_tables(name, members, contexts)).write(data / name, replace=True)
+        with_channel(DataDir.from_tables(_tables(name, members, contexts), corpus), channel).write(
+            data / name, replace=True
+        )
+    source += "" if channel is None else f"; --channel {channel}"
     write_lang(data / "lang", grid_lang())
     write_text(data / "source", source + ("\n" if segments else "; no noise context\n"))
     mark_done(data, stamp)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pyuncdec.downmix import mix_down
 from pyuncdec.io.audio import read_audio
 from pyuncdec.resample import resample
 
@@ -24,7 +25,7 @@ def find_audio(directory: Path, pattern: str = "**/*") -> dict[str, Path]:
 def read_mono(path: Path, rate: int) -> np.ndarray:
     """The mean of a file's channels (N,) at `rate`, without its offset."""
     audio = read_audio(path)
-    samples = audio.samples.mean(axis=1)
+    samples = mix_down(audio.samples)
     return np.asarray(resample(samples - samples.mean(), audio.rate, rate), np.float64)
 
 

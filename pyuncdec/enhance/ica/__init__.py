@@ -68,6 +68,8 @@ class Ica(FrontEnd, Learner):
     alpha: of equation 37; null fits it on development data by equation 38.
     """
 
+    multichannel = True
+
     separator: Separator = "natural_gradient"
     frame_length: float = 256.0
     iterations: int = 100

@@ -69,6 +69,8 @@ class MultichannelWiener(FrontEnd, Learner):
     adapt_position: whether EM also updates the speech's spatial covariance.
     """
 
+    multichannel = True
+
     representation: Literal["stft", "erb"] = "erb"
     bands: int = 160
     speech_components: int = 32

@@ -2,9 +2,10 @@
 
 import io
 import logging
-import re
-import shlex
-import struct
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,25 +13,24 @@ import numpy as np
 import soundfile
 
 from pyuncdec.errors import InputError
+from pyuncdec.io.audio.decoding import FULL_SCALE, MAX_RATE, MAX_SAMPLES, Decoded, decode
+from pyuncdec.io.audio.entries import check_raw_format, parse_kaldi_entry
+from pyuncdec.io.audio.entries import kaldi_entry as kaldi_entry
+from pyuncdec.io.audio.entries import parse_raw_entry as parse_raw_entry
+from pyuncdec.io.audio.entries import raw_entry as raw_entry
+from pyuncdec.io.audio.span import Span
+from pyuncdec.io.audio_signatures import AUDIO_SUFFIXES as AUDIO_SUFFIXES
 from pyuncdec.io.kaldi_format.scanner import Scanner
 from pyuncdec.io.kaldi_format.streams import describe, locate, open_input, open_output
 from pyuncdec.uncertain import Array
 
 __all__ = ["Audio", "read_audio", "write_wav"]
 
-MAX_SAMPLES = 1 << 31
-MAX_RATE = 1_000_000
-FULL_SCALE = 32768
-# A program that cannot seek back writes a size of 0, or one near 2^31 or 2^32.
-LEAST_FALSE_SIZE = 0x7FFF0000
-
 _log = logging.getLogger(__name__)
 
-_BLOCK_SAMPLES = 1 << 22
-_CHUNK_OR_TAG = re.compile(rb"\0?([A-Za-z_][\w ]{3}...[\0-\3]|ID3|TAG)", re.DOTALL)
-_RAW_ENTRY = re.compile(
-    r"sox -t raw -r ([0-9]{1,7}) -e signed-integer -b 16 -c 1 -([BL]) --no-glob (.+) -L -t wav - \|"
-)
+_LEAST_SPEECH_RATE = 1000
+# A larger file is decoded from the disk.
+_BYTES_IN_MEMORY = 1 << 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,53 +41,15 @@ class Audio:
     rate: int
 
 
-class _Sequential(soundfile.SoundFile):
-    """soundfile seeks after each read if it can, which fails on a FLAC stream of unknown length."""
-
-    def seekable(self) -> bool:
-        return False
-
-
-class _Memory(io.BytesIO):
-    """A damaged header can send libsndfile before the start, and its callback could only print the error."""
-
-    def seek(self, offset: int, whence: int = 0, /) -> int:
-        try:
-            return super().seek(offset, whence)
-        except (ValueError, OverflowError):
-            return self.tell()
-
-
-def _check_raw_format(rate: int, byte_order: str) -> None:
-    if byte_order not in ("big", "little"):
-        raise InputError(f"the byte order is big or little, not '{byte_order}'")
-    if not 0 < rate <= MAX_RATE:
-        raise InputError(f"a rate of {rate} Hz is outside the limit of 1 to {MAX_RATE}")
-
-
-def raw_entry(path: str | Path, rate: int, byte_order: str) -> str:
-    """A wav.scp entry for headerless 16-bit mono audio. Kaldi runs it; `read_audio` needs no sox for it."""
-    _check_raw_format(rate, byte_order)
-    # Absolute, so that sox cannot take the name for an option or a command.
-    name = shlex.quote(str(Path(path).absolute()))
-    order = "-B" if byte_order == "big" else "-L"
-    return f"sox -t raw -r {rate} -e signed-integer -b 16 -c 1 {order} --no-glob {name} -L -t wav - |"
-
-
-def parse_raw_entry(entry: str) -> tuple[Path, int, str] | None:
-    """The arguments of `raw_entry` that give `entry`, if there are any."""
-    match = _RAW_ENTRY.fullmatch(entry.strip())
-    if not match:
-        return None
-    name = match[3][1:-1].replace("'\"'\"'", "'") if match[3].startswith("'") else match[3]
-    if shlex.quote(name) != match[3]:
-        return None
-    return Path(name), int(match[1]), "big" if match[2] == "B" else "little"
+def check_rate(rate: int, name: object) -> None:
+    """Refuses audio that is to be recognised at a rate that holds no speech."""
+    if not _LEAST_SPEECH_RATE <= rate <= MAX_RATE:
+        raise InputError(f"{name}: a rate of {rate} Hz is outside {_LEAST_SPEECH_RATE} to {MAX_RATE}")
 
 
 def read_raw(path: str | Path, rate: int, byte_order: str) -> Audio:
     """Headerless 16-bit mono audio."""
-    _check_raw_format(rate, byte_order)
+    check_raw_format(rate, byte_order)
     with open_input(Path(path)) as stream:
         data = Scanner(stream, str(path)).rest()
     if len(data) % 2:
@@ -96,89 +58,9 @@ def read_raw(path: str | Path, rate: int, byte_order: str) -> Audio:
     return Audio(samples.astype(np.float32)[:, None], rate)
 
 
-def _cut_short(name: str, promised: int, found: int, unit: str) -> InputError:
-    return InputError(
-        f"{name}: the audio is cut short: the header promises {promised} {unit}, but {found} follow"
-    )
-
-
-def _settle_wav_sizes(data: bytearray, name: str, piped: bool) -> None:
-    """Puts the true sizes in a streamed header. libsndfile would read a truncated file without a word."""
-    size_layout = "<I" if data.startswith(b"RIFF") else ">I"
-    start = 12
-    while True:
-        if start + 8 > len(data):
-            raise InputError(f"{name}: the WAV file has no data chunk; it is cut short or damaged")
-        (size,) = struct.unpack_from(size_layout, data, start + 4)
-        start += 8
-        if data[start - 8 : start - 4] == b"data":
-            break
-        start += size + size % 2
-    left = len(data) - start
-    if left < size < LEAST_FALSE_SIZE:
-        raise _cut_short(name, size, left, "bytes")
-    unclaimed = left > size + 1 and not _CHUNK_OR_TAG.match(data, start + size)
-    if size > left or (unclaimed and (piped or size == 0)):
-        struct.pack_into(size_layout, data, start - 4, min(left, 0xFFFFFFFF))
-    elif unclaimed:
-        _log.warning("%s: %d bytes after the end that the header gives are left out", name, left - size)
-    struct.pack_into(size_layout, data, 4, min(len(data) - 8, 0xFFFFFFFF))
-
-
-def _promised_frames(data: bytearray, name: str) -> int:
-    """The length in a SPHERE or FLAC header, or 0 if there is none."""
-    if data.startswith(b"fLaC"):
-        return int.from_bytes(data[21:26], "big") & (1 << 36) - 1
-    if not data.startswith(b"NIST_1A"):
-        return 0
-    header = data[:4096].partition(b"end_head")[0]
-    if b"shorten" in header:
-        raise InputError(f"{name}: SPHERE compressed with shorten; read it with 'sph2pipe -f wav FILE |'")
-    match = re.search(rb"sample_count -i ([0-9]{1,18})", header)
-    return int(match[1]) if match else 0
-
-
-def _decode(data: bytearray, name: str, piped: bool) -> Audio:
-    if not data:
-        raise InputError(f"{name}: there is no audio: the file is empty")
-    if data.startswith((b"RIFF", b"RIFX")):
-        _settle_wav_sizes(data, name, piped)
-    promised = _promised_frames(data, name)
-    too_long = InputError(f"{name}: the audio is over the limit of {MAX_SAMPLES} samples")
-    if promised > MAX_SAMPLES:
-        raise too_long
-    try:
-        with _Sequential(_Memory(data)) as file:
-            rate, channels = file.samplerate, file.channels
-            if rate > MAX_RATE:
-                raise InputError(f"{name}: a rate of {rate} Hz is over the limit of {MAX_RATE}")
-            # For AIFF and AU, only libsndfile's log tells of a missing end.
-            sizes = re.search(r"(?:SSND|Data Size) *: (\d+) \(should be (\d+)\)", file.extra_info)
-            if sizes and int(sizes[2]) < int(sizes[1]) < 0x7F000000:
-                raise _cut_short(name, int(sizes[1]), int(sizes[2]), "bytes")
-            step = min(file.frames + 1, _BLOCK_SAMPLES // channels)
-            blocks = [file.read(step, "float32", always_2d=True)]
-            while len(blocks[-1]) == step:
-                if len(blocks) * step * channels > MAX_SAMPLES:
-                    raise too_long
-                blocks.append(file.read(step, "float32", always_2d=True))
-    except soundfile.LibsndfileError as error:
-        cause = error.error_string.rstrip(".")
-        raise InputError(f"{name}: not audio of a known format, or damaged or cut short ({cause})") from None
-    samples = np.concatenate(blocks)
-    if len(samples) < promised:
-        raise _cut_short(name, promised, len(samples), "samples")
-    with np.errstate(all="ignore"):
-        samples *= FULL_SCALE
-    if not np.isfinite(samples).all():
-        raise InputError(f"{name}: sample {np.argwhere(~np.isfinite(samples))[0, 0]} is NaN or infinite")
-    return Audio(samples, rate)
-
-
-def read_audio(rxfilename: str | Path) -> Audio:
-    """The audio of a file, a command or a place in a Kaldi WAV archive: WAV, FLAC, SPHERE or all else of libsndfile."""
-    if isinstance(rxfilename, str) and (raw := parse_raw_entry(rxfilename)):
-        return read_raw(*raw)
+@contextmanager
+def open_decoded(rxfilename: str | Path, limit: int = MAX_SAMPLES) -> Iterator[Decoded]:
+    """The decoded audio, whose file stays open. limit: the most samples that are kept in memory."""
     name, place = describe(rxfilename), locate(rxfilename)
     with open_input(rxfilename) as stream:
         scanner = Scanner(stream, name)
@@ -188,9 +70,31 @@ def read_audio(rxfilename: str | Path) -> Audio:
             data += (
                 scanner.take(int.from_bytes(data[4:], "little")) if data[:4] == b"RIFF" else scanner.rest()
             )
+        elif place and _is_large_file(stream.fileno()):
+            yield decode(Span.of_file(stream.fileno()), name, limit=limit)
+            return
         else:
             data = scanner.rest()
-    return _decode(data, name, piped=place is None)
+    yield decode(Span.of_bytes(data), name, place is None, limit)
+
+
+def _is_large_file(descriptor: int) -> bool:
+    status = os.fstat(descriptor)
+    return stat.S_ISREG(status.st_mode) and status.st_size > _BYTES_IN_MEMORY
+
+
+def read_audio(rxfilename: str | Path) -> Audio:
+    """The audio of a file, a command or a place in a Kaldi WAV archive, in any format of docs/audio.md.
+
+    Audio that is cut short, damaged or left out gives an InputError or a logged warning.
+    """
+    if isinstance(rxfilename, str) and (raw := parse_raw_entry(rxfilename)):
+        return read_raw(*raw)
+    if isinstance(rxfilename, str):
+        rxfilename = parse_kaldi_entry(rxfilename) or rxfilename
+    with open_decoded(rxfilename) as decoded:
+        assert decoded.kept is not None and decoded.form is not None
+        return Audio(np.concatenate(decoded.kept), decoded.form.rate)
 
 
 def write_wav(path: str | Path, samples: Array, rate: int) -> None:

@@ -1,71 +1,85 @@
 """A recording that is read a stretch at a time, so that memory does not follow its length."""
 
-import re
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
+from pyuncdec.downmix import pick_channel
 from pyuncdec.errors import InputError
-from pyuncdec.io.audio import FULL_SCALE, LEAST_FALSE_SIZE, MAX_RATE, MAX_SAMPLES, read_audio
+from pyuncdec.io.audio import open_decoded
+from pyuncdec.io.audio.decoding import Decoded
+from pyuncdec.io.kaldi_format.streams import describe
 from pyuncdec.uncertain import Array
 
 _SAMPLES_AT_ONCE = 1 << 24
-# In these a seek is exact.
-_SEEKABLE_FORMATS = {"WAV", "WAVEX", "RF64", "FLAC"}
 
 
 @dataclass(frozen=True)
 class Recording:
-    """read(start, stop): those samples, (N, channels) on the 16-bit scale."""
+    """read(start, stop): those samples, (N, channels) on the 16-bit scale.
+
+    Read a long one in rising order: going back before the last stretch decodes it again from its start.
+    """
 
     name: str
     rate: int
     length: int
     read: Callable[[int, int], Array]
+    channels: int = 1
 
     @classmethod
     def of_samples(cls, name: str, samples: Array, rate: int) -> "Recording":
-        return cls(name, rate, len(samples), lambda start, stop: samples[start:stop])
+        return cls(name, rate, len(samples), lambda start, stop: samples[start:stop], samples.shape[1])
+
+    def channel(self, number: int | str) -> "Recording":
+        """One of its channels, counted from 0, as a recording of its own."""
+        try:
+            pick_channel(np.zeros((0, self.channels)), number)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+        name = f"{self.name}, channel {number}" if self.channels > 1 else self.name
+        return Recording(name, self.rate, self.length, lambda *ends: pick_channel(self.read(*ends), number))
 
 
-def _read_stretch(file: soundfile.SoundFile, path: Path, start: int, stop: int) -> Array:
-    start, stop = min(start, file.frames), min(stop, file.frames)
-    try:
-        file.seek(start)
-        samples = file.read(stop - start, "float32", always_2d=True) * np.float32(FULL_SCALE)
-    except soundfile.LibsndfileError as error:
-        raise InputError(f"{path}: the audio is damaged or cut short ({error.error_string})") from None
-    if len(samples) < stop - start or not np.isfinite(samples).all():
-        raise InputError(f"{path}: after sample {start} the audio is cut short, NaN or infinite")
-    return samples
+class _Cursor:
+    """Holds the samples from the start of the last stretch on. Few formats can seek to the sample."""
 
+    def __init__(self, decoded: Decoded, channels: int) -> None:
+        self._decoded, self._none = decoded, np.zeros((0, channels), np.float32)
+        self._rewind()
 
-def _is_long_and_sound(file: soundfile.SoundFile) -> bool:
-    sizes = re.search(r"data *: (\d+) \(should be (\d+)\)", file.extra_info)
-    is_cut_short = sizes and int(sizes[2]) < int(sizes[1]) < LEAST_FALSE_SIZE
-    is_long = file.frames * file.channels > _SAMPLES_AT_ONCE and file.frames <= MAX_SAMPLES
-    return is_long and file.format in _SEEKABLE_FORMATS and file.samplerate <= MAX_RATE and not is_cut_short
+    def _rewind(self) -> None:
+        self.blocks, self._held, self._first = self._decoded.blocks(), self._none, 0
+
+    def read(self, start: int, stop: int) -> Array:
+        if start < self._first:
+            self._rewind()
+        held, end = [self._held], self._first + len(self._held)
+        while end < stop and (block := next(self.blocks, None)) is not None:
+            if end <= start:
+                held, self._first = [], end
+            held.append(block)
+            end += len(block)
+        skipped = min(start, end) - self._first
+        self._held, self._first = np.concatenate(held)[skipped:], self._first + skipped
+        return self._held[: max(stop - start, 0)]
 
 
 @contextmanager
 def open_recording(source: str | Path) -> Iterator[Recording]:
-    """source: as for `read_audio`, which reads, or refuses, all but long WAV and FLAC files."""
-    with ExitStack() as stack:
-        file = None
-        if isinstance(source, Path) and source.is_file():
-            with suppress(soundfile.LibsndfileError):
-                file = stack.enter_context(
-                    soundfile.SoundFile(stack.enter_context(source.open("rb")).fileno(), closefd=False)
-                )
-        if file is not None and _is_long_and_sound(file):
-            yield Recording(
-                str(source), file.samplerate, file.frames, partial(_read_stretch, file, Path(source))
-            )
+    """source: as for `read_audio`. It is decoded to its end first, with the same checks."""
+    with open_decoded(source, _SAMPLES_AT_ONCE) as decoded:
+        assert decoded.form is not None
+        rate, channels = decoded.form
+        if decoded.kept is not None:
+            samples, decoded.kept = np.concatenate(decoded.kept), None
+            yield Recording.of_samples(describe(source), samples, rate)
         else:
-            audio = read_audio(source)
-            yield Recording.of_samples(str(source), audio.samples, audio.rate)
+            cursor = _Cursor(decoded, channels)
+            try:
+                yield Recording(describe(source), rate, decoded.length, cursor.read, channels)
+            finally:
+                cursor.blocks.close()

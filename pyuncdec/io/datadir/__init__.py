@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.datadir.segments import parse_segment
 from pyuncdec.io.datadir.split import even_edges, speaker_edges
 from pyuncdec.io.text import read_map, split_fields, write_map
@@ -25,6 +26,12 @@ __all__ = ["DataDir"]
 
 KeyKind = Literal["utterance", "speaker", "recording"]
 
+CHANNELS = "utt2channel"
+"""The table of each utterance's channel, counted from 0, or `mix`."""
+FEATURE_TABLES = ("feats.scp", "vars.scp", "cmvn.scp", "utt2num_frames", "vad.scp")
+"""The tables that new features make untrue."""
+
+_ORIGIN = ".origin"
 _TABLE_NAME = re.compile(r"text|segments|(utt|spk|reco)2\w+|[^.].*\.scp")
 _OFFSET_AND_RANGE = re.compile(r"(:\d+)?(\[[\d:,]*\])?$")
 _log = logging.getLogger(__name__)
@@ -66,6 +73,12 @@ class DataDir:
                 )
         return cls({name: dict(table) for name, table in tables.items() if name != "spk2utt"}, path)
 
+    @cached_property
+    def origin(self) -> Path:
+        """The directory that messages name: the user's own, if this is a recipe's copy of it."""
+        record = self.path / _ORIGIN
+        return Path(os.fsdecode(record.read_bytes())) if record.is_file() else self.path
+
     @property
     def utt2spk(self) -> dict[str, str]:
         return self.tables["utt2spk"]
@@ -89,9 +102,9 @@ class DataDir:
 
     def entry(self, table: str, key: str) -> str:
         if table not in self.tables:
-            raise InputError(f"{self.path / table}: missing, but needed for {key}")
+            raise InputError(f"{self.origin / table}: missing, but needed for {key}")
         if key not in self.tables[table]:
-            raise InputError(f"{self.path / table}: no entry for {key}; see utils/fix_data_dir.sh")
+            raise InputError(f"{self.origin / table}: no entry for {key}; see utils/fix_data_dir.sh")
         return self.tables[table][key]
 
     def recording(self, key: str) -> str:
@@ -146,25 +159,40 @@ class DataDir:
         ]
 
     def audio(self, key: str, table: str = "wav.scp") -> Audio:
-        """An utterance's samples (N, C), cut out of its recording if there is a `segments` file."""
+        """An utterance's samples (N, C), cut out of its recording by `segments`, of the channel in utt2channel."""
+        from pyuncdec.downmix import pick_channel
+        from pyuncdec.io.audio import Audio
+
+        audio, channel = self.all_channels(key, table), self.tables.get(CHANNELS, {}).get(key)
+        if channel is None or (table != "wav.scp" and audio.samples.shape[1] == 1):
+            return audio
+        try:
+            return Audio(
+                pick_channel(audio.samples, int(channel) if channel.isdecimal() else channel), audio.rate
+            )
+        except InputError as error:
+            raise InputError(f"{self.origin / table}: utterance {key}: {error}") from None
+
+    def all_channels(self, key: str, table: str = "wav.scp") -> Audio:
+        """As `audio`, whatever utt2channel says."""
         from pyuncdec.io.audio import Audio
 
         if "segments" not in self.tables:
-            return self._read_audio(key, self.entry(table, key))
-        where = f"{self.path / 'segments'}: utterance {key}"
+            return self._read_audio(key, table, self.entry(table, key))
+        where = f"{self.origin / 'segments'}: utterance {key}"
         segment = parse_segment(self.entry("segments", key), where)
         if self._last_recording.get(table, ("",))[0] != segment.recording:
             source = self.entry(table, segment.recording)
             self._last_recording.pop(table, None)
-            self._last_recording[table] = segment.recording, self._read_audio(key, source)
+            self._last_recording[table] = segment.recording, self._read_audio(key, table, source)
         whole = self._last_recording[table][1]
         length, channels = whole.samples.shape
         return Audio(whole.samples[segment.slices(length, channels, whole.rate, where)].copy(), whole.rate)
 
-    def _read_audio(self, key: str, source: str) -> Audio:
+    def _read_audio(self, key: str, table: str, source: str) -> Audio:
         from pyuncdec.io.audio import read_audio
 
-        where = f"{self.path}: utterance {key}"
+        where = f"{self.origin / table}: utterance {key}"
         if not source:
             raise InputError(f"{where}: its entry names no audio")
         try:
@@ -178,19 +206,29 @@ class DataDir:
         """Writes the tables, sorted, and spk2utt. Deletes nothing.
 
         An old `segments` that is not ours would change what wav.scp means, so it moves to `.backup/`.
-        With `replace`, so do all old tables that are not ours.
+        With `replace`, so do all old tables that are not ours, and all of them if an utterance would be lost.
         """
         path = Path(path)
         path.mkdir(parents=True, exist_ok=True)
         tables = {**self.tables, "spk2utt": {name: " ".join(keys) for name, keys in self.spk2utt.items()}}
+        is_other = replace and _has_other_utterances(path, self.utt2spk)
+        moved = []
         for old in table_files(path):
-            if old.name not in tables and (replace or old.name == "segments"):
+            if is_other or (old.name not in tables and (replace or old.name == "segments")):
                 (path / ".backup").mkdir(exist_ok=True)
                 old.replace(path / ".backup" / old.name)
-                _log.info("moved the old %s to %s", old, path / ".backup")
+                moved.append(old.name)
+        if moved:
+            _log.info("moved the old %s to %s", ", ".join(moved), path / ".backup")
         # utt2spk comes last: without it a half-written new directory cannot be read.
         for name in sorted(tables, key=lambda name: name == "utt2spk"):
             write_map(path / name, tables[name])
+
+    def write_copy(self, path: Path) -> None:
+        """Replaces `path`, which must be ours to delete, with a copy whose messages name this directory."""
+        with atomic_directory(path) as partial:
+            self.write(partial)
+            (partial / _ORIGIN).write_bytes(os.fsencode(self.origin.absolute()))
 
     def fingerprint(self) -> str:
         """A hash of the tables, and of the size and time of the files that the scp tables name."""
@@ -199,7 +237,7 @@ class DataDir:
         for name, table in sorted(self.tables.items()):
             digest.update(ascii((name, sorted(table.items()))).encode())
             if name.endswith(".scp"):
-                files.update(file for source in table.values() for file in _possible_files(source))
+                files.update(file for source in table.values() for file in possible_files(source))
         for file in sorted(files):
             try:
                 status = os.stat(file)
@@ -210,7 +248,14 @@ class DataDir:
         return digest.hexdigest()[:12]
 
 
-def _possible_files(source: str) -> list[str]:
+def _has_other_utterances(path: Path, utterances: Iterable[str]) -> bool:
+    try:
+        return (path / "utt2spk").is_file() and bool(read_map(path / "utt2spk").keys() - utterances)
+    except InputError:
+        return True
+
+
+def possible_files(source: str) -> list[str]:
     """What may be a file in an rxfilename: its path, or each word of its command."""
     if not source.endswith("|"):
         return [_OFFSET_AND_RANGE.sub("", source, count=1) if source[-1:] in "]0123456789" else source]

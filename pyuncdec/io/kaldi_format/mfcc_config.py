@@ -31,10 +31,9 @@ _ONLY_AT_DEFAULT = {
     "subtract-mean": False,
     "vtln-warp": 1.0,
     "vtln-map": "",
-    "channel": -1,
     "output-format": "kaldi",
 }
-# Audio of another rate is an error that says how to resample it, so nothing hangs on these.
+# Audio of another rate is resampled with a notice, so nothing hangs on these.
 _WITHOUT_EFFECT = {
     "allow-downsample": False,
     "allow-upsample": False,
@@ -47,12 +46,21 @@ _WITHOUT_EFFECT = {
 }
 
 
+def _options(path: Path) -> dict[str, Any]:
+    defaults = {name: default for name, (_, default) in _SETTINGS.items()}
+    others = {"sample-frequency": 16000.0, "channel": -1}
+    return read_options(path, others | defaults | _ONLY_AT_DEFAULT | _WITHOUT_EFFECT)
+
+
+def read_mfcc_channel(path: Path) -> int | None:
+    """The channel that it chooses, if any."""
+    channel = _options(path)["channel"]
+    return None if channel < 0 else int(channel)
+
+
 def read_mfcc_config(path: Path) -> tuple[dict[str, Any], int]:
     """The section, and the sampling rate."""
-    defaults = {name: default for name, (_, default) in _SETTINGS.items()}
-    options = read_options(
-        path, {"sample-frequency": 16000.0, **defaults, **_ONLY_AT_DEFAULT, **_WITHOUT_EFFECT}
-    )
+    options = _options(path)
     for name, default in _ONLY_AT_DEFAULT.items():
         if options[name] != default and (name != "energy-floor" or options["use-energy"]):
             raise InputError(f"{path}: --{name}={str(options[name]).lower()} is not supported")

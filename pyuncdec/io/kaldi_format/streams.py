@@ -5,8 +5,8 @@ import re
 import shutil
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from io import BufferedReader
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, cast
@@ -21,6 +21,7 @@ _OFFSET = re.compile(r"(.+):([0-9]{1,18})", re.DOTALL)
 # A stage that is cut off by a later one, as in `cat x | head`, has not failed.
 _SUCCESS = (0, -signal.SIGPIPE, 128 + signal.SIGPIPE)
 _GRACE_SECONDS = 1.0
+_watchers: list[Callable[[int], None]] = []
 
 
 def describe(name: str | Path) -> str:
@@ -138,14 +139,29 @@ def _to_command(command: str) -> Iterator[BinaryIO]:
         raise _failure(command, process.returncode)
 
 
+@contextmanager
+def watching_reads(watcher: Callable[[int], None]) -> Iterator[None]:
+    """Within the block, `watcher` gets the descriptor of each file that is opened to be read."""
+    _watchers.append(watcher)
+    try:
+        yield
+    finally:
+        _watchers.remove(watcher)
+
+
 def open_file(path: Path) -> BinaryIO:
     """A plain file to read; the caller closes it."""
-    try:
-        return open(_system_name(str(path)), "rb")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except ValueError:
-        raise InputError(f"{str(path)!r} cannot be a file name on this system") from None
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(open(_system_name(str(path)), "rb"))
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from None
+        except ValueError:
+            raise InputError(f"{str(path)!r} cannot be a file name on this system") from None
+        for watcher in _watchers:
+            watcher(file.fileno())
+        stack.pop_all()
+    return file
 
 
 def seek(stream: BinaryIO, offset: int, name: str | Path) -> None:
