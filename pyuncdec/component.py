@@ -152,6 +152,9 @@ class FrontEnd(Component, ABC):
     multichannel: ClassVar[bool] = False
     """Whether it uses the channels apart. If not, users are told that they are mixed down."""
 
+    is_calibrated: ClassVar[bool] = False
+    """Whether it was trained for its system's rule, so that both suit any acoustic model without tuning."""
+
     @abstractmethod
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
         """The distribution of the clean speech's spectrum, on the frames of `framing`."""

@@ -1,17 +1,22 @@
 #!/usr/bin/env bash
+# shellcheck disable=SC2034 # The options are passed on by name.
 # Decodes with the features' uncertainty, in place of Kaldi's steps/decode.sh. Copy this one file into a recipe.
 # Usage: steps/decode_uncertain.sh [options] GRAPH-DIR DATA-DIR DECODE-DIR
 # The model and its feature options are in the parent of DECODE-DIR. It takes the options of steps/decode.sh, and:
-#   --system NAME|FILE.yaml  make uncertain MFCCs from the audio, by this system's front end
-#                            (default: use the feats.scp and vars.scp of DATA-DIR)
+#   --system NAME|FILE.yaml  make uncertain MFCCs from the audio, by this system's front end; neural_ud needs no other
+#                            option (default: use the feats.scp and vars.scp of DATA-DIR)
 #   --mfcc-config FILE       for --system (default: conf/mfcc.conf)
 #   --channel N|each|mix     for --system, of audio with several: one, from 0; each on its own; or their mean
 #   --train DATA             for a system whose front end must be trained
-#   --dev DATA               learns the system's calibration on DATA, which has clean.scp
-#   --rule R                 ud (default), mi, plain, ...
-#   --variance-scale X       multiplies the variances (default: 1); choose it on development data
+#   --dev DATA               tunes the front end, the scale, the floor and the LM weight on these transcribed utterances
+#   --rule R                 ud, mi, plain, ... (default: that of a neural system, and otherwise ud)
+#   --variance-scale X|auto  multiplies the variances (default: 1); auto chooses it without transcripts
 #   --variance-cap X         then limits them to X times those of speech
+#   --variance-floor X       no variance of the model is below X times that of speech (default: 0)
 #   --covariance FORM        diagonal (default) or full
+#   --fmllr WHETHER          true: adapt to each speaker, with the options of steps/decode_fmllr.sh. auto (default):
+#                            if the model has a final.alimdl, with a neural system, --dev or --variance-scale auto
+#   --min-active N           of the search (default: 200)
 #   --lattices WHETHER       true, false, or auto (default): if Kaldi's latgen-faster-mapped is on PATH
 
 transform_dir=
@@ -23,30 +28,39 @@ cmd=run.pl
 max_active=7000
 beam=13.0
 lattice_beam=6.0
-acwt=0.083333
+acwt=
 scoring_opts=
 skip_scoring=false
 decode_extra_opts=
-# shellcheck disable=SC2034 # Taken so that a recipe's calls work as they are. A job uses one thread.
+# Taken so that a recipe's calls work as they are. A job uses one thread.
 num_threads=1 parallel_opts=
 system=
 mfcc_config=conf/mfcc.conf
 channel=
 train=
 dev=
-rule=ud
-variance_scale=1
+rule=
+own_rule=false
+variance_scale=
+variance_floor=
 variance_cap=
 covariance=diagonal
 lattices=auto
+min_active=
+fmllr=auto
+alignment_model=
+final_model=
+first_beam=
+first_max_active=
+silence_weight=
+fmllr_update_type=
 
 fail() {
   printf '%s: error: %s\n' "${0##*/}" "$1" >&2
   exit 1
 }
 
-# shellcheck disable=SC2034 # parse_options.sh reads it.
-help_message=$(awk '/^#!/ { next } !/^#/ { exit } { sub(/^# ?/, ""); print }' <"$0")
+help_message=$(awk '/^#!|^# shellcheck/ { next } !/^#/ { exit } { sub(/^# ?/, ""); print }' <"$0")
 root=$(dirname -- "$(readlink -f -- "$0")")/..
 # No `set -eu`: a recipe's path.sh and Kaldi's parse_options.sh need not bear it.
 # shellcheck source=/dev/null
@@ -63,7 +77,7 @@ parser=$(type -P parse_options.sh) || parser=$(pyuncdec recipe-root)/utils/parse
 [ $# -eq 3 ] || fail "expected GRAPH-DIR DATA-DIR DECODE-DIR; see --help"
 graph_dir=$1 data=$2 dir=$3
 [[ $stage =~ ^-?[0-9]+$ ]] || fail "--stage takes a number, not '$stage'"
-[ -n "$model" ] || model=$(dirname -- "$dir")/${iter:-final}.mdl
+model=${model:-${final_model:-$(dirname -- "$dir")/${iter:-final}.mdl}}
 [ -f "$model" ] || fail "$model: no such file; DECODE-DIR goes in the model's directory"
 have_latgen=true
 command -v latgen-faster-mapped >/dev/null || have_latgen=false
@@ -75,17 +89,13 @@ case $lattices in
 esac
 
 if [ "$stage" -le 0 ]; then
-  features=$data
-  if [ -n "$system" ]; then
-    features=$dir/data
-    pyuncdec make-mfcc "--system=$system" "--mfcc-config=$mfcc_config" "--nj=$nj" "--cmd=$cmd" \
-      ${train:+"--train=$train"} "--channel=$channel" -- "$data" "$features" || exit 1
-  fi
-  pyuncdec decode-dir "--model=$model" "--acwt=$acwt" "--beam=$beam" "--max-active=$max_active" \
-    "--lattices=$lattices" "--lattice-beam=$lattice_beam" "--decode-extra-opts=$decode_extra_opts" \
-    "--rule=$rule" "--covariance=$covariance" "--variance-scale=$variance_scale" \
-    ${variance_cap:+"--variance-cap=$variance_cap"} ${transform_dir:+"--transform-dir=$transform_dir"} \
-    ${dev:+"--dev=$dev" "--channel=$channel"} "--scoring-opts=$scoring_opts" "--nj=$nj" "--cmd=$cmd" -- "$graph_dir" "$features" "$dir" || exit 1
+  options=()
+  for name in model system mfcc_config channel train dev rule own_rule covariance variance_scale variance_cap \
+    variance_floor acwt beam max_active min_active lattices lattice_beam decode_extra_opts scoring_opts \
+    transform_dir fmllr alignment_model first_beam first_max_active silence_weight fmllr_update_type nj cmd; do
+    [ -z "${!name}" ] || options+=("--${name//_/-}=${!name}")
+  done
+  pyuncdec decode-dir "${options[@]}" -- "$graph_dir" "$data" "$dir" || exit 1
 fi
 
 ! $skip_scoring || exit 0

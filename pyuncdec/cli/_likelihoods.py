@@ -1,7 +1,7 @@
 """What `compute-loglikes` and `decode` share: a model, a rule, and tables of features."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,13 +14,15 @@ if TYPE_CHECKING:
     from pyuncdec.uncertain import UncertainFeatures
 
 
-def add_rule_options(parser: Parser, rule: str, covariance: str | None) -> None:
+def add_rule_options(
+    parser: Parser, rule: str, covariance: str | None, scale: Callable[[str], object] = finite_float
+) -> None:
     parser.add_argument(
         "--rule", default=rule, metavar="R",
         help=f"plain, ud, mi, ..., with any settings as in ud:shortlist=16 (default: {rule})",
     )  # fmt: skip
     parser.add_argument(
-        "--variance-scale", type=finite_float, default=1.0, metavar="X", help="multiplies the variances"
+        "--variance-scale", type=scale, default=1.0, metavar="X", help="multiplies the variances"
     )
     parser.add_argument(
         "--variance-cap", type=positive_float, metavar="X", help="then limits them to X times those of speech"

@@ -91,7 +91,13 @@ class Parser(argparse.ArgumentParser):
                 self.error(f"unknown option {name}; {suggest(name, self._option_string_actions)}")
             if word in self._flags and words[index + 1 : index + 2] not in (["true"], ["false"]):
                 words[index] = f"{word}=true"
-        return self.parse_args(words)
+        args = self.parse_args(words)
+        options = words[: words.index("--")] if "--" in words else words
+        # The options that were typed, as opposed to left at their defaults.
+        args.given = frozenset(
+            word[2:].partition("=")[0].replace("-", "_") for word in options if word.startswith("--")
+        )
+        return args
 
 
 def add_channel_option(parser: Parser) -> None:

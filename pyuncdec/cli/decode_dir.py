@@ -1,6 +1,7 @@
-"""Decode a data directory with a Kaldi experiment; steps/decode_uncertain.sh calls this.
+"""Decode a data directory with a Kaldi experiment; steps/decode_uncertain.sh calls this, and explains the options.
 
-The model and its feature options are in the parent of DECODE-DIR. DATA-DIR has feats.scp, cmvn.scp and vars.scp.
+The model and its feature options are in the parent of DECODE-DIR. Without --system, DATA-DIR has feats.scp,
+cmvn.scp and vars.scp.
 """
 
 import argparse
@@ -10,19 +11,43 @@ import shlex
 from pathlib import Path
 
 from pyuncdec.cli._likelihoods import add_rule_options
-from pyuncdec.cli._options import Parser, add_channel_option, positive_float, positive_int
+from pyuncdec.cli._mfcc import add_mfcc_options, named_system, on_channel
+from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int
 from pyuncdec.errors import InputError
 from pyuncdec.io import output_kinds
 
+_MOST = 2**31 - 1
+
+
+def scale(text: str) -> float | str:
+    return text if text == "auto" else finite_float(text)
+
+
+def count(text: str) -> int:
+    return 0 if text == "0" else min(positive_int(text), _MOST)
+
 
 def configure(parser: Parser) -> None:
-    add_rule_options(parser, "ud", "diagonal")
+    add_rule_options(parser, "ud", "diagonal", scale)
+    add_mfcc_options(parser, None)
+    parser.add_argument("--variance-floor", type=finite_float, default=0.0, metavar="X", help="of the model")
+    parser.add_argument("--dev", type=Path, metavar="DATA-DIR", help="tune on these transcribed utterances")
+    parser.add_flag("--own-rule", "use the rule and calibration of whatever system made the features")
     parser.add_argument("--model", metavar="FILE", help="(default: final.mdl)")
-    parser.add_argument("--dev", type=Path, metavar="DATA-DIR", help="learn the system's calibration on it")
-    add_channel_option(parser)
     parser.add_argument("--acwt", type=positive_float, default=0.083333, metavar="S")
     parser.add_argument("--beam", type=positive_float, default=13.0, metavar="B")
     parser.add_argument("--max-active", type=positive_int, default=7000, metavar="N")
+    parser.add_argument("--min-active", type=count, default=200, metavar="N")
+    parser.add_argument(
+        "--fmllr", choices=("true", "false", "auto"), default="auto", help="adapt to each speaker"
+    )
+    parser.add_argument(
+        "--alignment-model", type=Path, metavar="FILE", help="of its first pass (default: final.alimdl)"
+    )
+    parser.add_argument("--first-beam", type=positive_float, default=10.0, metavar="B")
+    parser.add_argument("--first-max-active", type=positive_int, default=2000, metavar="N")
+    parser.add_argument("--silence-weight", type=finite_float, default=0.01, metavar="X")
+    parser.add_argument("--fmllr-update-type", choices=("full", "diag", "offset", "none"), default="full")
     parser.add_flag("--lattices", "search with Kaldi's latgen-faster-mapped, and write lat.J.gz")
     parser.add_argument("--lattice-beam", type=positive_float, default=6.0, metavar="B")
     parser.add_argument("--decode-extra-opts", type=shlex.split, default=[], metavar="OPTIONS", help="for it")
@@ -30,33 +55,38 @@ def configure(parser: Parser) -> None:
         "--scoring-opts", default="", metavar="OPTIONS",
         help="without lattices: --min-lmwt, --max-lmwt and --word-ins-penalty, to search with each",
     )  # fmt: skip
-    parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
-    parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("graph", type=Path, metavar="GRAPH-DIR")
     parser.add_argument("data", type=Path, metavar="DATA-DIR")
     parser.add_output("out", output_kinds.DECODE_DIR, type=Path, metavar="DECODE-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.io.datadir.audio import stored_with_channel
     from pyuncdec.jobs.runner import Runner
-    from pyuncdec.kaldi.calibration import calibrate
-    from pyuncdec.kaldi.decoding import decode_directory
     from pyuncdec.kaldi.plan import Plan
+    from pyuncdec.kaldi.request import Request, decode_request
     from pyuncdec.kaldi.scoring import scoring_grid
+    from pyuncdec.kaldi.tuning import FromAudio
 
-    if args.variance_scale < 0:
-        raise InputError("--variance-scale must not be negative")
+    is_auto = args.variance_scale == "auto"
+    for name in ("variance_floor", "silence_weight", *["variance_scale"] * (not is_auto)):
+        if getattr(args, name) < 0:
+            raise InputError(f"--{name.replace('_', '-')} must not be negative")
+    if is_auto and args.dev:
+        raise InputError("--dev tunes the scale; leave out --variance-scale auto")
     if args.decode_extra_opts and not args.lattices:
         logging.getLogger("pyuncdec").warning("without lattices, --decode-extra-opts has no effect")
     latgen = (
         f"--max-active={args.max_active}",
+        f"--min-active={args.min_active}",
         f"--beam={args.beam}",
         f"--lattice-beam={args.lattice_beam}",
         f"--acoustic-scale={args.acwt}",
         "--allow-partial=true",
         *args.decode_extra_opts,
     )
+    for name in ("data", "train", "dev") if args.system else ():
+        if path := getattr(args, name):
+            setattr(args, name, on_channel(args, path, args.out / f"{name}_audio"))
     experiment = os.path.dirname(os.path.abspath(args.out))
     plan = Plan(
         experiment=experiment,
@@ -66,13 +96,23 @@ def run(args: argparse.Namespace) -> None:
         transform_dir=args.transform_dir and str(args.transform_dir.absolute()),
         rule=args.rule,
         covariance=args.covariance,
-        variance_scale=args.variance_scale,
+        variance_scale=1.0 if is_auto else args.variance_scale,
         variance_cap=args.variance_cap and min(args.variance_cap, 1e30),
         beam=min(args.beam, 1e30),
-        max_active=min(args.max_active, 2**31 - 1),
+        max_active=min(args.max_active, _MOST),
         grid=() if args.lattices else scoring_grid(args.scoring_opts, args.acwt),
         latgen=latgen if args.lattices else (),
+        variance_floor=args.variance_floor,
+        min_active=args.min_active,
+        acwt=args.acwt,
+        alignment_model=args.alignment_model and str(args.alignment_model.absolute()),
+        first_beam=min(args.first_beam, 1e30),
+        first_max_active=min(args.first_max_active, _MOST),
+        silence_weight=args.silence_weight,
+        fmllr_update_type=args.fmllr_update_type,
     )
-    runner = Runner(args.cmd, args.nj)
-    dev = args.dev and stored_with_channel(args.dev, args.channel, args.out / "dev_audio")
-    decode_directory(calibrate(plan, dev, args.out, runner) if dev else plan, args.out, runner)
+    given = args.given | ({"lm_weight"} if "acwt" in args.given or "lmwt" in args.scoring_opts else set())
+    source = FromAudio(named_system(args.system), args.mfcc_config, args.train) if args.system else None
+    fmllr = None if args.fmllr == "auto" else args.fmllr == "true"
+    request = Request(source, args.dev, given, is_auto, args.own_rule, fmllr)
+    decode_request(plan, request, args.out, Runner(args.cmd, args.nj))

@@ -12,7 +12,9 @@ from pyuncdec.io.text import read_text, write_map
 from pyuncdec.io.versions import record_version
 from pyuncdec.jobs.failures import gather_failures, report_failures
 from pyuncdec.jobs.runner import Runner
-from pyuncdec.kaldi.decode_job import decode_share, model_features
+from pyuncdec.kaldi.adaptation import FIRST_PASS, adapt
+from pyuncdec.kaldi.decode_job import decode_share
+from pyuncdec.kaldi.inputs import model_features
 from pyuncdec.kaldi.plan import Plan
 from pyuncdec.steps.decoding import joined_words
 from pyuncdec.steps.pipeline import read_pipeline, transform_files
@@ -22,40 +24,48 @@ from pyuncdec.system.registry import named_rule
 _log = logging.getLogger(__name__)
 
 
-def _check(plan: Plan, directory: Path) -> None:
+def check_experiment(plan: Plan, directory: Path) -> None:
     """Before any job is queued or any earlier result removed."""
-    graph_dir, data = Path(plan.graph_dir), Path(plan.data)
-    needed = [Path(plan.model), graph_dir / "HCLG.fst", graph_dir / "words.txt", data / "feats.scp"]
-    for path in needed + [data / "cmvn.scp"] * read_pipeline(Path(plan.experiment)).norm_means:
+    graph_dir, models = Path(plan.graph_dir), map(Path, filter(None, [plan.model, plan.alignment_model]))
+    for path in [*models, graph_dir / "HCLG.fst", graph_dir / "words.txt"]:
         require(path.is_file(), f"{path}: no such file")
     named_rule(plan.rule)
+    read_pipeline(Path(plan.experiment))
     if plan.transform_dir:
         transform_files(Path(plan.transform_dir))
-    mixtures = read_model(Path(plan.model)).mixtures
     if (graph_dir / "num_pdfs").is_file():
-        wanted, pdfs = read_text(graph_dir / "num_pdfs").strip(), mixtures.num_pdfs
+        wanted, pdfs = (
+            read_text(graph_dir / "num_pdfs").strip(),
+            read_model(Path(plan.model)).mixtures.num_pdfs,
+        )
         require(wanted == str(pdfs), f"{graph_dir} is for {wanted} pdfs, but {plan.model} has {pdfs}")
-    dim = next((features.dim for _, features in model_features(plan) if len(features)), mixtures.dim)
-    require(
-        dim == mixtures.dim,
-        f"{plan.experiment} makes features of {dim} dimensions, but {plan.model} has {mixtures.dim}",
-    )
     require(
         plan.latgen or not any(directory.glob("lat.*.gz")),
         f"{directory}: it holds lattices, which this run would not replace; use another directory",
     )
+    is_sat = Path(plan.experiment, "final.alimdl").exists() and plan.model.endswith("final.mdl")
+    if is_sat and not (plan.transform_dir or plan.alignment_model):
+        _log.warning(
+            "%s is speaker-adapted: give --fmllr true or --transform-dir, or use its final.alimdl",
+            plan.experiment,
+        )
+
+
+def _check_features(plan: Plan) -> None:
+    data, wanted = Path(plan.data), read_model(Path(plan.model)).mixtures.dim
+    for path in [data / "feats.scp"] + [data / "cmvn.scp"] * read_pipeline(Path(plan.experiment)).norm_means:
+        require(path.is_file(), f"{path}: no such file")
+    dim = next((features.dim for _, features in model_features(plan) if len(features)), wanted)
+    require(
+        dim == wanted, f"{plan.experiment} makes features of {dim} dimensions, but {plan.model} has {wanted}"
+    )
     if plan.rule != "plain" and not (data / "vars.scp").exists():
-        _log.warning("%s has no vars.scp, so there is no uncertainty; --system wiener would give some", data)
-    if (
-        not plan.transform_dir
-        and Path(plan.experiment, "final.alimdl").exists()
-        and plan.model.endswith("final.mdl")
-    ):
-        _log.warning("%s is speaker-adapted: give --transform-dir, or use its final.alimdl", plan.experiment)
+        advice = "--system neural_ud would give some, and Kaldi's subset_data_dir.sh drops the file"
+        _log.warning("%s has no vars.scp, so there is no uncertainty; %s", data, advice)
 
 
 def _clear(directory: Path) -> None:
-    for name in ("jobs", "scoring_kaldi"):
+    for name in ("jobs", "scoring_kaldi", FIRST_PASS):
         shutil.rmtree(directory / name, ignore_errors=True)
     for pattern in ("lat.*.gz", "wer_[0-9]*", "log/decode.*.log"):
         for old in directory.glob(pattern):
@@ -64,7 +74,7 @@ def _clear(directory: Path) -> None:
 
 def decode_directory(plan: Plan, directory: Path, runner: Runner) -> None:
     """Leaves lat.J.gz, or hypotheses at scoring_kaldi/penalty_<wip>/<lmwt>.txt."""
-    _check(plan, directory)
+    _check_features(plan)
     data = DataDir.read(plan.data)
     feats = data.tables["feats.scp"]
     require(feats, f"{data.path / 'feats.scp'}: it has no utterances")
@@ -72,7 +82,12 @@ def decode_directory(plan: Plan, directory: Path, runner: Runner) -> None:
         _log.warning("%s: %d utterances, such as %s, have no features", data.path, len(lacking), min(lacking))
     _clear(directory)
     plan.write(directory)
-    jobs = runner.run(decode_share, len(feats), directory / "log/decode", directory)
+    items = len(data.utterances)
+    if plan.alignment_model:
+        # num_jobs counts both the transforms and the lattices.
+        plan, items = adapt(plan, directory, runner), len(data.spk2utt)
+        plan.write(directory)
+    jobs = runner.run(decode_share, items, directory / "log/decode", directory)
     write_text(directory / "num_jobs", f"{jobs}\n")
     record_version(directory)
     failed = gather_failures(directory, jobs)

@@ -62,13 +62,17 @@ def with_learnt_statics(
     return system
 
 
+def check_warps(data: DataDir) -> None:
+    require(not data.tables.keys() & {"spk2warp", "utt2warp"}, f"{data.path}: VTLN warps are not supported")
+
+
 def copy_with_features(system: System, rate: int, source: Path, target: Path, runner: Runner) -> None:
     """Writes a copy of data directory `source` with feats.scp, vars.scp and cmvn.scp."""
     data, store = DataDir.read(source), target.absolute() / STORE
     require(
         target.resolve() != source.resolve(), f"{target}: write to a new directory, to keep the old features"
     )
-    require(not data.tables.keys() & {"spk2warp", "utt2warp"}, f"{source}: VTLN warps are not supported")
+    check_warps(data)
     # The old tables would point into archives that are being replaced.
     for name in FEATURE_TABLES:
         (target / name).unlink(missing_ok=True)

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from pyuncdec.acoustic.transforms.fmllr import UpdateType
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.versions import check_format
 from pyuncdec.system.fields import from_mapping
@@ -15,7 +16,10 @@ class Plan:
     """grid: the LM weights and word penalties to search with, if no lattices are made.
 
     latgen: the options of latgen-faster-mapped, if they are.
-    calibrated: whether the system in the decode directory has a calibration that precedes the scale and the cap.
+    calibrated: whether the calibration of the system in the decode directory precedes the scale and the cap.
+    variance_floor: the smallest variance of the model, as a fraction of that of its training features.
+    alignment_model: if given, fMLLR transforms are estimated first, starting from this model's best paths.
+    The settings after it are those of Kaldi's decode_fmllr.sh, with its defaults.
     """
 
     experiment: str
@@ -32,6 +36,14 @@ class Plan:
     grid: tuple[tuple[float, float], ...]
     latgen: tuple[str, ...]
     calibrated: bool = False
+    variance_floor: float = 0.0
+    min_active: int = 0
+    acwt: float = 0.083333
+    alignment_model: str | None = None
+    first_beam: float = 10.0
+    first_max_active: int = 2000
+    silence_weight: float = 0.01
+    fmllr_update_type: UpdateType = "full"
 
     def write(self, directory: Path) -> None:
         write_yaml(directory / "decode.yaml", {"format": _FORMAT, **asdict(self)})

@@ -15,6 +15,7 @@ from pyuncdec.recipe.workspace import Stage, Workspace
 from pyuncdec.scoring.wer import total
 from pyuncdec.steps.counting import count_by_utterance
 from pyuncdec.steps.decoding import decode
+from pyuncdec.steps.descent import Choices, Descent
 from pyuncdec.steps.features import link_features
 from pyuncdec.steps.graph import make_recogniser
 from pyuncdec.steps.scoring import hypothesis_path, score_decode_dir
@@ -22,9 +23,6 @@ from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.system import System
 
 _log = logging.getLogger(__name__)
-
-_ROUNDS = 2
-_FEW = 4
 
 
 @dataclass(frozen=True)
@@ -66,65 +64,14 @@ def _run_trial(work: Workspace, entry: Entry, system: System) -> _Trial:
     )
 
 
-def starting_choices(entry: Entry) -> dict[str, Any]:
-    """The system's own value of each open setting if that is a candidate, else the middle candidate."""
-    own = entry.definition.system().sections()
-    choices = {}
-    for key, candidates in entry.definition.tune.items():
-        section, _, setting = key.partition(".")
-        value = own[section][setting]
-        choices[key] = candidates[candidates.index(value) if value in candidates else len(candidates) // 2]
-    return choices
-
-
-class _Descent:
-    """Coordinate descent. A long list of numbers is walked while that helps; of other lists all are tried."""
-
-    def __init__(self, work: Workspace, entry: Entry) -> None:
-        self._work, self._entry = work, entry
-        self.tried: dict[str, tuple[dict[str, Any], _Trial]] = {}
-        self.choices = starting_choices(entry)
-        self.best = self._trial(self.choices)
-
-    def _trial(self, choices: dict[str, Any]) -> _Trial:
-        if repr(choices) not in self.tried:
-            trial = _run_trial(self._work, self._entry, self._entry.definition.system(choices))
-            self.tried[repr(choices)] = choices, trial
-            shown = "".join(f" {key.partition('.')[2]}={value}" for key, value in choices.items())
-            _log.info(
-                f"{self._entry.label}: {trial.wer:.2f} % on {self._entry.dev} with{shown} penalty={trial.penalty:g}"
-            )
-        return self.tried[repr(choices)][1]
-
-    def _adopt_if_better(self, key: str, value: Any) -> bool:
-        choices = {**self.choices, key: value}
-        trial = self._trial(choices)
-        if trial.wer >= self.best.wer:
-            return False
-        self.choices, self.best = choices, trial
-        return True
-
-    def _improve(self, key: str, candidates: tuple[Any, ...]) -> None:
-        is_ordered = len(candidates) > _FEW and any(type(value) in (int, float) for value in candidates)
-        here = candidates.index(self.choices[key])
-        for direction in (candidates[here + 1 :], candidates[:here][::-1]):
-            for value in direction:
-                if not self._adopt_if_better(key, value) and is_ordered:
-                    break
-            if is_ordered and self.choices[key] != candidates[here]:
-                return
-
-    def run(self) -> None:
-        for _ in range(_ROUNDS):
-            for key, candidates in self._entry.definition.tune.items():
-                self._improve(key, candidates)
-
-
 def train(work: Workspace, entry: Entry) -> None:
     """Trains the system at its starting choices, unless it stands tuned already."""
     if not work.is_current(work.system_dir(entry.label), tuning_key(work, entry), Stage.TRAIN):
         system = with_learnt_parts(
-            work, entry.definition.system(starting_choices(entry)), entry, ("training", "mixtures")
+            work,
+            entry.definition.system(entry.definition.starting_choices()),
+            entry,
+            ("training", "mixtures"),
         )
         show_training(work, entry, *ensure_model(work, system, entry.train))
 
@@ -134,9 +81,16 @@ def tune(work: Workspace, entry: Entry) -> None:
     directory, key = work.system_dir(entry.label), tuning_key(work, entry)
     if work.is_current(directory, key, Stage.TUNE):
         return
-    descent = _Descent(work, entry)
-    descent.run()
-    best = descent.best
+    tried: dict[str, tuple[Choices, _Trial]] = {}
+
+    def wer(choices: Choices) -> float:
+        trial = _run_trial(work, entry, entry.definition.system(choices))
+        tried[repr(choices)] = choices, trial
+        shown = "".join(f" {key.partition('.')[2]}={value}" for key, value in choices.items())
+        _log.info(f"{entry.label}: {trial.wer:.2f} % on {entry.dev} with{shown} penalty={trial.penalty:g}")
+        return trial.wer
+
+    chosen, best = tried[repr(Descent(entry.definition.tune, entry.definition.starting_choices(), wer).run())]
     show_training(work, entry, *best.training)
     link_features(best.features, directory / f"feats_{entry.dev}")
     recogniser = Recogniser.load(best.directory)
@@ -148,10 +102,8 @@ def tune(work: Workspace, entry: Entry) -> None:
     def described(choices: dict[str, Any], trial: _Trial) -> dict[str, Any]:
         return {**choices, "lm_weight": trial.weight, "penalty": trial.penalty, "wer": round(trial.wer, 3)}
 
-    trials = [described(*tried) for tried in descent.tried.values()]
-    write_yaml(
-        directory / "tuning.yaml", {"format": 1, "chosen": described(descent.choices, best), "trials": trials}
-    )
+    trials = [described(*each) for each in tried.values()]
+    write_yaml(directory / "tuning.yaml", {"format": 1, "chosen": described(chosen, best), "trials": trials})
     decode_dir = directory / f"decode_{entry.dev}"
     shutil.rmtree(decode_dir, ignore_errors=True)
     shutil.copytree(best.directory / "decode", decode_dir)

@@ -17,7 +17,7 @@ from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.datadir import FEATURE_TABLES, DataDir
 from pyuncdec.io.features import pack_covariance, read_features
 from pyuncdec.io.tables import MatrixWriter
-from pyuncdec.io.text import read_map, write_map
+from pyuncdec.io.text import read_map
 from pyuncdec.jobs.failures import Failures, gather_failures, relay_warnings
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.runner import Runner
@@ -101,13 +101,23 @@ def link_features(source: Path, target: Path) -> None:
         for name in data.tables.keys() & FEATURE_TABLES
     }
     with atomic_directory(target) as partial:
-        for path in [*source.glob("*.ark"), source / "failed"]:
+        for path in [
+            *source.glob("*.ark"),
+            *(source / name for name in ("failed", "system.yaml", "learnt.npz")),
+        ]:
             try:
                 os.link(path, partial / path.name)
             except OSError:
                 shutil.copyfile(path, partial / path.name)
         shutil.copytree(source / "log", partial / "log")
         DataDir(data.tables | moved, target).write(partial)
+
+
+def stored_system(directory: Path) -> tuple[System, int] | None:
+    """The system that made a data directory's features, and its rate, if it lies beside their archives."""
+    first = next(iter(read_map(directory / "feats.scp").values()), "")
+    store = Path(first.rpartition(":")[0]).parent
+    return read_system(store) if os.path.isfile(store / "system.yaml") and store.is_absolute() else None
 
 
 def read_statics(
@@ -117,7 +127,8 @@ def read_statics(
     table, variances = read_map(directory / "feats.scp"), directory / "vars.scp"
     keys = table if part is None else part.of(list(table)) if isinstance(part, Share) else part
     with tempfile.TemporaryDirectory() as scratch:
-        write_map(own := Path(scratch, "feats.scp"), {key: table[key] for key in keys if key in table})
+        own = Path(scratch, "feats.scp")
+        own.write_text("".join(f"{key} {table[key]}\n" for key in keys if key in table), encoding="utf-8")
         try:
             yield from read_features(
                 f"scp:{own}", f"scp:{variances}" if uncertain and variances.exists() else None

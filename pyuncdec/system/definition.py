@@ -39,6 +39,17 @@ class Definition:
             sections.setdefault(section, {})[setting] = value
         return System.from_sections(self.name, sections, str(self.path))
 
+    def starting_choices(self) -> dict[str, Any]:
+        """The system's own value of each open setting if that is a candidate, else the middle candidate."""
+        own, choices = self.system().sections(), {}
+        for key, candidates in self.tune.items():
+            section, _, setting = key.partition(".")
+            value = own[section][setting]
+            choices[key] = candidates[
+                candidates.index(value) if value in candidates else len(candidates) // 2
+            ]
+        return choices
+
 
 def _span(layer: _Layer, where: str) -> list[tuple[str, list[_Layer]]]:
     """A name and its layers for each way to take one value from every axis. A value may have axes itself."""

@@ -1,0 +1,83 @@
+"""The passes of Kaldi's decode_fmllr.sh that come before the last, on best paths in place of lattices."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from pyuncdec.acoustic.model import AcousticModel
+from pyuncdec.io.atomic import write_text
+from pyuncdec.io.tables import MatrixWriter, read_matrices
+from pyuncdec.io.text import read_map, read_text
+from pyuncdec.jobs.failures import Failures
+from pyuncdec.jobs.progress import progress
+from pyuncdec.jobs.runner import Runner
+from pyuncdec.jobs.share import Share
+from pyuncdec.kaldi.inputs import floored_model, job_keys, model_features, rule_and_calibrations
+from pyuncdec.kaldi.plan import Plan
+from pyuncdec.search.options import SearchOptions
+from pyuncdec.steps.adaptation import speaker_transforms
+from pyuncdec.steps.decoding import best_paths, rule_scorer
+from pyuncdec.steps.graph import open_graph
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+FIRST_PASS = "first_pass"
+
+_log = logging.getLogger(__name__)
+
+
+def _silence_phones(graph_dir: Path, model: AcousticModel) -> list[int]:
+    """As mkgraph.sh lists them. Without that list, those with an HMM of their own kind, as in prepare_lang.sh."""
+    if (path := graph_dir / "phones/silence.csl").is_file():
+        return [int(phone) for phone in re.findall("[0-9]+", read_text(path))]
+    topologies = model.transitions.topologies
+    usual = Counter(topologies.values()).most_common(1)[0][0]
+    phones = [phone for phone, topology in topologies.items() if topology != usual] or [min(topologies)]
+    _log.info("there is no %s, so the silence phones are taken to be %s", path, phones)
+    return phones
+
+
+def adapt_share(directory: Path, is_first: bool, share: Share) -> None:
+    """Writes trans.J, from the alignment model's best paths, or from the adapted model's under those transforms."""
+    plan = replace(Plan.read(directory), transform_dir=None if is_first else str(directory / FIRST_PASS))
+    model = floored_model(plan, plan.model)
+    searched = floored_model(plan, plan.alignment_model or plan.model) if is_first else model
+    beam, most = (plan.first_beam, plan.first_max_active) if is_first else (plan.beam, plan.max_active)
+    options = SearchOptions(plan.acwt, beam, most, min_active=plan.min_active)
+    decoder = open_graph(Path(plan.graph_dir, "HCLG.fst"), None, searched, options, align=True)[0]
+    rule, calibrations = rule_and_calibrations(plan, directory)
+    score, speakers = rule_scorer(searched.mixtures, rule), read_map(Path(plan.data, "utt2spk"))
+    keys = sorted(job_keys(plan, share), key=speakers.__getitem__)
+
+    def aligned() -> Iterator[tuple[str, UncertainFeatures, Array]]:
+        failures = Failures(plan.data)  # The last pass lists them.
+        for key, features in progress(model_features(plan, keys), "adapting"):
+            for calibration in calibrations:
+                features = calibration.apply(features, searched.mixtures.prior.variance, None)
+            [(_, paths)] = best_paths([(key, features)], lambda _, x: decoder.decode_all(score(x)), failures)
+            if paths and paths[0].alignment is not None:
+                yield speakers[key], features, paths[0].alignment
+
+    previous: dict[str, Array | None] = {speakers[key]: None for key in keys}
+    if plan.transform_dir:
+        previous |= read_matrices(f"ark:{plan.transform_dir}/trans.{share.job}")
+    silence, unadapted = _silence_phones(Path(plan.graph_dir), model), searched.mixtures if is_first else None
+    found = speaker_transforms(
+        aligned(), previous, model, silence, plan.silence_weight, plan.fmllr_update_type, unadapted
+    )
+    with MatrixWriter(f"ark:{directory / FIRST_PASS if is_first else directory}/trans.{share.job}") as writer:
+        for speaker, matrix in found.items():
+            writer.write(speaker, matrix)
+
+
+def adapt(plan: Plan, directory: Path, runner: Runner) -> Plan:
+    """Leaves trans.J in the decode directory. Returns the plan of the last pass, which uses them."""
+    speakers = len(set(read_map(Path(plan.data, "utt2spk")).values()))
+    for number, place in enumerate([directory / FIRST_PASS, directory], 1):
+        jobs = runner.run(
+            adapt_share, speakers, directory / f"log/fmllr_pass{number}", directory, number == 1
+        )
+        write_text(place / "num_jobs", f"{jobs}\n")
+    return replace(plan, transform_dir=str(directory.absolute()))

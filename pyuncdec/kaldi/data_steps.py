@@ -1,0 +1,86 @@
+"""Kaldi's steps/make_mfcc.sh and compute_cmvn_stats.sh, which add to a data directory where it is."""
+
+import logging
+import os
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from pyuncdec.component import require
+from pyuncdec.io.atomic import write_text
+from pyuncdec.io.datadir import FEATURE_TABLES, DataDir
+from pyuncdec.io.stamp import fingerprint
+from pyuncdec.io.tables import read_matrix
+from pyuncdec.io.text import read_first_line, write_map
+from pyuncdec.jobs.failures import report_failures
+from pyuncdec.jobs.runner import Runner
+from pyuncdec.kaldi.features import check_warps, with_learnt_statics
+from pyuncdec.steps.features import make_features
+from pyuncdec.steps.statistics import write_cmvn
+from pyuncdec.system.system import System
+
+_log = logging.getLogger(__name__)
+
+
+def _own_folder(data: Path, archives: Path | None) -> Path:
+    """Named after the data directory. A namesake elsewhere, whose archives must survive, gets a suffix."""
+    root, data = (archives or data / "data").absolute(), data.resolve()
+    owner, folder = os.path.relpath(data, root.resolve()), root / data.name
+    if (folder / "owner").is_file() and read_first_line(folder / "owner").rstrip("\n") != owner:
+        folder = root / f"{data.name}_{fingerprint(owner)}"
+    write_text(folder / "owner", owner + "\n")
+    return folder
+
+
+def add_features(
+    system: System,
+    rate: int,
+    path: Path,
+    audio: Path,
+    logs: Path | None,
+    archives: Path | None,
+    train: Path | None,
+    lengths: Sequence[str],
+    runner: Runner,
+) -> None:
+    """audio: `path`, or a copy that reads one channel. lengths: which of utt2num_frames and utt2dur to write."""
+    data = DataDir.read(path)
+    check_warps(data)
+    store = _own_folder(path, archives)
+    system = with_learnt_statics(system, rate, train, store / "train", runner)
+    # The old tables may point into archives that are being replaced, and so may old splits.
+    for name in data.tables.keys() & FEATURE_TABLES:
+        (path / ".backup").mkdir(exist_ok=True)
+        (path / name).replace(path / ".backup" / name)
+    for old in [old for name in FEATURE_TABLES for old in path.glob(f"split[0-9]*/[0-9]*/{name}")]:
+        old.unlink()
+    made, framing = (
+        make_features(system, rate, DataDir.read(audio), store, runner).tables,
+        system.features.framing(rate),
+    )
+    frames = {key: len(read_matrix(entry)) for key, entry in made["feats.scp"].items()}
+    overhang = (framing.length - framing.shift) * framing.snip_edges
+    tables = {
+        "utt2num_frames": {key: str(count) for key, count in frames.items()},
+        "utt2dur": made.get("utt2dur")
+        or {key: f"{(count * framing.shift + overhang) / rate:g}" for key, count in frames.items()},
+    }
+    write_text(path / "frame_shift", f"{framing.shift / rate:g}\n")
+    for name in [*lengths, "vars.scp", "feats.scp"]:
+        if table := tables.get(name, made.get(name)):
+            write_map(path / name, table)
+    for log in (store / "log").glob("features.*.log"):
+        (logs or path / "log").mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(log, (logs or path / "log") / log.name.replace("features", f"make_mfcc_{store.name}"))
+    report_failures(store, "have no features; utils/fix_data_dir.sh removes them")
+    _log.info("made the features of %d utterances of %s", len(frames), path)
+
+
+def add_statistics(path: Path, archives: Path | None, faked: slice | list[int]) -> None:
+    """faked: the dimensions that are to stay as they are."""
+    data = DataDir.read(path)
+    require(data.tables.get("feats.scp"), f"{path / 'feats.scp'}: no features; run steps/make_mfcc.sh first")
+    table = write_cmvn(data, _own_folder(path, archives) / "cmvn", faked)
+    write_map(path / "cmvn.scp", table)
+    if lacking := data.spk2utt.keys() - table.keys():
+        _log.warning("%s: %d speakers, such as %s, have no features", path, len(lacking), min(lacking))

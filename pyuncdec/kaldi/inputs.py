@@ -1,0 +1,66 @@
+"""What a plan gives its search: each job's utterances, their features as the model sees them, and their scores."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from pyuncdec.acoustic.model import AcousticModel
+from pyuncdec.calibration.fixed import FixedScale
+from pyuncdec.component import Calibration
+from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.model import read_model
+from pyuncdec.io.text import read_map
+from pyuncdec.jobs.share import Share
+from pyuncdec.kaldi.plan import Plan
+from pyuncdec.rules.rule import Rule
+from pyuncdec.steps.features import read_statics, stored_system
+from pyuncdec.steps.pipeline import read_pipeline, transformed
+from pyuncdec.system.registry import named_rule
+from pyuncdec.system.store import read_system
+from pyuncdec.uncertain import UncertainFeatures
+
+Utterances = Iterator[tuple[str, UncertainFeatures]]
+
+
+def job_keys(plan: Plan, share: Share) -> list[str]:
+    """By Kaldi's split, because its scripts pair lat.J.gz with split J. With too few speakers, by utterance."""
+    data = DataDir.read(plan.data)
+    files = [data.path / f"split{share.jobs}" / str(job) / "utt2spk" for job in range(1, share.jobs + 1)]
+    stored = [sorted(read_map(file)) for file in files if file.is_file()]
+    if len(stored) == share.jobs and sorted(key for each in stored for key in each) == data.utterances:
+        return stored[share.job - 1]
+    return data.split(share.jobs, by_speaker=len(data.spk2utt) >= share.jobs)[share.job - 1].utterances
+
+
+def model_features(plan: Plan, keys: Iterable[str] | None = None) -> Utterances:
+    """The plan's data, after its experiment's transforms."""
+    data, pipeline = Path(plan.data), read_pipeline(Path(plan.experiment))
+    if (made := stored_system(data)) and (plan.calibrated or made[0].front_end.is_calibrated):
+        pipeline = replace(pipeline, correlation=made[0].dynamics.settings().get("frame_correlation", ()))
+    return transformed(
+        read_statics(data, keys, plan.rule != "plain"),
+        pipeline,
+        f"scp:{data / 'cmvn.scp'}",
+        data / "utt2spk",
+        Path(plan.transform_dir) if plan.transform_dir else None,
+        plan.covariance == "full",
+    )
+
+
+def floored_model(plan: Plan, path: str) -> AcousticModel:
+    model = read_model(Path(path))
+    return (
+        replace(model, mixtures=model.mixtures.floored(plan.variance_floor)) if plan.variance_floor else model
+    )
+
+
+def rule_and_calibrations(plan: Plan, directory: Path) -> tuple[Rule, list[Calibration]]:
+    """A rule that is the system's own keeps its settings."""
+    last = FixedScale(plan.variance_scale, plan.variance_cap)
+    if not plan.calibrated:
+        return named_rule(plan.rule), [last]
+    system = read_system(directory)[0]
+    return system.rule if plan.rule == system.types["rule"] else named_rule(plan.rule), [
+        system.calibration,
+        last,
+    ]
