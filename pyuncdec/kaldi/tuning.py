@@ -89,8 +89,10 @@ def tune(
     scratch, trials = directory / "tuning", []
     shutil.rmtree(scratch, ignore_errors=True)
     base = replace(plan, data=str(dev.absolute()), latgen=(), grid=plan.grid or ((1 / plan.acwt, 0.0),))
-    twins = source and clean_twins(
-        *kaldi_system(source.definition, source.config), dev, scratch / "clean", runner
+    twins = (
+        None
+        if source is None
+        else clean_twins(*kaldi_system(source.definition, source.config), dev, scratch / "clean", runner)
     )
     prepared: dict[str, tuple[Plan, tuple[System, int] | None]] = {}
 

@@ -239,14 +239,21 @@ def test_a_front_end_and_a_calibration_are_learnt_as_in_a_recipe(recipe, cli):
     recipe.decode("--system", "own.yaml", "--train", "data/test")
     assert read_system(recipe.exp / "decode/data/mfcc")[0].posterior.learnt
 
-    recipe.decode("--system", "wiener_ud")
+    fixed = "--variance-floor=0", "--acwt=0.1"
+    (recipe.path / "own.yaml").write_text(
+        "base: wiener_ud\nfront_end: {snr_floor_db: -12}\nfeatures: {mean: point}\n"
+    )
+    recipe.decode("--system", "own.yaml", *fixed)
     uncalibrated = recipe.logged_scores()
-    recipe.decode("--system", "wiener_ud", "--dev", "data/test")
+    recipe.decode("--system", "own.yaml", "--dev", "data/test", *fixed)
     assert recipe.logged_scores().keys() == uncalibrated.keys() and recipe.logged_scores() != uncalibrated
+    shutil.copytree(recipe.data, recipe.path / "clean_audio")
+    shutil.copyfile(recipe.data / "clean.scp", recipe.path / "clean_audio/wav.scp")
+    cli("make-mfcc", "--system=baseline", "clean_audio", "twins", cwd=recipe.path)
     # The factor of a static feature is the regression of its squared error on its variance.
     noisy, twins, variances = (
-        [x for _, x in read_matrices(f"scp:{recipe.exp}/decode/dev/{name}.scp")]
-        for name in ("data/feats", "clean/feats", "data/vars")
+        [x for _, x in read_matrices(f"scp:{recipe.path}/{name}.scp")]
+        for name in ("exp/mono/decode/data/feats", "twins/feats", "exp/mono/decode/data/vars")
     )
     noisy, twins = (np.vstack([x - x.mean(axis=0) for x in each]) for each in (noisy, twins))
     variances = np.vstack(variances)
