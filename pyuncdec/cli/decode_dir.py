@@ -12,7 +12,7 @@ from pathlib import Path
 
 from pyuncdec.cli._likelihoods import add_rule_options
 from pyuncdec.cli._mfcc import add_mfcc_options, named_system, on_channel
-from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int
+from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int, whole_number
 from pyuncdec.errors import InputError
 from pyuncdec.io import output_kinds
 
@@ -21,10 +21,6 @@ _MOST = 2**31 - 1
 
 def scale(text: str) -> float | str:
     return text if text == "auto" else finite_float(text)
-
-
-def count(text: str) -> int:
-    return 0 if text == "0" else min(positive_int(text), _MOST)
 
 
 def configure(parser: Parser) -> None:
@@ -37,7 +33,7 @@ def configure(parser: Parser) -> None:
     parser.add_argument("--acwt", type=positive_float, default=0.083333, metavar="S")
     parser.add_argument("--beam", type=positive_float, default=13.0, metavar="B")
     parser.add_argument("--max-active", type=positive_int, default=7000, metavar="N")
-    parser.add_argument("--min-active", type=count, default=200, metavar="N")
+    parser.add_argument("--min-active", type=whole_number, default=200, metavar="N")
     parser.add_argument(
         "--fmllr", choices=("true", "false", "auto"), default="auto", help="adapt to each speaker"
     )
@@ -103,7 +99,7 @@ def run(args: argparse.Namespace) -> None:
         grid=() if args.lattices else scoring_grid(args.scoring_opts, args.acwt),
         latgen=latgen if args.lattices else (),
         variance_floor=args.variance_floor,
-        min_active=args.min_active,
+        min_active=min(args.min_active, _MOST),
         acwt=args.acwt,
         alignment_model=args.alignment_model and str(args.alignment_model.absolute()),
         first_beam=min(args.first_beam, 1e30),
