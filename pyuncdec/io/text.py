@@ -3,12 +3,13 @@
 import codecs
 import io
 import re
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.kaldi_format.streams import describe, is_command, open_input, open_output
+from pyuncdec.io.signatures import unpacked_chunks, what_is_not_text
 
 MAX_LINE_LENGTH = 1 << 26
 
@@ -36,8 +37,6 @@ def detect_encoding(head: bytes) -> str:
 def _why_not_text(line: str, position: int) -> str:
     if " \0B" in line or line.startswith("\0B"):
         return "this is a binary Kaldi file, not text; write it with 'ark,t:'"
-    if line.startswith("\x1f\udc8b"):
-        return "this is a gzip file; read it with 'gunzip -c FILE |'"
     if line[position] == "\0":
         return "a zero byte: this is not a text file"
     return (
@@ -46,10 +45,15 @@ def _why_not_text(line: str, position: int) -> str:
     )
 
 
-def _all_lines(source: str | Path) -> Generator[tuple[int, str], None, None]:
+def _all_lines(
+    source: str | Path, unpack: bool = False, undecodable: Callable[[int, str], None] | None = None
+) -> Generator[tuple[int, str], None, None]:
     name = describe(source)
     with open_input(source) as stream:
-        chunk = stream.read(_CHUNK)
+        chunks = unpacked_chunks(stream, name) if unpack else iter(lambda: stream.read(_CHUNK), b"")
+        chunk = next(chunks, b"")
+        if kind := what_is_not_text(chunk):
+            raise InputError(f"{name}: this is not plain text: it is {kind}")
         encoding = detect_encoding(chunk)
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
@@ -67,12 +71,16 @@ def _all_lines(source: str | Path) -> Generator[tuple[int, str], None, None]:
             for line in lines:
                 number += 1
                 if found := _NOT_TEXT.search(line):
-                    raise InputError(f"{name}, line {number}: {_why_not_text(line, found.start())}")
+                    cause = _why_not_text(line, found.start())
+                    if undecodable is None or "\0" in line:
+                        raise InputError(f"{name}, line {number}: {cause}")
+                    undecodable(number, cause)
+                    continue
                 # Joined files have a byte-order mark on later lines too.
                 yield number, line.lstrip("\ufeff")
             if not chunk:
                 return
-            chunk = stream.read(_CHUNK)
+            chunk = next(chunks, b"")
 
 
 def read_text(source: str | Path) -> str:
@@ -87,9 +95,15 @@ def read_first_line(source: str | Path) -> str:
         return (list(lines)[0] if is_command(source) else next(lines))[1]
 
 
-def read_lines(source: str | Path) -> Iterator[tuple[int, str]]:
-    """The number and trimmed text of each line that is not blank. A str is an rxfilename, a Path a file."""
-    for number, line in _all_lines(source):
+def read_lines(
+    source: str | Path, unpack: bool = False, undecodable: Callable[[int, str], None] | None = None
+) -> Iterator[tuple[int, str]]:
+    """The number and trimmed text of each line that is not blank. A str is an rxfilename, a Path a file.
+
+    unpack: whether to read through gzip, bzip2 and xz.
+    undecodable: is told the number and the fault of a line that is not UTF-8, which is then skipped, not refused.
+    """
+    for number, line in _all_lines(source, unpack, undecodable):
         if line and not line.isspace():
             yield number, line.strip(_SPACE)
 

@@ -1,0 +1,102 @@
+"""Folders of recordings, with transcripts in text files of the same names."""
+
+import os
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from pyuncdec.errors import InputError
+
+MAX_FILES = 5_000_000
+AUDIO_SUFFIXES = frozenset(
+    {".wav", ".wave", ".w64", ".rf64", ".flac", ".sph", ".nist", ".aif", ".aiff", ".aifc", ".au", ".caf"}
+    | {
+        ".mp3",
+        ".mp2",
+        ".ogg",
+        ".oga",
+        ".opus",
+        ".m4a",
+        ".m4b",
+        ".aac",
+        ".amr",
+        ".awb",
+        ".wma",
+        ".weba",
+        ".mka",
+    }
+    | {".webm", ".mp4", ".m4v", ".mov", ".mkv", ".avi", ".3gp", ".3gpp", ".mpg", ".mpeg", ".wmv"}
+)
+TEXT_SUFFIXES = (".lab", ".txt", ".normalized.txt")
+
+
+class Recording(NamedTuple):
+    """An audio file, and the file with its transcript if there is one. Both start with the folder's path."""
+
+    audio: Path
+    transcript: Path | None
+
+
+def name_key(name: str) -> str:
+    """A key that is equal for file names that macOS or Windows would take for one."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _walk(root: Path) -> Iterator[Path]:
+    """Follows links, but enters no folder twice. Hidden files, and those that macOS adds to a zip, are left out."""
+
+    def fail(error: OSError) -> None:
+        raise InputError(f"{error.filename}: {error.strerror}")
+
+    seen, count = {os.path.realpath(root)}, 0
+    for folder, folders, files in os.walk(root, onerror=fail, followlinks=True):
+        visible = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
+        folders.clear()
+        for name in sorted(visible, key=lambda name: (os.path.islink(os.path.join(folder, name)), name)):
+            if (real := os.path.realpath(os.path.join(folder, name))) not in seen:
+                seen.add(real)
+                folders.append(name)
+        count += len(files)
+        if count > MAX_FILES:
+            raise InputError(f"{root}: over the limit of {MAX_FILES} files")
+        yield from (Path(folder, name) for name in files if not name.startswith("."))
+
+
+def find_recordings(
+    root: Path, text_suffixes: Sequence[str] = TEXT_SUFFIXES
+) -> tuple[list[Recording], list[Path]]:
+    """The audio files at any depth under `root`, sorted; and the text files that belong to none of them.
+
+    text_suffixes: of transcripts, the preferred one first.
+    The transcript of `a.wav` is `a.txt` or `a.wav.txt` beside it, in any letter case. Failing that, it is an `a.txt`
+    elsewhere under `root`, as in corpora with a wav/ and a txt/ tree, if no other such file or recording is named so.
+    """
+    if not root.is_dir():
+        raise InputError(f"{root}: {'not a folder' if root.exists() else 'no such folder'}")
+    files = sorted(_walk(root))
+    audio = [path for path in files if path.suffix.lower() in AUDIO_SUFFIXES]
+    beside: dict[tuple[Path, str], list[tuple[str, Path]]] = {}
+    for suffix in text_suffixes:
+        for path in files:
+            if path.name.lower().endswith(suffix.lower()):
+                stem = path.name[: -len(suffix)]
+                beside.setdefault((path.parent, name_key(stem)), []).append((stem, path))
+    folders_with: dict[str, list[Path]] = {}
+    for folder, stem in beside:
+        folders_with.setdefault(stem, []).append(folder)
+    stems = Counter(name_key(path.stem) for path in audio)
+    exact_stems = {(path.parent, path.stem) for path in audio}
+
+    recordings, used = [], set()
+    for path in audio:
+        stem = name_key(path.stem)
+        texts = beside.get((path.parent, name_key(path.name))) or beside.get((path.parent, stem), [])
+        if not texts and stems[stem] == 1 == len(folders_with.get(stem, [])):
+            texts = beside[folders_with[stem][0], stem]
+        # Where both A.wav and a.wav exist, a.txt is only the second one's.
+        own = [text for name, text in texts if name == path.stem or (text.parent, name) not in exact_stems]
+        used.update(own)
+        recordings.append(Recording(path, own[0] if own else None))
+    return recordings, sorted({path for texts in beside.values() for _, path in texts} - used)
