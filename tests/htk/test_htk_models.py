@@ -165,5 +165,30 @@ def test_phones_get_contexts_within_words_and_tied_models(tmp_path):
         "be": [("be", 1, ("b+i", "i-t"))],
         "<s>": [("", 1, ("sil",))],
     }
-    with pytest.raises(InputError, match=r"the word it needs an HMM i\+t"):
-        with_physical_units({"it": [Pronunciation("it", 1, ("i", "t"))]}, physical)
+
+
+def expanded(phones, names, tied=()):
+    dictionary = {"w": [Pronunciation("w", 1, tuple(phones.split()))]}
+    physical = {name: name for name in names.split()} | dict(tied)
+    return " ".join(with_physical_units(dictionary, physical)["w"][0].units)
+
+
+def test_the_monophone_stands_in_for_a_missing_triphone(caplog):
+    names = "b+i b-i+t i-t i t sp"
+    assert expanded("i t", names) == "i i-t" and "1 missing HMMs, such as i+t" in caplog.text
+    assert expanded("t i t", names) == "t i i-t"
+    assert expanded("b i sp t", names + " b-i") == "b+i b-i sp t"
+
+
+@pytest.mark.parametrize(
+    ("phones", "names", "tied", "hint"),
+    [
+        ("b i", "b+i b-i+t", (), "b-i or i, and there is neither; if the models are tied"),
+        ("b i", "b+i b-i+t", [("t-i", "b-i+t")], "HHEd's AU"),
+        ("b i", "t-b+i b-i+t", (), "cross-word"),
+        ("b ii", "b b+i i i-t", (), "an HMM ii, and there is none; did you mean 'i'"),
+    ],
+)
+def test_a_missing_hmm_gets_the_hint_that_applies(phones, names, tied, hint):
+    with pytest.raises(InputError, match=hint):
+        expanded(phones, names, tied)
