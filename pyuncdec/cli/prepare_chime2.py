@@ -1,7 +1,8 @@
 """Make Kaldi data directories and the GRID grammar from CHiME-2 Track 1, licensed or stand-in.
 
 Writes train_reverberated, dev, test, lang and `source` under DATA-DIR, and train_clean and train_noisy if the
-corpus has them. context.scp holds the noise around each utterance that a segments file places.
+corpus has them. context.scp holds the noise around each utterance that the annotation lists or a segments
+file place.
 """
 
 import argparse
@@ -19,8 +20,8 @@ def seconds(text: str) -> float:
 
 def configure(parser: Parser) -> None:
     parser.add_argument(
-        "--segments", type=lambda text: Path(text) if text else None, metavar="FILE",
-        help="lines 'utterance recording start end' for the embedded audio (default: segments in the corpus, if any)",
+        "--segments", type=lambda text: Path(text) if text else None, metavar="DIR|FILE",
+        help="the annotation lists, or lines 'utterance recording start end' (default: those in the corpus, if any)",
     )  # fmt: skip
     parser.add_argument(
         "--context", type=seconds, default=1.0, metavar="SECONDS",

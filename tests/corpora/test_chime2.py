@@ -6,6 +6,7 @@ from pyuncdec.corpora.chime2.layout import SNRS
 from pyuncdec.corpora.chime2.prepare import prepare_chime2
 from pyuncdec.corpora.chime2.talkers import recorded_sentences
 from pyuncdec.errors import InputError
+from pyuncdec.io.atomic import write_text
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir.validate import find_problems
@@ -90,3 +91,30 @@ def test_a_talker_is_split_500_200_300(sources):
     sentences = [each for each in recorded_sentences(sources, 1) if each.talker == 1]
     assert len({each.code for each in sentences}) == len(sentences)
     assert [each.split for each in sentences].count("train") == 500
+
+
+@pytest.mark.parametrize("corpus", [".", "data/aasp-chime-grid"])
+def test_annotation_lists_place_each_set_in_its_own_recordings(licensed, tmp_path, corpus):
+    ramp = np.arange(32000).repeat(2).reshape(-1, 2)
+    write_wav(licensed / "data/aasp-chime-grid/test/embedded/day.wav", -ramp, 16000)
+    lists = {
+        "devel/0dB_embeddedAnnotations16000.lst": "s10_pbiz6p day 4001 3999 0.1 0.2 0.3 1 2\n",
+        "devel/3dB_embeddedAnnotations16000.lst": "s2_lgab3n day 12000 2000 0.1 0.2 0.3 1 2\n",
+        "devel/all_annotations.lst": "day 15000 500 s3_lgab3n 9dB\nnight 0 9 s4_lgab3n 9dB\n",
+        "test/0dB_embeddedAnnotations16000.lst": "s10_pbiz6p day 20000 800 0.1 0.2 0.3 1 2\n",
+    }
+    for name, lines in lists.items():
+        write_text(licensed / "data/annotationFiles" / name, lines)
+    prepare_chime2(licensed / corpus, tmp_path / "data", None, 0.5)
+    dev, test = (DataDir.read(tmp_path / "data" / name) for name in ("dev", "test"))
+    context = dev.audio("s10_pbiz6p_0dB", "context.scp").samples[:, 0]
+    np.testing.assert_array_equal(context, np.r_[:4001, 8000:12000, 14000:15000, 15500:16000])
+    context = test.audio("s10_pbiz6p_0dB", "context.scp").samples[:, 0]
+    np.testing.assert_array_equal(-context, np.r_[12000:20000, 20800:28800])
+    assert not len(dev.audio("s10_pbiz6p_3dB", "context.scp").samples)
+    assert "no noise context" not in (tmp_path / "data/source").read_text()
+    write_text(
+        licensed / "data/annotationFiles/test/0dB_embeddedAnnotations16000.lst", "s10_pbiz6p day 1.5 2\n"
+    )
+    with pytest.raises(InputError, match="line 1: expected utterance, recording, first sample"):
+        prepare_chime2(licensed / corpus, tmp_path / "data", licensed / "data/annotationFiles", 0.5)

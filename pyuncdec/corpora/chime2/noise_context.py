@@ -1,16 +1,24 @@
-"""Cuts the noise around each utterance out of the recordings that a `segments` file places it in."""
+"""Cuts the noise around each utterance out of the embedded recording that it lies in."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from tqdm import tqdm
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import read_audio, write_wav
-from pyuncdec.io.datadir.segments import Segment, parse_segment
-from pyuncdec.io.text import read_map
+from pyuncdec.io.datadir.segments import Segment
+
+
+class Speech(NamedTuple):
+    """A stretch of speech. where: its source, for messages. out: the file for the noise around it, if one is wanted."""
+
+    segment: Segment
+    where: str
+    out: Path | None = None
 
 
 def _find_recording(name: str, recordings: Mapping[str, Sequence[Path]], where: str) -> Path:
@@ -26,36 +34,27 @@ def _find_recording(name: str, recordings: Mapping[str, Sequence[Path]], where: 
     return found[0]
 
 
-def cut_contexts(
-    segments: Path, embedded: Sequence[Path], keys: Collection[str], seconds: float, out: Path
-) -> set[str]:
-    """Writes out/<utterance>.wav, and returns the utterances that have one.
+def cut_contexts(speech: Iterable[Speech], embedded: Sequence[Path], seconds: float) -> None:
+    """Writes each `out`: up to `seconds` before the utterance and as much after it, less what any speech covers.
 
-    Each holds up to `seconds` before the utterance and as much after it, less what any segment covers.
     embedded: the audio files. A segment names one by its stem, or by the end of its path.
     """
-    recordings, placed = defaultdict(list), defaultdict[Path, dict[str, Segment]](dict)
+    recordings, placed = defaultdict(list), defaultdict[Path, list[Speech]](list)
     for path in embedded:
         recordings[path.stem].append(path)
-    for key, entry in read_map(segments).items():
-        where = f"{segments}: utterance {key}"
-        if key not in keys:
-            raise InputError(f"{where}: the corpus has none of that name; names are like {max(keys)}")
-        segment = parse_segment(entry, where)
-        placed[_find_recording(segment.recording, recordings, where)][key] = segment
+    for each in speech:
+        if each.out or Path(each.segment.recording).name.removesuffix(".wav") in recordings:
+            placed[_find_recording(each.segment.recording, recordings, each.where)].append(each)
     for path, own in tqdm(placed.items(), "noise context", disable=None):
         audio = read_audio(path)
         length, channels = audio.samples.shape
-        spans = {
-            key: segment.slices(length, channels, audio.rate, f"{segments}: utterance {key}")[0].indices(
-                length
-            )
-            for key, segment in own.items()
-        }
+        spans = [
+            each.segment.slices(length, channels, audio.rate, each.where)[0].indices(length) for each in own
+        ]
         is_noise, reach = np.ones(length, bool), round(seconds * audio.rate)
-        for start, end, _ in spans.values():
+        for start, end, _ in spans:
             is_noise[start:end] = False
-        for key, (start, end, _) in spans.items():
-            near = slice(max(start - reach, 0), end + reach)
-            write_wav(out / f"{key}.wav", audio.samples[near][is_noise[near]], audio.rate)
-    return {key for own in placed.values() for key in own}
+        for each, (start, end, _) in zip(own, spans, strict=True):
+            if each.out:
+                near = slice(max(start - reach, 0), end + reach)
+                write_wav(each.out, audio.samples[near][is_noise[near]], audio.rate)

@@ -5,25 +5,29 @@ import os
 import re
 import shutil
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from pyuncdec.corpora.aurora2.files import some_of
+from pyuncdec.corpora.chime2.annotations import ALL_SPEECH, find_lists, read_list
 from pyuncdec.corpora.chime2.grid import grid_lang, words_of
 from pyuncdec.corpora.chime2.layout import PARTS, SNRS, utterance_id
-from pyuncdec.corpora.chime2.noise_context import cut_contexts
+from pyuncdec.corpora.chime2.noise_context import Speech, cut_contexts
 from pyuncdec.corpora.chime2.talkers import RATE
 from pyuncdec.corpora.manifest import read_description
+from pyuncdec.corpora.material.splits import Split
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir.audio import with_channel
+from pyuncdec.io.datadir.segments import parse_segment
 from pyuncdec.io.lang import write_lang
 from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+from pyuncdec.io.text import read_map
 
 _log = logging.getLogger(__name__)
 
@@ -92,11 +96,13 @@ def _members(corpus: Path, roots: list[Path]) -> dict[str, dict[str, _Member]]:
     return sets
 
 
-def _tables(name: str, members: dict[str, _Member], contexts: dict[str, Path]) -> dict[str, dict[str, str]]:
+def _tables(
+    name: str, members: dict[str, _Member], contexts: dict[str, Path], none: Path
+) -> dict[str, dict[str, str]]:
     tables: dict[str, dict[str, str]] = defaultdict(dict)
     for key, member in members.items():
         tables["wav.scp"][key] = str(member.path)
-        tables["context.scp"][key] = str(contexts[key])
+        tables["context.scp"][key] = str(contexts.get(key, none))
         tables["text"][key] = " ".join(words_of(member.code) or ())
         tables["utt2spk"][key] = key.partition("_")[0]
         tables["utt2uniq"][key] = utterance_id(member.talker, member.code)
@@ -113,14 +119,60 @@ def _tables(name: str, members: dict[str, _Member], contexts: dict[str, Path]) -
     return tables
 
 
-def _contexts(
-    embedded: list[Path], segments: Path | None, keys: set[str], seconds: float, out: Path
+def _embedded(roots: list[Path], part: str = "*") -> list[Path]:
+    return [path for root in roots for path in sorted(root.glob(f"{part}/embedded/**/*.wav"))]
+
+
+def _segment_contexts(
+    roots: list[Path], segments: Path, keys: Collection[str], seconds: float, out: Path
 ) -> dict[str, Path]:
-    """An utterance without context gets a file without samples."""
-    cut = cut_contexts(segments, embedded, keys, seconds, out) if segments else set()
-    write_wav(out / "none.wav", np.zeros((0, 2)), RATE)
-    _log.info("%d utterances have noise context", len(cut))
-    return {key: out / f"{key if key in cut else 'none'}.wav" for key in keys}
+    speech = {}
+    for key, entry in read_map(segments).items():
+        where = f"{segments}: utterance {key}"
+        if key not in keys:
+            raise InputError(f"{where}: the corpus has none of that name; names are like {max(keys)}")
+        speech[key] = Speech(parse_segment(entry, where), where, out / f"{key}.wav")
+    cut_contexts(speech.values(), _embedded(roots), seconds)
+    return {key: each.out for key, each in speech.items() if each.out}
+
+
+def _annotation_lists(corpus: Path, roots: list[Path], given: Path | None) -> dict[Split, dict[str, Path]]:
+    """By split, the list of each SNR, and under ALL_SPEECH that of all speech."""
+    # The challenge's annotationFiles unpack beside its tree of audio.
+    places = [given] if given else [corpus, corpus.parent / "annotationFiles"]
+    found: dict[Split, dict[str, Path]] = {}
+    for split in ("dev", "test"):
+        if not (lists := next(filter(None, (find_lists(place, PARTS[split]) for place in places)), None)):
+            continue
+        folder = next(iter(lists.values())).parent
+        if not _embedded(roots, PARTS[split]):
+            _log.warning("%s is not used, as there is no audio in %s/embedded", folder, PARTS[split])
+            continue
+        found[split] = lists | ({ALL_SPEECH: folder / ALL_SPEECH} if (folder / ALL_SPEECH).is_file() else {})
+    if given and not found:
+        raise InputError(f"{given}: it has no devel/<snr>_embeddedAnnotations16000.lst for embedded audio")
+    return found
+
+
+def _listed_contexts(
+    roots: list[Path], split: Split, lists: dict[str, Path], keys: Collection[str], seconds: float, out: Path
+) -> dict[str, Path]:
+    speech, contexts = [], {}
+    for condition, path in lists.items():
+        for where, stem, segment in read_list(path):
+            match = _NAME.fullmatch(stem)
+            key = utterance_id(int(match[1]), match[2], condition) if match and match[1] else ""
+            if key in contexts:
+                raise InputError(f"{where}: a second place for {stem}")
+            if key in keys:
+                contexts[key] = out / f"{key}.wav"
+            speech.append(Speech(segment, where, contexts.get(key)))
+    if lacking := set(keys).difference(contexts):
+        _log.warning(
+            "%s: %d utterances, such as %s, are in no annotation list", split, len(lacking), min(lacking)
+        )
+    cut_contexts(speech, _embedded(roots, PARTS[split]), seconds)
+    return contexts
 
 
 def prepare_chime2(
@@ -130,7 +182,10 @@ def prepare_chime2(
     context_seconds: float = 1.0,
     channel: int | str | None = None,
 ) -> None:
-    """Writes the data sets, lang and `source` under `data`, unless they are up to date."""
+    """Writes the data sets, lang and `source` under `data`, unless they are up to date.
+
+    segments: a Kaldi segments file, or a directory that holds the annotation lists. By default either is looked for.
+    """
     corpus, data = corpus.resolve(), data.resolve()
     roots = list(_roots(corpus))
     if not roots:
@@ -142,16 +197,19 @@ def prepare_chime2(
         raise InputError(f"{corpus}: holds different corpora ({some_of(roots)}); name one of them")
     if segments is None:
         segments = next((root / "segments" for root in roots if (root / "segments").is_file()), None)
+    lists = {}
     if not context_seconds:
         segments = None
+    elif segments is None or segments.is_dir():
+        lists, segments = _annotation_lists(corpus, roots, segments), None
     sets = _members(corpus, roots)
     if segments and (shared := sets["dev"].keys() & sets["test"].keys()):
         raise InputError(
             f"{segments}: cannot place {min(shared)}, which is in both the development and the test set"
         )
-    embedded = [path for root in roots if segments for path in sorted(root.glob("*/embedded/**/*.wav"))]
     paths = {path for own in sets.values() for each in own.values() for path in (each.path, each.twin)}
-    paths |= {segments, *embedded}
+    paths |= {segments, *(path for own in lists.values() for path in own.values())}
+    paths.update(_embedded(roots) if segments or lists else ())
     listing = sorted((path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths if path)
     stamp = fingerprint(
         "prepare-chime2",
@@ -176,14 +234,24 @@ def prepare_chime2(
         if (data / name).is_dir():
             shutil.rmtree(data / ".backup" / name, ignore_errors=True)
             os.renames(data / name, data / ".backup" / name)
-    keys = {key for own in sets.values() for key in own}
-    contexts = _contexts(embedded, segments, keys, context_seconds, data / "context")
-    for name, members in sets.items():
-        with_channel(DataDir.from_tables(_tables(name, members, contexts), corpus), channel).write(
-            data / name, replace=True
+    out, contexts = data / "context", defaultdict[str, dict[str, Path]](dict)
+    # What an utterance without context gets.
+    write_wav(none := out / "none.wav", np.zeros((0, 2)), RATE)
+    if segments:
+        keys = {key for own in sets.values() for key in own}
+        contexts.update(dict.fromkeys(sets, _segment_contexts(roots, segments, keys, context_seconds, out)))
+    for split, own in lists.items():
+        contexts[split] = _listed_contexts(
+            roots, split, own, sets[split].keys(), context_seconds, out / split
         )
+    cut = sum(len(contexts[name].keys() & members.keys()) for name, members in sets.items())
+    _log.info("%d utterances have noise context", cut)
+    for name, members in sets.items():
+        with_channel(
+            DataDir.from_tables(_tables(name, members, contexts[name], none), corpus), channel
+        ).write(data / name, replace=True)
     source += "" if channel is None else f"; --channel {channel}"
     write_lang(data / "lang", grid_lang())
-    write_text(data / "source", source + ("\n" if segments else "; no noise context\n"))
+    write_text(data / "source", source + ("\n" if cut else "; no noise context\n"))
     mark_done(data, stamp)
     _log.info("wrote %s: %s", data, ", ".join(f"{name} {len(own)}" for name, own in sets.items()))
