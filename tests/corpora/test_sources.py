@@ -79,14 +79,15 @@ def test_another_extension_counts_and_nothing_is_written(tmp_path, server):
 
 
 @pytest.mark.parametrize("ranges", [True, False])
-def test_a_broken_download_is_resumed(tmp_path, server, ranges):
+def test_a_broken_download_is_resumed(tmp_path, server, ranges, monkeypatch):
+    monkeypatch.setattr(download, "_ATTEMPTS", 1)
     server.cut_after, server.ranges = 1000, ranges
     with pytest.raises(InputError, match="run again to resume"):
         fill(tmp_path, server)
     assert listing(tmp_path) == ["set/.a b.ogg.part"]
     server.cut_after = None
     fill(tmp_path, server)
-    assert server.requests[-1][1] == ("bytes=3000-" if ranges else "bytes=1000-")
+    assert server.requests[-1][1] == "bytes=1000-"
     assert (tmp_path / "set/a b.ogg").read_bytes() == CONTENT
 
 
