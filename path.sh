@@ -12,7 +12,7 @@ fi
 PYUNCDEC_ROOT=$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")
 export PYUNCDEC_ROOT LC_ALL=C PYTHONUTF8=1
 # Parallel work is done by jobs; threads on top of them would only compete.
-export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 NUMBA_NUM_THREADS=1
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 NUMBA_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
 
 _pyuncdec_prepend() {
   case ":$PATH:" in *":$1:"*) ;; *) export PATH="$1:$PATH" ;; esac
@@ -66,7 +66,9 @@ _pyuncdec_install() (
     fi
   fi
   touch "$venv/.unfinished" || exit 1
-  if ! "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -e ".${extras:+[$extras]}" >&2; then
+  # The newest Numba has no wheel for Intel Macs, and pip would rather compile it than take an older one.
+  if ! "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --prefer-binary \
+    -e ".${extras:+[$extras]}" >&2; then
     # pip ended by itself, so what was there before is still whole.
     [ ! -e "$venv/.installed-base" ] || rm -f "$venv/.unfinished"
     echo "path.sh: the install failed; run the same command to try again" >&2

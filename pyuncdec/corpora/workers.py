@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from typing import Any, TypeVar
 
 from tqdm import tqdm
+
+from pyuncdec.jobs.pool import can_fork
 
 _Task = TypeVar("_Task")
 
@@ -25,7 +28,8 @@ def _mapped(work: Callable[[_Task], Any], tasks: Sequence[_Task], jobs: int) -> 
     if jobs == 1:
         yield from map(work, tasks)
         return
-    with ProcessPoolExecutor(jobs, initializer=_start_process, initargs=(work,)) as pool:
+    context = get_context("fork" if can_fork() else "spawn")
+    with ProcessPoolExecutor(jobs, context, initializer=_start_process, initargs=(work,)) as pool:
         yield from pool.map(_work_in_process, tasks, chunksize=8)
 
 

@@ -10,6 +10,7 @@ from pyuncdec.io.output_kinds import LOG
 from pyuncdec.io.overwrite import check_output
 
 MAX_JOBS = 100_000
+JOB_LIMIT = "--max-jobs-run"
 _RANGE = re.compile(r"([A-Za-z_]\w*)=(\d+)(?::(\d+))?", re.ASCII)
 _VALUE_COUNTS = {"-V": 0, "-pe": 2}  # Grid Engine's; every other option takes one
 
@@ -38,19 +39,30 @@ class JobArray:
         return f"{failed} / {len(self.indices)} failed, log is in {self.log('*')}"
 
 
+def _set_option(options: dict[str, str], name: str, value: str) -> None:
+    """The last value counts, but of limits on the number of jobs the smallest, as in run.pl."""
+    if name in (JOB_LIMIT, "-tc"):
+        if not re.fullmatch("0*[1-9][0-9]{0,17}", value):
+            raise InputError(f"{name}: expected a whole number from 1 up, not '{value}'")
+        name, value = JOB_LIMIT, min(value, options.get(JOB_LIMIT, value), key=int)
+    options[name] = value
+
+
 def take_options(arguments: Sequence[str]) -> tuple[dict[str, str], list[str]]:
     """The leading options, and the words after them."""
-    options, words = {}, list(arguments)
+    options: dict[str, str] = {}
+    words = list(arguments)
     while words and words[0].startswith("-"):
         name = words.pop(0)
         if name.startswith("--") and "=" in name:
             name, _, value = name.partition("=")
-            options[name] = value
+            _set_option(options, name, value)
             continue
         count = _VALUE_COUNTS.get(name, 1)
         if len(words) < count:
             raise InputError(f"option {name} needs a value")
-        options[name], words = " ".join(words[:count]), words[count:]
+        _set_option(options, name, " ".join(words[:count]))
+        del words[:count]
     return options, words
 
 
@@ -71,7 +83,8 @@ def parse_job_array(arguments: Sequence[str]) -> JobArray:
                 f"invalid job range {words[0]}: need 1 <= first <= last, {MAX_JOBS} jobs at most"
             )
         later_options, words = take_options(words[1:])
-        options |= later_options
+        for name, value in later_options.items():
+            _set_option(options, name, value)
     elif words and re.fullmatch(r"\w+=[^/]*:[^/]*", words[0]):
         raise InputError(f"invalid job range {words[0]}: expected NAME=first:last")
     if len(words) < 2:

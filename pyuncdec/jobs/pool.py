@@ -1,4 +1,4 @@
-"""Runs jobs in forked children, a few at a time, and leaves none behind."""
+"""Runs jobs in child processes, a few at a time, and leaves none behind."""
 
 import os
 import signal
@@ -22,14 +22,21 @@ _GUARD = "trap '' TERM HUP INT; echo; read -r _; kill -s TERM 0; sleep 2; kill -
 class Job(NamedTuple):
     log: Path
     command: str  # the first line of the log
-    action: Callable[[], int]  # called in the child; gives its status
+    action: (
+        Callable[[], int] | list[str]
+    )  # called in a fork, and gives its status; or a program and its arguments
 
 
 def cpu_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _be_child(job: Job, group: int, lifeline: int) -> NoReturn:
+def can_fork() -> bool:
+    """On macOS, a fork crashes in NumPy's matrix products once the parent has used Apple's Accelerate."""
+    return sys.platform != "darwin"
+
+
+def _be_child(action: Callable[[], int], log_path: Path, group: int, lifeline: int) -> NoReturn:
     status = 1
     try:
         os.setpgid(0, group)
@@ -37,11 +44,11 @@ def _be_child(job: Job, group: int, lifeline: int) -> NoReturn:
         # As an exception, so that the job removes its unfinished output.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        log = os.open(job.log, os.O_WRONLY | os.O_APPEND)
+        log = os.open(log_path, os.O_WRONLY | os.O_APPEND)
         os.dup2(log, 1)
         os.dup2(log, 2)
         sys.stdout = sys.stderr = os.fdopen(log, "w", 1, encoding="utf-8", errors="backslashreplace")
-        status = job.action()
+        status = action()
     except SystemExit as stop:
         status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except BaseException:
@@ -52,6 +59,24 @@ def _be_child(job: Job, group: int, lifeline: int) -> NoReturn:
         finally:
             # Never back into the caller's frames: their clean-up belongs to the parent.
             os._exit(status)
+
+
+def _start(job: Job, group: int, lifeline: int) -> int:
+    """The process id."""
+    if callable(job.action):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        return os.fork() or _be_child(job.action, job.log, group, lifeline)
+    streams = [
+        (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0),
+        (os.POSIX_SPAWN_OPEN, 1, job.log, os.O_WRONLY | os.O_APPEND, 0),
+        (os.POSIX_SPAWN_DUP2, 1, 2),
+    ]
+    # Python ignores these, and the job would inherit that.
+    ignored = (signal.SIGPIPE, signal.SIGXFSZ)
+    return os.posix_spawnp(
+        job.action[0], job.action, os.environ, file_actions=streams, setpgroup=group, setsigdef=ignored
+    )
 
 
 def _reap(running: dict[int, tuple[int, float]], jobs: Sequence[Job], statuses: dict[int, int]) -> None:
@@ -87,12 +112,7 @@ def run_pool(jobs: Sequence[Job], limit: int) -> list[int]:
                     continue
                 index, job = waiting.popleft()
                 start_log(job.log, job.command)
-                sys.stdout.flush()
-                sys.stderr.flush()
-                pid = os.fork()
-                if pid == 0:
-                    _be_child(job, guard.pid, guard.stdin.fileno())
-                running[pid] = index, time.monotonic()
+                running[_start(job, guard.pid, guard.stdin.fileno())] = index, time.monotonic()
         except BaseException:
             guard.stdin.close()
             for pid in running:

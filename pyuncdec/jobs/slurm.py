@@ -7,11 +7,11 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from pyuncdec.errors import InputError
-from pyuncdec.jobs.local import job_limit
+from pyuncdec.jobs.command_line import JOB_LIMIT
 from pyuncdec.jobs.logs import end_unfinished_log, logged_status
 
 _log = logging.getLogger(__name__)
@@ -23,14 +23,22 @@ _ENDED = {
     "TIMEOUT",
 }  # fmt: skip
 _USUAL_WAITS = {"None", "Priority", "Resources", "JobArrayTaskLimit"}
-_LONGEST_PAUSE, _SILENT_CONTROLLER, _FILE_SYSTEM_LAG = 15, 900, 60  # seconds
+_FIRST_PAUSE, _LONGEST_PAUSE, _LOG_PAUSE, _SILENT_CONTROLLER, _FILE_SYSTEM_LAG = (
+    2,
+    60,
+    0.5,
+    900,
+    60,
+)  # seconds
 
 # Submits, and cancels if its input ends without a word: when the runner is interrupted or dies, even of
 # SIGKILL. One process does both, so no moment exists at which jobs are queued and nobody knows their number.
+# sbatch prints `id;cluster` when --clusters or SBATCH_CLUSTERS chose one; the number means nothing elsewhere.
 _GUARD = """trap '' TERM HUP INT PIPE
 id=$(sbatch "$@" </dev/null) || exit 1
-echo "${id%%;*}"
-read -r _ || scancel "${id%%;*}"
+echo "$id"
+case $id in *\\;*) set -- "--clusters=${id#*;}" ;; *) set -- ;; esac
+read -r _ || scancel "$@" "${id%%;*}"
 """
 
 _JOB = """#!/usr/bin/env bash
@@ -51,13 +59,13 @@ exit $status
 
 
 def _sbatch_options(options: Mapping[str, str], count: int) -> list[str]:
-    limit = f"%{job_limit(options)}" if options.keys() & {"--max-jobs-run", "-tc"} else ""
+    limit = f"%{options[JOB_LIMIT]}" if JOB_LIMIT in options else ""
     words = [f"--array=1-{count}{limit}"]
     for name, value in options.items():
         if name in _OURS:
             raise InputError(f"the Slurm runner takes no {name}")
         # To Kaldi, 0 asks for nothing; to Slurm, --mem=0 asks for the whole node.
-        if name in ("--max-jobs-run", "-tc") or (name in ("--mem", "--gpu") and value == "0"):
+        if name == JOB_LIMIT or (name in ("--mem", "--gpu") and value == "0"):
             continue
         if name.startswith("--"):
             words.append(f"{_RENAMED.get(name, name)}={value}".removesuffix("="))
@@ -79,16 +87,33 @@ def _output_pattern(directory: str) -> str:
     return os.devnull if "\\" in directory else f"{directory.replace('%', '%%')}/%a.out"
 
 
-def _wait(array: str) -> dict[str, str]:
+def _times_to_ask(logs: Sequence[Path]) -> Iterator[None]:
+    """Yields after pauses that double, since each question loads the controller that all users share.
+
+    The logs show sooner when the jobs have ended, and the pauses then start again from a short one.
+    """
+    unfinished, pause = list(logs), float(_FIRST_PAUSE)
+    while True:
+        due = time.monotonic() + pause
+        while time.monotonic() < due:
+            time.sleep(_LOG_PAUSE)
+            while unfinished and logged_status(unfinished[-1]) is not None:
+                unfinished.pop()
+                if not unfinished:
+                    due, pause = time.monotonic() + _LOG_PAUSE, _LOG_PAUSE
+        yield
+        pause = min(2 * pause, _LONGEST_PAUSE)
+
+
+def _wait(array: str, cluster: str, logs: Sequence[Path]) -> dict[str, str]:
     """The last known state of each task, by its number, once all have ended."""
     states: dict[str, str] = {}
-    known_waits, pause, heard = set(_USUAL_WAITS), 0.2, time.monotonic()
+    known_waits, heard = set(_USUAL_WAITS), time.monotonic()
     command = ["squeue", "--noheader", "--array", "--states=all", f"--jobs={array}", "--format=%K|%T|%r"]
+    command += [f"--clusters={cluster}"] if cluster else []
     # A user's default filters, such as SQUEUE_PARTITION, could hide the jobs.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("SQUEUE_")}
-    while True:
-        time.sleep(pause)
-        pause = min(pause * 1.1, _LONGEST_PAUSE)
+    for _ in _times_to_ask(logs):
         done = subprocess.run(command, capture_output=True, text=True, errors="replace", env=environment)
         # Slurm forgets a job some minutes after its end.
         if done.returncode and "Invalid job id" not in done.stderr:
@@ -103,22 +128,23 @@ def _wait(array: str) -> dict[str, str]:
                 known_waits.add(reason)
                 _log.warning("Slurm job %s is waiting: %s", array, reason)
         if all(state in _ENDED for _, state, _ in rows):
-            return states
+            break
+    return states
 
 
-def _submit_and_wait(words: list[str]) -> dict[str, str]:
+def _submit_and_wait(words: list[str], logs: Sequence[Path]) -> dict[str, str]:
     pipe = subprocess.PIPE
     with subprocess.Popen(
         ["/bin/sh", "-c", _GUARD, "sh", *words], stdin=pipe, stdout=pipe, stderr=pipe, process_group=0
     ) as guard:
         assert guard.stdin and guard.stdout and guard.stderr
         try:
-            array = guard.stdout.readline().decode(errors="replace").strip()
+            array, _, cluster = guard.stdout.readline().decode(errors="replace").strip().partition(";")
             if not array.isdecimal():
                 guard.stdin.close()
                 said = guard.stderr.read().decode(errors="replace").replace("sbatch: error:", "")
                 raise InputError(f"sbatch refused the jobs: {' '.join(said.split()) or array}")
-            states = _wait(array)
+            states = _wait(array, cluster, logs)
             guard.stdin.write(b"ended\n")
             return states
         finally:
@@ -141,7 +167,8 @@ def run_on_slurm(jobs: Sequence[tuple[Path, str]], options: Mapping[str, str]) -
         script = Path(name) / "job.sh"
         script.write_bytes(_script(jobs))
         ours = [f"--job-name={first.name.partition('.')[0]}", f"--output={_output_pattern(name)}"]
-        states = _submit_and_wait(["--parsable", "--nodes=1", "--ntasks=1", *ours, *words, str(script)])
+        arguments = ["--parsable", "--nodes=1", "--ntasks=1", *ours, *words, str(script)]
+        states = _submit_and_wait(arguments, [log for log, _ in jobs])
         deadline = time.monotonic() + _FILE_SYSTEM_LAG
         for task, (log, _) in enumerate(jobs, 1):
             state, messages = states.get(str(task), "CANCELLED"), Path(name) / f"{task}.out"

@@ -9,6 +9,7 @@ import pytest
 
 from pyuncdec.errors import InputError
 from pyuncdec.jobs.command_line import parse_job_array
+from pyuncdec.jobs.local import job_limit
 
 
 def test_log_and_quoting_are_those_of_run_pl(root, tmp_path):
@@ -43,7 +44,8 @@ def test_all_jobs_run_and_only_failed_ones_are_picked_again(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "line", ["JOB=2:1 JOB x", "JOB=0:1 JOB x", "JOB=1:2 log x", "JOB=1:n JOB x", "log", "-l"]
+    "line",
+    ["JOB=2:1 JOB x", "JOB=0:1 JOB x", "JOB=1:2 log x", "JOB=1:n JOB x", "log", "-l", "-tc 0 -tc 2 log x"],
 )
 def test_bad_command_lines(line):
     with pytest.raises(InputError):
@@ -65,3 +67,15 @@ def test_jobs_and_their_pipelines_die_with_the_runner(tmp_path, stop):
             # The pipe ends when its last writer is gone.
             assert select.select([alive], [], [], 20)[0] and alive.read(1) == b""
         assert runner.wait() != 0
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--max-jobs-run 3 --max-jobs-run 20 JOB=1:2",
+        "-tc 3 JOB=1:2 --max-jobs-run=20",
+        "--max-jobs-run 20 JOB=1:2 -tc 3",
+    ],
+)
+def test_the_smallest_limit_counts(line):
+    assert job_limit(parse_job_array([*line.split(), "JOB.log", "true"]).options) == 3

@@ -10,6 +10,7 @@ PYTHON = """#!/bin/bash
 case "$2" in
   venv) echo venv >>"$CALLS"; rm -rf "$4"; mkdir -p "$4/bin"; cp "$0" "$4/bin/python" ;;
   pip) [ "$3" = install ] || exit 0
+    [[ " $* " == *" --prefer-binary "* ]] || exit 1
     echo "${!#}" >>"$CALLS"; sleep 0.2; cp "$0" "${0%/*}/pyuncdec"
     case "${PIP:-}" in fails) exit 1 ;; interrupted) kill "$PPID" ;; esac ;;
   *) exec "$REAL_PYTHON" "$@" ;;
