@@ -22,6 +22,7 @@ def configure(parser: Parser) -> None:
 def run(args: Namespace) -> None:
     from pyuncdec.io.kaldi_format.specifiers import read_token_table
     from pyuncdec.io.text import read_map
+    from pyuncdec.io.transcripts import warn_of_spelling
     from pyuncdec.scoring.bootstrap import bootstrap_systems, format_intervals
     from pyuncdec.scoring.wer import count_by_utterance, require_words
 
@@ -31,10 +32,11 @@ def run(args: Namespace) -> None:
         raise InputError("--seed: expected a whole number from 0 up")
     references = dict(read_token_table(args.ref))
     sources = [source for source in (args.hyp, args.hyp2) if source is not None]
-    systems = [
-        count_by_utterance(references, dict(read_token_table(source)), args.mode, source)
-        for source in sources
-    ]
+    systems = []
+    for source in sources:
+        hypotheses = dict(read_token_table(source))
+        systems.append(count_by_utterance(references, hypotheses, args.mode, source))
+        warn_of_spelling(references, hypotheses, source)
     keys = [key for key in sorted(systems[0]) if key in systems[-1]]
     systems = [{key: system[key] for key in keys} for system in systems]
     require_words(systems[0].values(), args.ref, " and ".join(sources))

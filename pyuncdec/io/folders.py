@@ -1,9 +1,10 @@
 """Folders of recordings, with transcripts in text files of the same names."""
 
 import os
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ AUDIO_SUFFIXES = frozenset(
     | {".webm", ".mp4", ".m4v", ".mov", ".mkv", ".avi", ".3gp", ".3gpp", ".mpg", ".mpeg", ".wmv"}
 )
 TEXT_SUFFIXES = (".lab", ".txt", ".normalized.txt")
+_LONGEST_PATH = 4096
 
 
 class Recording(NamedTuple):
@@ -62,6 +64,11 @@ def _walk(root: Path) -> Iterator[Path]:
         if count > MAX_FILES:
             raise InputError(f"{root}: over the limit of {MAX_FILES} files")
         yield from (Path(folder, name) for name in files if not name.startswith("."))
+
+
+def holds_audio(root: Path) -> bool:
+    """Whether there is an audio file at any depth under `root`."""
+    return any(path.suffix.lower() in AUDIO_SUFFIXES for path in _walk(root))
 
 
 def find_recordings(
@@ -100,3 +107,42 @@ def find_recordings(
         used.update(own)
         recordings.append(Recording(path, own[0] if own else None))
     return recordings, sorted({path for texts in beside.values() for _, path in texts} - used)
+
+
+class RecordingNames:
+    """Finds a recording by what a table calls it.
+
+    That is any end of its path, or a longer path from another machine; in any letter case; with any audio extension or
+    none.
+    """
+
+    def __init__(self, root: Path, recordings: Iterable[Path]) -> None:
+        self._by_stem: dict[str, list[tuple[list[str], Path]]] = {}
+        for path in recordings:
+            folders = [name_key(part) for part in path.relative_to(root).parts[-2::-1]]
+            self._by_stem.setdefault(self._stem_key(path.stem), []).append((folders, path))
+
+    @staticmethod
+    def _stem_key(stem: str) -> str:
+        # A spreadsheet turns 007 into 7.
+        return stem.lstrip("0") or "0" if stem.isdecimal() else name_key(stem)
+
+    def _split(self, name: str) -> tuple[list[str], str, str]:
+        *folders, file = re.split(r"[/\\]+", name)
+        stem, suffix = os.path.splitext(file)
+        return folders, file, stem if suffix.lower() in AUDIO_SUFFIXES else file
+
+    def __contains__(self, name: str) -> bool:
+        return len(name) < _LONGEST_PATH and self._stem_key(self._split(name)[2]) in self._by_stem
+
+    def find(self, name: str) -> list[Path]:
+        """The recordings that fit best: several if the name is ambiguous. A folder that differs does not fit."""
+        parts, file, stem = self._split(name)
+        given = [name_key(part) for part in reversed(parts) if part != "."]
+        fits: dict[tuple[int, ...], list[Path]] = {}
+        for folders, path in self._by_stem.get(self._stem_key(stem), ()):
+            shared = min(len(given), len(folders))
+            if given[:shared] == folders[:shared]:
+                exactness = path.name == file, path.stem == stem, name_key(path.name) == name_key(file)
+                fits.setdefault((shared, len(given) == len(folders), *exactness), []).append(path)
+        return fits[max(fits)] if fits else []

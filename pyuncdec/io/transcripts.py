@@ -1,8 +1,9 @@
 """Transcripts as people type them, and the words that a recogniser should see in them."""
 
+import logging
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 CASES = ("lower", "upper", "keep")
@@ -23,6 +24,7 @@ _REPLACEMENTS = str.maketrans(
 _TAG = re.compile(r"(\[[^\s\[\]]+\]|<[^\s<>]+>|\{[^\s{}]+\})")
 # On the kinds of `_kind`: letters and digits, joined by single joiners, or by points between digits.
 _WORD = re.compile(r"(?:(?<![a0j-])-(?=0))?[a0]+(?:(?:[j-]|(?<=0)\.(?=0))[a0]+)*")
+_log = logging.getLogger(__name__)
 
 
 @cache
@@ -83,3 +85,23 @@ def name_difference(first: str, second: str) -> str:
         return f"'{first}' and '{second}' differ only in case"
     same_case = normalise(first, "keep") == normalise(second, "keep")
     return f"'{first}' and '{second}' differ only in {'' if same_case else 'case and '}punctuation"
+
+
+def warn_of_spelling(
+    references: Mapping[str, Sequence[str]], hypotheses: Mapping[str, Sequence[str]], name: object
+) -> None:
+    """Warns if words of a hypothesis are wrong only by their case, punctuation or Unicode form."""
+    fold, pairs = cache(folded), []
+    for key, words in references.items():
+        heard = set(hypotheses.get(key, ()))
+        missed = {fold(word): word for word in words if word not in heard}
+        pairs += [
+            (missed[fold(word)], word) for word in sorted(heard.difference(words)) if fold(word) in missed
+        ][:1]
+    if pairs:
+        _log.warning(
+            "%s: in %d utterances, words count as errors for their spelling alone: %s; normalise both sides alike",
+            name,
+            len(pairs),
+            name_difference(*pairs[0]),
+        )

@@ -3,8 +3,10 @@
 PYTHONPATH=tests python -m support.fuzz_language SCRATCH_DIR ROUNDS
 """
 
+import bz2
 import gzip
 import logging
+import lzma
 import random
 import resource
 import sys
@@ -44,6 +46,7 @@ ngram 3=2
 
 \\end\\
 """
+LEXICON = ";;; note\n#a\t1 t\na\t0.5\t0.1\t2.5\t1\tt 1 # note\nb 1 0.2 1 1 t\nc\t1\t2 t\n"
 WORD_IDS = {"a": 1, "b": 2, "c": 3}
 TOKENS = [
     "nan",
@@ -80,6 +83,10 @@ def main(directory, rounds):
         (_grammar, ARPA.encode(), _damage),
         (_grammar, ARPA.encode(), _swap_token),
         (_grammar, gzip.compress(ARPA.encode(), mtime=0), _damage),
+        (_grammar, bz2.compress(ARPA.encode()), _damage),
+        (_grammar, lzma.compress(ARPA.encode()), _damage),
+        (read_lexicon, LEXICON.encode(), _damage),
+        (read_lexicon, LEXICON.encode(), _swap_token),
         (read_lexicon, b"a 1.0 AH\na(2) 0.5 EY\nb 1.0 B IY\n", _damage),
     ]
     limit = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + HEADROOM

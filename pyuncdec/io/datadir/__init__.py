@@ -17,6 +17,7 @@ from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.datadir.segments import parse_segment
 from pyuncdec.io.datadir.split import even_edges, speaker_edges
+from pyuncdec.io.folders import holds_audio
 from pyuncdec.io.text import read_map, split_fields, write_map
 
 if TYPE_CHECKING:
@@ -59,6 +60,12 @@ class DataDir:
     def read(cls, path: Path | str) -> DataDir:
         path = Path(path)
         tables = {file.name: read_map(file) for file in table_files(path) if file.name != "spk2utt"}
+        if not tables.keys() & {"utt2spk", "wav.scp"} and holds_audio(path):
+            command = shlex.join(["pyuncdec", "import-data", str(path), "DATA-DIR"])
+            raise InputError(
+                f"{path}: this is a folder of recordings, not a data directory. Make one with: {command}"
+                " (add --transcripts TABLE if the transcripts are in a table)"
+            )
         return cls.from_tables(tables, path)
 
     @classmethod
