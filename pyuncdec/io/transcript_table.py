@@ -168,7 +168,7 @@ def _split_header(rows: Rows, column: int, is_file: Callable[[str], bool]) -> tu
     return above[-1] if above else [], rows[first:]
 
 
-def _text_column(rows: Rows, taken: set[int], path: Path) -> int:
+def _text_column(rows: Rows, taken: set[int], has_header: bool, path: Path) -> int:
     """Where no heading tells: the only column with words, or else the only one with several in a cell."""
     cells = [
         (i, text)
@@ -176,8 +176,10 @@ def _text_column(rows: Rows, taken: set[int], path: Path) -> int:
         for i, cell in enumerate(row)
         if (text := cell.strip()) and i not in taken
     ]
-    for fits in (bool, lambda cell: not _NUMBER.fullmatch(cell), lambda cell: " " in cell):
-        if len(columns := {column for column, cell in cells if fits(cell)}) == 1:
+    worded = [(column, cell) for column, cell in cells if not _NUMBER.fullmatch(cell)]
+    # Spoken digits may be written as numbers, but under an unknown heading numbers are something else.
+    for fitting in ([] if has_header else cells, worded, [each for each in worded if " " in each[1]]):
+        if len(columns := {column for column, _ in fitting}) == 1:
             return columns.pop()
     if not cells:
         raise InputError(f"{path}: it has file names, but no column of transcripts")
@@ -200,7 +202,7 @@ def _columns(header: list[str], rows: Rows, file: int, options: TableOptions, pa
         if role not in columns and (free := [column for column in found if column not in columns.values()]):
             columns[role] = free[0]
     if "text" not in columns:
-        columns["text"] = _text_column(rows, set(columns.values()), path)
+        columns["text"] = _text_column(rows, set(columns.values()), bool(header), path)
     if not columns.keys() >= {"start", "end"}:
         columns = {role: column for role, column in columns.items() if role not in ("start", "end")}
     named = (

@@ -1,5 +1,6 @@
 """Transcripts as people type them, and the words that a recogniser should see in them."""
 
+import html
 import logging
 import re
 import unicodedata
@@ -21,6 +22,8 @@ _REPLACEMENTS = str.maketrans(
         },
     }
 )
+# What subtitles and web pages leave in a text.
+_MARKUP = re.compile(r"</?(?:[biu]|em|strong)>|(<br ?/?>|</?p>)|(&#?\w{2,8};)")
 _TAG = re.compile(r"(\[[^\s\[\]]+\]|<[^\s<>]+>|\{[^\s{}]+\})")
 # On the kinds of `_kind`: letters and digits, joined by single joiners, or by points between digits.
 _WORD = re.compile(r"(?:(?<![a0j-])-(?=0))?[a0]+(?:(?:[j-]|(?<=0)\.(?=0))[a0]+)*")
@@ -49,6 +52,7 @@ def normalise(text: str, case: str = "lower") -> str:
     Apostrophes and hyphens inside a word stay, as ' and -. So do numbers such as 3.5, signs that are spoken such as
     % and $, and tags such as [noise], <UNK> and {LG}, which keep their case.
     """
+    text = _MARKUP.sub(lambda match: html.unescape(match[2] or " " * bool(match[1])), text)
     words = []
     for index, part in enumerate(_TAG.split(unicodedata.normalize("NFC", text).translate(_REPLACEMENTS))):
         if index % 2 and part.isprintable():

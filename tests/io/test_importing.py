@@ -108,6 +108,11 @@ def test_folders_in_a_table_tell_namesakes_apart(tmp_path):
     assert tables["text"] == {"x_1": "one", "y_1": "two"} and tables["utt2spk"] == {"x_1": "x", "y_1": "y"}
 
 
+def test_a_speaker_typed_in_two_ways_is_one(tmp_path):
+    tables = imported(tmp_path, "file,speaker,text\na1.wav,Ann,one\nb2.wav,ann.,two\n")
+    assert tables["utt2spk"] == {"a1": "Ann", "b2": "Ann"}
+
+
 def test_times_give_segments(tmp_path):
     tables = imported(tmp_path, "file;Start;End;text\na1.wav;0;1,5;one\na1.wav;1:02.25;0:01:03;two\n")
     assert sorted(tables["segments"].values()) == ["a1 0.0 1.5", "a1 62.25 63.0"]
@@ -131,6 +136,7 @@ def test_columns_can_be_named(tmp_path):
         ("file,text\nsame.wav,yes\n", "line 2: 'same.wav' fits"),
         ("file,text,speaker\na1.wav,yes, no,x\n", "line 2: it has more than 3 cells"),
         ("file,start,end,text\na1.wav,2,1,x\n", "line 2: the end"),
+        ("path,speaker,up_votes\na1.wav,x,2\n", "which column has the transcripts"),
         ("a1.wav\nb2.wav\n", "no column of transcripts"),
         ("file,text\na1.wav,...\n", "nothing is left"),
         ('{"audio_filepath": "a1.wav"}', "JSON"),

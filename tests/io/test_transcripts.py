@@ -17,6 +17,7 @@ from pyuncdec.io.transcripts import name_difference, normalise, spelling_variant
         ("[NOISE] Yes,<UNK> {LG}. [two words]", "[NOISE] yes <UNK> {LG} two words"),
         ("ﬁne ＯＫ，你好。", "fine ok 你好"),
         ("नमस्ते। น้ำ می\u200cروم؟ haʼaʼ col·legi", "नमस्ते น้ำ می\u200cروم haʼaʼ col·legi"),
+        ("<i>It&#39;s</i>&nbsp;me<br>now", "it's me now"),
         (" ... \t", ""),
     ],
 )

@@ -16,7 +16,7 @@ from pyuncdec.io.datadir.naming import recording_ids, speakers_by_rule, utteranc
 from pyuncdec.io.encodings import decode_texts, read_bytes
 from pyuncdec.io.folders import Recording, RecordingNames, find_recordings
 from pyuncdec.io.transcript_table import TableOptions, read_transcript_table
-from pyuncdec.io.transcripts import normalise
+from pyuncdec.io.transcripts import folded, normalise
 
 LEFT_OUT = "left_out.txt"
 
@@ -115,7 +115,9 @@ def _usable(utterances: Sequence[_Utterance], needs_words: bool, left_out: _Left
 
 def _tables(root: Path, utterances: Sequence[_Utterance], rule: str | None) -> dict[str, dict[str, str]]:
     files = [each.audio.relative_to(root) for each in utterances]
-    speakers = [each.speaker for each in utterances]
+    # "Ann" and "ann" in a table are one person.
+    spellings: dict[str, str] = {}
+    speakers = [spellings.setdefault(folded(each.speaker), each.speaker) for each in utterances]
     if rule or not any(speakers):
         speakers = speakers_by_rule(files, rule)
     recordings = recording_ids(files)
