@@ -2,40 +2,47 @@
 
 Each module here whose name has no leading underscore is a command. Its docstring is its help, and it defines
 `configure(parser)` and `run(args)`, or `main(arguments)` if it reads its own command line. It imports heavy
-packages inside `run`, because a recipe starts many short processes.
+packages inside `run`, because a recipe starts many short processes. `_commands` names its group.
 """
 
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 from pyuncdec import __version__
+from pyuncdec.cli._commands import command_files, commands_by_task, summary
 from pyuncdec.cli._options import Parser
 from pyuncdec.errors import InputError, suggest
 from pyuncdec.jobs.status import exit_status
 
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
-
-
-def _commands() -> dict[str, Path]:
-    return {path.stem.replace("_", "-"): path for path in sorted(Path(__file__).parent.glob("[a-z]*.py"))}
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"
+)  # fmt: skip
 
 
 def _overview() -> str:
-    lines = ["usage: pyuncdec COMMAND [options] [arguments]", "", "commands:"]
-    for name, path in _commands().items():
-        # Read, not imported, so that the list appears at once.
-        summary = path.read_text(encoding="utf-8").partition("\n")[0].strip('"')
-        lines.append(f"  {name:22}{summary}")
+    lines, files = ["usage: pyuncdec COMMAND [options] [arguments]"], command_files()
+    for title, names in commands_by_task().items():
+        lines += ["", f"{title}:", *(f"  {name:22}{summary(files[name])}" for name in names)]
     return "\n".join([*lines, "", "`pyuncdec COMMAND --help` describes one command."])
 
 
+def _speak_utf8() -> None:
+    """Our files are UTF-8 in every locale. In an ASCII one, Python could neither print nor open what they name."""
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="surrogateescape" if sys.stdout.encoding == "utf-8" else "backslashreplace"
+        )
+
+
 def _dispatch(name: str, arguments: Sequence[str]) -> int:
-    if name not in _commands():
-        raise InputError(f"unknown command; {suggest(name, _commands())}")
+    if name not in command_files():
+        raise InputError(f"unknown command; {suggest(name, command_files())}")
     command = importlib.import_module(f"pyuncdec.cli.{name.replace('-', '_')}")
     if hasattr(command, "main"):
         if arguments[:1] in (["-h"], ["--help"]):
@@ -50,7 +57,9 @@ def _dispatch(name: str, arguments: Sequence[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        _speak_utf8()
+        arguments = sys.argv[1:]
     if not arguments or arguments[0] in ("-h", "--help"):
         print(_overview(), file=sys.stdout if arguments else sys.stderr)
         return 0 if arguments else 1

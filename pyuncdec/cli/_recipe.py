@@ -1,6 +1,7 @@
 """The options that the commands of a recipe's stages share."""
 
 import argparse
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -62,8 +63,9 @@ def open_stage(args: argparse.Namespace) -> "tuple[Workspace, Task, list[Entry]]
     from pyuncdec.recipe.workspace import Workspace
 
     try:
-        systems = [args.systems] if Path(args.systems).is_file() else shlex.split(args.systems)
-    except (ValueError, OSError) as error:
+        # Path.is_file would raise for a list that is longer than a file's name may be.
+        systems = [args.systems] if os.path.isfile(args.systems) else shlex.split(args.systems)
+    except ValueError as error:
         raise InputError(f"--systems: {error}") from None
     task = read_task(args.conf)
     work = Workspace(args.work.resolve(), Runner(args.cmd, args.nj))
