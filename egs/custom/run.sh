@@ -26,7 +26,8 @@ for name in train test dev lexicon lm states skip_missing noise snrs rir rt60 ch
   [ -z "${!name}" ] || inputs+=("--${name//_/-}=${!name}")
 done
 pyuncdec prepare-custom --check-only "${inputs[@]}" -- "$recipe/conf" "$work"
-own_conf=$(realpath -m -- "$work")/data/conf
+mkdir -p -- "$work"
+own_conf=$(CDPATH='' cd -- "$work" && pwd -P)/data/conf
 open_work
 pyuncdec check-systems "${selection[@]}" >&2
 

@@ -17,7 +17,7 @@ from pyuncdec.io.atomic import write_text
 from pyuncdec.jobs.command_line import take_options
 from pyuncdec.jobs.local import job_limit
 from pyuncdec.jobs.logs import failure_cause, logged_status
-from pyuncdec.jobs.pool import Job, run_pool
+from pyuncdec.jobs.pool import Job, can_fork, run_pool
 from pyuncdec.jobs.share import Share
 from pyuncdec.jobs.slurm import run_on_slurm
 
@@ -33,7 +33,7 @@ def run_jobs(
     """Runs `pyuncdec <arguments> --job=J/count` for J in 1..count, with logs at `<log>.J.log`.
 
     in_fork: does the same as that command, and gives its status. Local jobs call it in forks of this process, so
-    that they start with all that it has imported and compiled.
+    that they start with all that it has imported and compiled. Where forks are unsafe, they run the command.
     """
     try:
         runner = shlex.split(cmd)
@@ -49,8 +49,8 @@ def run_jobs(
     words = [["pyuncdec", *arguments, f"--job={share.job}/{count}"] for share in shares]
     commands = [[sys.executable, "-P", "-m", *each] for each in words]
     if (options := _own_options(runner, _LOCAL)) is not None:
-        actions: list[Callable[[], int]] = [
-            partial(in_fork, share) if in_fork else partial(subprocess.call, command)
+        actions: list[Callable[[], int] | list[str]] = [
+            partial(in_fork, share) if in_fork and can_fork() else command
             for share, command in zip(shares, commands, strict=True)
         ]
         statuses = run_pool(list(map(Job, logs, map(shlex.join, words), actions)), job_limit(options))

@@ -11,7 +11,7 @@ from pyuncdec.corpora.corruption import Corruption, corrupt_data, corruption_key
 from pyuncdec.corpora.holdout import held_out
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
-from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.datadir import DataDir, refuse_recordings
 from pyuncdec.io.datadir.audio import commonest_rate, report_rates, survey_audio, with_channel
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, read_stamp
@@ -47,6 +47,7 @@ def check_places(inputs: Inputs, work: Path) -> None:
     for directory in inputs.directories:
         if not directory.is_dir():
             raise InputError(f"{directory}: no such data directory")
+        refuse_recordings(directory)
         if work.resolve().is_relative_to(directory.resolve()):
             raise InputError(f"--work {work} lies in the data directory {directory}; choose another --work")
     for path in [*inputs.directories, *filter(None, [inputs.lang.lexicon, inputs.lang.lm])]:

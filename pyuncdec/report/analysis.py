@@ -77,7 +77,8 @@ def _ranked(analyses: Mapping[str, Analysis], names: Sequence[str], wers: Array)
             100 * float(np.mean(wers[:, rank] < wers[:, rank + 1])) if rank + 1 < len(names) else None
         )
         beats_best = 100 * float(np.mean(wers[:, rank] < wers[:, 0])) if rank else None
-        rows.append([name, int(words.sum()), float(wer), low, high, beats_next, beats_best])
+        # Kaldi's interval is symmetric, and with few errors starts below 0.
+        rows.append([name, int(words.sum()), float(wer), max(low, 0.0), high, beats_next, beats_best])
     return rows
 
 

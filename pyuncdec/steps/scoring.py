@@ -9,6 +9,7 @@ from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import write_map
+from pyuncdec.io.transcripts import warn_of_spelling
 from pyuncdec.scoring.bootstrap import bootstrap_systems, format_intervals
 from pyuncdec.scoring.countings import Counting
 from pyuncdec.scoring.details import format_ops, format_per_spk, format_per_utt
@@ -74,6 +75,7 @@ def score_decode_dir(decode_dir: Path, data: DataDir, counting: Counting = "word
             old.unlink()
     lmwt, wip = min(outcomes, key=lambda setting: outcomes[setting][0])
     best = compared_words(data, read_hypotheses(files[lmwt, wip]), counting)
+    warn_of_spelling(*best, files[lmwt, wip])
     details = {"lmwt": f"{lmwt}\n", "wip": f"{wip}\n", **_details(data, *best)}
     for name, text in details.items():
         write_text(scoring / "wer_details" / name, text)

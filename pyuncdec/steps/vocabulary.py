@@ -1,7 +1,6 @@
 """A task's words from its transcripts, lexicon and language model, and the words on which those disagree."""
 
 import logging
-import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from pyuncdec.io.atomic import write_text
 from pyuncdec.io.lang import write_lang
 from pyuncdec.io.lexicon import RESERVED_WORDS, check_visible, read_lexicon
 from pyuncdec.io.text import read_map, split_fields
+from pyuncdec.io.transcripts import folded, name_difference, spelling_variants
 from pyuncdec.search.compiler import check_graph_size
 from pyuncdec.search.lang import Lang, Lexicon, word_loop
 from pyuncdec.search.ngram import ngram_grammar
@@ -47,17 +47,13 @@ def transcripts_of(table: Mapping[str, str], name: object) -> list[list[str]]:
     return transcripts
 
 
-def _folded(word: str) -> str:
-    return unicodedata.normalize("NFC", word).casefold()
-
-
 def _listed(words: Collection[str], known: Iterable[str] = ()) -> str:
     shown = sorted(words)[:_SHOWN]
     text = " ".join(shown) + (f" and {len(words) - _SHOWN} more" if len(words) > _SHOWN else "")
-    twins = {_folded(word): word for word in known}
+    twins = {folded(word): word for word in known}
     for word in shown:
-        if _folded(word) in twins:
-            return f"{text} ('{word}' and '{twins[_folded(word)]}' differ only in case or Unicode form)"
+        if twins.get(folded(word), word) != word:
+            return f"{text} ({name_difference(word, twins[folded(word)])})"
     return text
 
 
@@ -67,6 +63,15 @@ def report_words(path: Path, words: Collection[str], what: str, known: Iterable[
     if words:
         write_text(path, "".join(f"{word}\n" for word in sorted(words)))
         _log.warning("%d %s: %s; see %s", len(words), what, _listed(words, known), path)
+
+
+def _report_variants(transcripts: list[list[str]], reports: Path) -> None:
+    groups = spelling_variants(word for words in transcripts for word in words)
+    what = "training words are spellings of one another, which 'pyuncdec import-data' would normalise"
+    firsts = [group[0] for group in groups]
+    report_words(
+        reports / "spelling_variants.txt", [word for group in groups for word in group], what, firsts
+    )
 
 
 def _whole_words(transcripts: list[list[str]], reports: Path) -> Lexicon:
@@ -105,6 +110,7 @@ def prepare_lang(text: Path, directory: Path, options: LangOptions) -> Lang:
     transcripts = transcripts_of(read_map(text), text)
     if not any(transcripts):
         raise InputError(f"{text}: it has no words")
+    _report_variants(transcripts, directory)
     if options.lexicon:
         lexicon = _trainable(transcripts, options.lexicon, options.skip_missing, directory)
     else:
@@ -119,7 +125,7 @@ def prepare_lang(text: Path, directory: Path, options: LangOptions) -> Lang:
     lang = Lang(lexicon, states, word_loop(len(lexicon)))
     if options.lm:
         ngrams = read_arpa(options.lm)
-        predicted = {words[0] for words in ngrams if len(words) == 1} - RESERVED_WORDS
+        predicted = {words[-1] for words in ngrams} - RESERVED_WORDS
         what = "words of the language model have no pronunciation or model, and cannot be recognised"
         report_words(directory / "lm_only_words.txt", predicted - lexicon.keys(), what, lexicon)
         what = "words are not in the language model, and cannot be recognised"

@@ -109,7 +109,11 @@ def test_it_repeats_kaldi_s_decode_and_scores_through_the_recipe_s_filter(recipe
     (recipe.path / "decode.config").write_text("first_beam=10.0\nbeam=100\nlattice_beam=8.0\n")
     done = recipe.decode("--config", "decode.config", "--num-threads", "2", "--cmd", "run.pl --mem 2G")
     assert done.stdout == "%WER 0.00 [ 0 / 232, 0 ins, 0 del, 0 sub ] exp/mono/decode/wer_12_0.0\n"
-    assert recipe.logged_scores() == kaldi_scores and "no vars.scp" in done.stderr
+    assert (
+        recipe.logged_scores() == kaldi_scores
+        and "no vars.scp" in done.stderr
+        and "subset_data_dir.sh drops" in done.stderr
+    )
     write_script(recipe.path / "local/wer_hyp_filter", "sed 's/ NO//g'")
     noes = (recipe.data / "text").read_text().count(" NO")
     assert f"0 ins, {noes} del, 0 sub" in recipe.decode("--stage", "1").stdout

@@ -35,3 +35,12 @@ def test_writes_kaldi_s_files(tmp_path, cli, root):
 def test_no_hypotheses(tmp_path):
     with pytest.raises(InputError, match="no hypotheses"):
         score_decode_dir(tmp_path, DATA)
+
+
+def test_errors_of_spelling_alone_get_a_warning(tmp_path, caplog):
+    write_text(tmp_path / "scoring_kaldi/penalty_0.0/10.txt", "a one two three\nb five\n")
+    score_decode_dir(tmp_path, DATA)
+    assert not caplog.text
+    write_text(tmp_path / "scoring_kaldi/penalty_0.0/10.txt", "a One two three\nb four.\n")
+    score_decode_dir(tmp_path, DATA)
+    assert "in 2 utterances" in caplog.text and "'one' and 'One' differ only in case" in caplog.text

@@ -33,6 +33,12 @@ def test_intervals_are_binomial_and_pairing_sees_a_small_steady_gain():
     assert high - low == pytest.approx(2 * 196 * np.sqrt(0.2 * 0.8 / 2000), rel=0.07)
 
 
+def test_no_interval_starts_below_zero():
+    references = dict.fromkeys("abcd", ["x"])
+    found = analyse(references, dict.fromkeys("abc", ["x"]), {key: key for key in references}, NO_CURVE)
+    assert interval_tables({"few": found}, "all")[0].rows[0][2:4] == [25, 0]
+
+
 def test_a_gain_has_the_interval_of_the_share_of_errors_removed():
     keys = list(map(str, range(2000)))
     references, groups = dict.fromkeys(keys, ["x"]), dict(zip(keys, keys, strict=True))

@@ -45,6 +45,16 @@ def table_files(directory: Path) -> list[Path]:
     return sorted(path for path in directory.iterdir() if _TABLE_NAME.fullmatch(path.name) and path.is_file())
 
 
+def refuse_recordings(directory: Path) -> None:
+    """Tells a user who gives a folder of recordings for a data directory how to make one."""
+    if not any((directory / name).exists() for name in ("utt2spk", "wav.scp")) and holds_audio(directory):
+        command = shlex.join(["pyuncdec", "import-data", str(directory), "DATA-DIR"])
+        raise InputError(
+            f"{directory}: this is a folder of recordings, not a data directory. Make one with: {command}"
+            " (add --transcripts TABLE if the transcripts are in a table)"
+        )
+
+
 class DataDir:
     """The tables of one data directory, by file name, to be treated as read-only.
 
@@ -60,12 +70,7 @@ class DataDir:
     def read(cls, path: Path | str) -> DataDir:
         path = Path(path)
         tables = {file.name: read_map(file) for file in table_files(path) if file.name != "spk2utt"}
-        if not tables.keys() & {"utt2spk", "wav.scp"} and holds_audio(path):
-            command = shlex.join(["pyuncdec", "import-data", str(path), "DATA-DIR"])
-            raise InputError(
-                f"{path}: this is a folder of recordings, not a data directory. Make one with: {command}"
-                " (add --transcripts TABLE if the transcripts are in a table)"
-            )
+        refuse_recordings(path)
         return cls.from_tables(tables, path)
 
     @classmethod
