@@ -125,11 +125,11 @@ def _tables(root: Path, utterances: Sequence[_Utterance], rule: str | None) -> d
         recordings[file] + "".join(f"-{round(1000 * time):08d}" for time in each.times or ())
         for file, each in zip(files, utterances, strict=True)
     ]
-    has_segments = any(each.times for each in utterances)
+    absolute, has_segments = root.resolve(), any(each.times for each in utterances)
     tables: dict[str, dict[str, str]] = defaultdict(dict)
     for (key, speaker), file, each in zip(utterance_ids(names, speakers), files, utterances, strict=True):
         tables["utt2spk"][key] = speaker
-        tables["wav.scp"][recordings[file] if has_segments else key] = str(root.resolve() / file)
+        tables["wav.scp"][recordings[file] if has_segments else key] = str(absolute / file)
         if each.text:
             tables["text"][key] = each.text
         if has_segments:
