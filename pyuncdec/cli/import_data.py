@@ -8,8 +8,9 @@ DATA-DIR/left_out.txt.
 import argparse
 from pathlib import Path
 
-from pyuncdec.cli._options import Parser
+from pyuncdec.cli._options import Parser, add_channel_option
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 from pyuncdec.io.datadir.naming import SPEAKER_RULES
 from pyuncdec.io.transcripts import CASES
 
@@ -33,8 +34,9 @@ def configure(parser: Parser) -> None:
     )
     for role, what in _COLUMNS.items():
         parser.add_argument(f"--{role}-column", metavar="NAME|N", help=f"with {what}, counted from 1")
+    add_channel_option(parser)
     parser.add_argument("audio", type=Path, metavar="AUDIO-DIR")
-    parser.add_argument("data", type=Path, metavar="DATA-DIR")
+    parser.add_output("data", output_kinds.DATA_DIR, type=Path, metavar="DATA-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -48,4 +50,6 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("--case does not go with --normalise false")
     case = args.case or "lower" if args.normalise else None
     table = TableOptions(columns, args.sheet, args.encoding)
-    import_data(args.audio, args.data, ImportOptions(args.transcripts, table, case, args.speakers))
+    import_data(
+        args.audio, args.data, ImportOptions(args.transcripts, table, case, args.speakers, args.channel)
+    )

@@ -9,27 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pyuncdec.errors import InputError
+from pyuncdec.io.audio_signatures import AUDIO_SUFFIXES
 
 MAX_FILES = 5_000_000
-AUDIO_SUFFIXES = frozenset(
-    {".wav", ".wave", ".w64", ".rf64", ".flac", ".sph", ".nist", ".aif", ".aiff", ".aifc", ".au", ".caf"}
-    | {
-        ".mp3",
-        ".mp2",
-        ".ogg",
-        ".oga",
-        ".opus",
-        ".m4a",
-        ".m4b",
-        ".aac",
-        ".amr",
-        ".awb",
-        ".wma",
-        ".weba",
-        ".mka",
-    }
-    | {".webm", ".mp4", ".m4v", ".mov", ".mkv", ".avi", ".3gp", ".3gpp", ".mpg", ".mpeg", ".wmv"}
-)
 TEXT_SUFFIXES = (".lab", ".txt", ".normalized.txt")
 _LONGEST_PATH = 4096
 

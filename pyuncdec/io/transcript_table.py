@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pyuncdec.errors import InputError, suggest
+from pyuncdec.io.audio_signatures import AUDIO_SUFFIXES
 from pyuncdec.io.encodings import decode_texts, read_bytes
-from pyuncdec.io.folders import AUDIO_SUFFIXES
 from pyuncdec.io.workbook import SIGNATURES, Rows, read_workbook
 
 MAX_ROWS = 5_000_000

@@ -5,11 +5,13 @@ import sys
 import zipfile
 
 import pytest
+import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 from support.doc_examples import run_example
 
 from pyuncdec.errors import InputError
+from pyuncdec.io.audio import kaldi_entry
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir.importing import ImportOptions, import_data
 from pyuncdec.io.datadir.naming import utterance_ids
@@ -116,7 +118,7 @@ def test_a_speaker_typed_in_two_ways_is_one(tmp_path):
 def test_times_give_segments(tmp_path):
     tables = imported(tmp_path, "file;Start;End;text\na1.wav;0;1,5;one\na1.wav;1:02.25;0:01:03;two\n")
     assert sorted(tables["segments"].values()) == ["a1 0.0 1.5", "a1 62.25 63.0"]
-    assert tables["wav.scp"] == {"a1": str(tmp_path / "in/a1.wav")}
+    assert tables["wav.scp"] == {"a1": kaldi_entry(tmp_path / "in/a1.wav")}
 
 
 def test_columns_can_be_named(tmp_path):
@@ -163,9 +165,16 @@ def test_text_files_beside_the_audio(tmp_path):
     )
     tables = imported(tmp_path, audio="bo/2.m4a bo/3.wav bo/4.wav")
     assert tables["text"] == {"Ann_Lee-take_1": "café please", "bo-2": "two"}
-    assert tables["wav.scp"]["Ann_Lee-take_1"] == str(tmp_path / "in/Ann Lee/take 1.WAV")
+    assert tables["wav.scp"]["Ann_Lee-take_1"] == kaldi_entry(tmp_path / "in/Ann Lee/take 1.WAV")
     assert len((tmp_path / "data/left_out.txt").read_text().splitlines()) == 4
     assert imported(tmp_path, audio="", case=None)["text"]["Ann_Lee-take_1"] == "Café, please."
+
+
+def test_the_audio_of_an_imported_channel_can_be_read(tmp_path):
+    fill(tmp_path / "in", {"it's a.txt": "one"})
+    soundfile.write(tmp_path / "in/it's a.flac", [[0.25, -0.5]] * 80, 8000)
+    imported(tmp_path, audio="", channel=1)
+    assert DataDir.read(tmp_path / "data").audio("it_s_a").samples.tolist() == [[-16384]] * 80
 
 
 def test_speakers_by_prefix_and_no_transcripts(tmp_path, caplog):

@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
+from pyuncdec.io.audio import kaldi_entry
 from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.datadir.audio import with_channel
 from pyuncdec.io.datadir.naming import recording_ids, speakers_by_rule, utterance_ids
 from pyuncdec.io.encodings import decode_texts, read_bytes
 from pyuncdec.io.folders import Recording, RecordingNames, find_recordings
@@ -28,12 +30,16 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """case: as `normalise` takes it, or None to keep the transcripts as they are. speakers: one of SPEAKER_RULES."""
+    """case: as `normalise` takes it, or None to keep the transcripts as they are.
+
+    speakers: one of SPEAKER_RULES. channel: as `with_channel` takes it.
+    """
 
     transcripts: Path | None = None
     table: TableOptions = field(default_factory=lambda: TableOptions({}))
     case: str | None = "lower"
     speakers: str | None = None
+    channel: int | str | None = None
 
 
 class _Utterance(NamedTuple):
@@ -129,7 +135,7 @@ def _tables(root: Path, utterances: Sequence[_Utterance], rule: str | None) -> d
     tables: dict[str, dict[str, str]] = defaultdict(dict)
     for (key, speaker), file, each in zip(utterance_ids(names, speakers), files, utterances, strict=True):
         tables["utt2spk"][key] = speaker
-        tables["wav.scp"][recordings[file] if has_segments else key] = str(absolute / file)
+        tables["wav.scp"][recordings[file] if has_segments else key] = kaldi_entry(absolute / file)
         if each.text:
             tables["text"][key] = each.text
         if has_segments:
@@ -175,6 +181,7 @@ def import_data(root: Path, directory: Path, options: ImportOptions) -> DataDir:
     if not utterances:
         raise InputError(f"{root}: nothing is left to import: {'; '.join(faults)}")
     data = DataDir.from_tables(_tables(root, utterances, options.speakers), directory)
+    data = with_channel(data, options.channel)
     data.write(directory, replace=True)
     (directory / LEFT_OUT).unlink(missing_ok=True)
     if faults:
