@@ -1,6 +1,6 @@
 """Copy a Kaldi lang directory and add the G.fst of an ARPA language model (utils/format_lm.sh).
 
-ARPA may be gzipped. LEXICON is taken so that Kaldi's calls work as they are; the words come from LANG-DIR.
+ARPA may be compressed. LEXICON is taken so that Kaldi's calls work as they are; the words come from LANG-DIR.
 """
 
 from argparse import Namespace

@@ -270,7 +270,7 @@ def format_lm(lang_dir: Path, arpa: Path, directory: Path) -> None:
     (directory / "G.fst").unlink(missing_ok=True)
     if not (directory.exists() and directory.samefile(lang_dir)):
         _copy_lang(lang_dir, directory)
-    predicted = {ngram[0] for ngram in ngrams if len(ngram) == 1} - RESERVED_WORDS
+    predicted = {ngram[-1] for ngram in ngrams} - RESERVED_WORDS
     what = "words of the language model have no pronunciation, and cannot be recognised"
     report_words(directory / "lm_only_words.txt", predicted - words.keys(), what, words)
     what = "words are not in the language model, and cannot be recognised"

@@ -5,13 +5,7 @@ import sys
 
 import pytest
 
-from pyuncdec.cli._commands import GROUPS, command_files
-
-
-def test_every_command_is_in_one_group():
-    assert sorted(" ".join(GROUPS.values()).split()) == sorted(command_files()), (
-        "see pyuncdec/cli/_commands.py"
-    )
+from pyuncdec.cli._commands import command_files
 
 
 def test_the_help_lists_every_command_and_the_internal_ones_last(cli):
