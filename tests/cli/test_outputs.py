@@ -11,7 +11,8 @@ from support import media
 from support.fuzz_readers import small_graph, small_model
 from support.tone_corpus import write_corpus
 
-from pyuncdec.cli._main import _commands, main
+from pyuncdec.cli._commands import command_files
+from pyuncdec.cli._main import main
 from pyuncdec.cli._options import Parser
 from pyuncdec.errors import InputError
 from pyuncdec.io import output_kinds as kinds
@@ -166,7 +167,7 @@ def test_tables_of_other_utterances_are_kept_aside(home):
 
 
 def test_every_command_declares_its_outputs():
-    for name in _commands():
+    for name in command_files():
         command = importlib.import_module(f"pyuncdec.cli.{name.replace('-', '_')}")
         parser = Parser(name, None)
         getattr(command, "configure", lambda _: None)(parser)
