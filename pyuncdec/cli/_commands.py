@@ -10,7 +10,9 @@ GROUPS = {
     """,
     "Recipes": "init recipe-root check-systems train-systems tune-systems test-systems score-systems",
     "Words and graphs": "prepare-lang prepare-kaldi-lang format-lm mkgraph",
-    "Features and front ends": "make-mfcc copy-feats check-propagation prepare-front-end train-front-end",
+    "Features and front ends": """
+        make-mfcc add-mfcc compute-cmvn-stats copy-feats check-propagation prepare-front-end train-front-end
+    """,
     "Training as in Kaldi": "train-mono train-deltas train-lda-mllt train-sat align-si align-fmllr",
     "Decoding": "decode decode-dir compute-loglikes",
     "Scoring": "compute-wer compute-wer-bootci score-dir",
