@@ -9,6 +9,7 @@ from typing import Any
 
 from pyuncdec.cli._options import Parser, finite_float, positive_int
 from pyuncdec.errors import InputError, suggest
+from pyuncdec.io import output_kinds
 from pyuncdec.steps.viterbi.options import DEFAULTS, Kind
 
 _DEFAULT_JOBS = 4
@@ -126,7 +127,10 @@ def configure_step(parser: Parser, kind: Kind) -> None:
         parser.add_argument(
             "source", type=Path, metavar="MODEL-DIR" if kind in _ALIGNERS.split() else "ALI-DIR"
         )
-    parser.add_argument("out", type=Path, metavar="ALI-DIR" if kind in _ALIGNERS.split() else "EXP-DIR")
+    if kind in _ALIGNERS.split():
+        parser.add_output("out", output_kinds.FRAME_ALIGNMENT_DIR, type=Path, metavar="ALI-DIR")
+    else:
+        parser.add_output("out", output_kinds.EXPERIMENT_DIR, type=Path, metavar="EXP-DIR")
 
 
 def _read_config(path: Path, names: list[str]) -> dict[str, Any]:

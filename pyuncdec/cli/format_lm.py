@@ -7,13 +7,14 @@ from argparse import Namespace
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
     parser.add_argument("lang", type=Path, metavar="LANG-DIR")
     parser.add_argument("arpa", type=Path, metavar="ARPA")
     parser.add_argument("lexicon", metavar="LEXICON")
-    parser.add_argument("out", type=Path, metavar="OUT-DIR")
+    parser.add_output("out", output_kinds.KALDI_LANG_DIR, type=Path, metavar="OUT-DIR")
 
 
 def run(args: Namespace) -> None:

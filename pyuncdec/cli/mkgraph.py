@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser, finite_float
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -14,7 +15,7 @@ def configure(parser: Parser) -> None:
         parser.add_flag(name, "has no effect: the tree gives the context")
     parser.add_argument("lang", type=Path, metavar="LANG-DIR")
     parser.add_argument("model", type=Path, metavar="MODEL-DIR")
-    parser.add_argument("graph", type=Path, metavar="GRAPH-DIR")
+    parser.add_output("graph", output_kinds.GRAPH_DIR, type=Path, metavar="GRAPH-DIR")
 
 
 def run(args: Namespace) -> None:

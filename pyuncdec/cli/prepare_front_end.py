@@ -7,6 +7,7 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -15,7 +16,7 @@ def configure(parser: Parser) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     parser.add_argument("--noise-clips", type=positive_int, metavar="N", help="of 6 s each (default: 1800)")
-    parser.add_argument("out", type=Path, metavar="MATERIAL-DIR")
+    parser.add_output("out", output_kinds.MATERIAL_DIR, type=Path, metavar="MATERIAL-DIR")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -10,6 +10,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser, finite_float, positive_int
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -33,7 +34,7 @@ def configure(parser: Parser) -> None:
     parser.add_argument("dictionary", type=Path, metavar="DICT-DIR")
     parser.add_argument("oov", metavar="OOV-WORD")
     parser.add_argument("scratch", metavar="TMP-DIR")
-    parser.add_argument("lang", type=Path, metavar="LANG-DIR")
+    parser.add_output("lang", output_kinds.KALDI_LANG_DIR, type=Path, metavar="LANG-DIR")
 
 
 def run(args: Namespace) -> None:

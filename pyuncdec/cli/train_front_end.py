@@ -7,7 +7,8 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._corruption import path_list
-from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.cli._options import Parser, add_channel_option, positive_int
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -36,12 +37,15 @@ def configure(parser: Parser) -> None:
         "--start", type=Path, metavar="FILE",
         help="weights to fine-tune (default with --speech or --noise: the shipped ones)",
     )  # fmt: skip
+    add_channel_option(parser)
     parser.add_argument("material", type=Path, metavar="MATERIAL-DIR")
-    parser.add_argument("exp", type=Path, metavar="EXP-DIR")
+    parser.add_output("exp", output_kinds.FRONT_END_DIR, type=Path, metavar="EXP-DIR")
 
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.front_end_training.stages import Request, train
 
     noise = list(map(Path, args.noise))
-    train(args.material, args.exp, Request(args.seed, args.steps, args.speech, noise, args.start))
+    train(
+        args.material, args.exp, Request(args.seed, args.steps, args.speech, noise, args.start, args.channel)
+    )

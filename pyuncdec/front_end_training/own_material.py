@@ -1,12 +1,13 @@
 """A user's own speech and noise, to fine-tune on. The speech needs no transcripts."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
-from pyuncdec.corpora.material.recordings import AUDIO_SUFFIXES
+from pyuncdec.downmix import channel_products, mix_down, mixing_notice
 from pyuncdec.enhance.neural.analysis import NARROW, WIDE
 from pyuncdec.errors import InputError
 from pyuncdec.front_end_training.criterion import Chain, likeliest_classes
@@ -22,15 +23,18 @@ from pyuncdec.front_end_training.material import (
     statics_of,
 )
 from pyuncdec.front_end_training.recognisers import Recogniser, spliced
-from pyuncdec.io.audio import Audio, read_audio
+from pyuncdec.io.audio import AUDIO_SUFFIXES, Audio
 from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.datadir.audio import with_channel
 from pyuncdec.resample import resample
+from pyuncdec.steps.utterances import file_utterances
 from pyuncdec.uncertain import Array
 
 _NOISE_CLIPS = 400
 _NOISE_SECONDS = 3600
 _LEAST_SECONDS = 0.1
 _FRAMES_AT_ONCE = 2000
+_log = logging.getLogger(__name__)
 
 
 def audio_files(path: Path) -> list[Path]:
@@ -41,7 +45,7 @@ def audio_files(path: Path) -> list[Path]:
         raise InputError(f"{path}: no such file or directory")
     found = sorted(each for each in path.glob("**/[!.]*") if each.suffix.lower() in AUDIO_SUFFIXES)
     if not found:
-        raise InputError(f"{path}: it has no audio files ({', '.join(AUDIO_SUFFIXES)})")
+        raise InputError(f"{path}: it has no audio files")
     return found
 
 
@@ -52,14 +56,15 @@ def speech_files(path: Path) -> list[Path]:
     return audio_files(path)
 
 
-def _speakers(path: Path) -> Iterator[dict[str, Audio]]:
+def _speakers(path: Path, channel: int | str | None) -> Iterator[dict[str, Audio]]:
     """A data directory's speakers, or else each file as a speaker."""
     if (path / "wav.scp").is_file():
-        data = DataDir.read(path)
+        data = with_channel(DataDir.read(path), channel)
         return (
             {f"{path}, utterance {key}": data.audio(key) for key in keys} for keys in data.spk2utt.values()
         )
-    return ({str(file): read_audio(file)} for file in audio_files(path))
+    utterances = (each for file in audio_files(path) for each in file_utterances(file, None, channel, True))
+    return ({each.key: Audio(each.samples, each.rate)} for each in utterances)
 
 
 def _labels(statics: Array, recogniser: Recogniser, chain: Chain) -> Array:
@@ -72,14 +77,22 @@ def _labels(statics: Array, recogniser: Recogniser, chain: Chain) -> Array:
 
 
 def own_speech(
-    path: Path, recognisers: Mapping[int, Sequence[Recogniser]], chain: Chain, rng: np.random.Generator
+    path: Path,
+    recognisers: Mapping[int, Sequence[Recogniser]],
+    chain: Chain,
+    rng: np.random.Generator,
+    channel: int | str | None = None,
 ) -> tuple[Speech, bool]:
     """The speech, labelled by a recogniser, and whether any of it was recorded at under 16 kHz."""
     speakers, means, any_narrow = [], [], False
-    for recordings in tqdm(_speakers(path), desc="reading speech", leave=False, disable=None):
+    said: set[str] = set()
+    for recordings in tqdm(_speakers(path, channel), desc="reading speech", leave=False, disable=None):
         own = []
         for name, audio in recordings.items():
-            samples = audio.samples.mean(axis=1)
+            samples = mix_down(audio.samples)
+            if (notice := mixing_notice(channel_products(audio.samples), False)) and notice not in said:
+                said.add(notice)
+                _log.warning("%s: %s", name, notice)
             if len(samples) < _LEAST_SECONDS * audio.rate or not np.ptp(samples):
                 raise InputError(f"{name}: it is silent or shorter than {_LEAST_SECONDS} s; leave it out")
             own.append(levelled(resample(samples - samples.mean(), audio.rate, WIDE), rng))

@@ -73,6 +73,7 @@ class Request:
     speech: Path | None = None
     noise: Sequence[Path] = ()
     start: Path | None = None
+    channel: int | str | None = None
 
     @property
     def noise_files(self) -> list[Path]:
@@ -84,7 +85,7 @@ def _drawing(
 ) -> Callable[[np.random.Generator], Batch]:
     speech, bank = material.read_speech(prepared), material.read_large(prepared / "noise.npy")
     rng = seeded("front-end-own", request.seed)
-    own = own_speech(request.speech, recognisers, chain, rng) if request.speech else None
+    own = own_speech(request.speech, recognisers, chain, rng, request.channel) if request.speech else None
     own_bank = own_noise(request.noise_files, rng) if request.noise else None
 
     def draw(rng: np.random.Generator) -> Batch:
@@ -132,7 +133,8 @@ def train(prepared: Path, directory: Path, request: Request) -> None:
     weights = read_weights(start) if start else None
     files = [*(speech_files(request.speech) if request.speech else ()), *request.noise_files]
     sizes = [(file.resolve(), file.stat().st_size) for file in files]
-    _claim(directory, fingerprint(stamp, request.seed, weights and checksum(weights), sizes))
+    channel = [] if request.channel is None else [request.channel]
+    _claim(directory, fingerprint(stamp, request.seed, weights and checksum(weights), sizes, *channel))
 
     steps, rate = (FINE_STEPS, FINE_LEARNING_RATE) if start else (STEPS, LEARNING_RATE)
     schedule = training.Schedule(request.steps or steps, request.seed, rate, from_scratch=start is None)

@@ -156,3 +156,31 @@ PROPAGATION_DIR = DirectoryKind(
         "errors.tsv": FileKind("a table of errors", starts(rb"method\t")),
     },
 )
+
+_PHONE_LISTS = {"words.txt": SYMBOLS, "phones.txt": SYMBOLS, "phones/*": TEXT_TABLE}
+KALDI_LANG_DIR = DirectoryKind(
+    "a Kaldi lang directory",
+    _PHONE_LISTS | {"[GL].fst": GRAPH, "L_disambig.fst": GRAPH, "topo": TEXT_TABLE},
+    foreign=("final.mdl", "HCLG.fst"),
+)
+GRAPH_DIR = DirectoryKind(
+    "a graph directory", _PHONE_LISTS | {"HCLG.fst": GRAPH}, foreign=("L.fst", "system.yaml")
+)
+_EXPERIMENT = {"*.mdl": MODEL, "phones.txt": SYMBOLS} | dict.fromkeys(
+    ("tree", "num_jobs", "ali.*.gz", "trans.*", "log/*.log"), ANYTHING
+)
+_OTHER_THAN_EXPERIMENT = ("system.yaml", "decode.yaml", "lat.*.gz", "L.fst", "utt2spk")
+EXPERIMENT_DIR = DirectoryKind("a model's directory", _EXPERIMENT, foreign=_OTHER_THAN_EXPERIMENT)
+FRAME_ALIGNMENT_DIR = DirectoryKind(
+    "a directory of alignments alone",
+    _EXPERIMENT,
+    foreign=(*_OTHER_THAN_EXPERIMENT, "log/update.*.log", "graph*/HCLG.fst"),
+)
+_ARRAYS = FileKind("a file of arrays", starts(rb"PK\x03\x04|\x93NUMPY"))
+MATERIAL_DIR = DirectoryKind(
+    "training material", dict.fromkeys(("speech.npy", "noise.npy", "labels.npz", "recognisers.npz"), _ARRAYS)
+)
+FRONT_END_DIR = DirectoryKind(
+    "a front end's training",
+    {"weights.npz": _ARRAYS, "checkpoint.npz": _ARRAYS, "own_neural*.yaml": TEXT_TABLE},
+)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from pyuncdec.component import Utterance
@@ -69,7 +70,7 @@ def load_utterance(
 
 
 def file_utterances(
-    name: str, rate: int | None, channel: int | str | None, multichannel: bool
+    name: str | Path, rate: int | None, channel: int | str | None, multichannel: bool
 ) -> Iterator[Utterance]:
     """The utterance of an audio file, or one for `each` channel; at `rate`, or else at its own."""
     audio = read_audio(name)
@@ -83,7 +84,7 @@ def file_utterances(
         _log.warning("%s: %s", name, notice)
     for each in range(samples.shape[1]) if channel == "each" else [channel]:
         try:
-            yield Utterance(samples if each is None else pick_channel(samples, each), rate, name)
+            yield Utterance(samples if each is None else pick_channel(samples, each), rate, str(name))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
 

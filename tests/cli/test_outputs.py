@@ -33,6 +33,10 @@ TEXTS = {
     "kaldi/tri1/tree": "ContextDependency",
     "kaldi/tri1/num_jobs": "4\n",
     "kaldi/lang/words.txt": "<eps> 0\n",
+    "kaldi/lang/L.fst": "",
+    "kaldi/tri1/log/update.1.log": "",
+    "kaldi/decode/lat.1.gz": "",
+    "kaldi/decode/num_jobs": "1\n",
     "conf/task.yaml": "",
 }
 
@@ -113,6 +117,11 @@ def contents(home):
         ("prepare-an4 kaldi/data", "would be replaced"),
         ("decode-dir graph data kaldi/tri1", "not a decode directory"),
         ("check-systems --conf=conf kaldi", "RESULTS.md: it is not"),
+        ("mkgraph lang kaldi/tri1 kaldi/lang", "not a graph directory"),
+        ("format-lm kaldi/lang lm.arpa lexicon.txt .", "not a Kaldi lang directory"),
+        ("prepare-kaldi-lang dict oov tmp .", "not a Kaldi lang directory"),
+        ("align-si data kaldi/lang mono kaldi/tri1", "not a directory of alignments"),
+        ("train-mono data lang kaldi/decode", "not a model's directory"),
         ("run-jobs run.sh echo 1", "not a job's log"),
         ("run-slurm a.wav echo 1", "not a job's log"),
     ],
