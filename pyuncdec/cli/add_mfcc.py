@@ -10,6 +10,7 @@ from pathlib import Path
 from pyuncdec.cli._mfcc import add_mfcc_options, named_system, on_channel
 from pyuncdec.cli._options import Parser
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -23,7 +24,7 @@ def configure(parser: Parser) -> None:
         "--write-utt2dur", "from the numbers of frames, unless the table exists (default: true)", default=True
     )
     parser.add_argument("data", type=Path, metavar="DATA-DIR")
-    parser.add_argument("logs", type=Path, nargs="?", metavar="LOG-DIR")
+    parser.add_output("logs", output_kinds.LOG_DIR, type=Path, nargs="?", metavar="LOG-DIR")
     parser.add_argument("archives", type=Path, nargs="?", metavar="MFCC-DIR")
 
 

@@ -184,3 +184,9 @@ FRONT_END_DIR = DirectoryKind(
     "a front end's training",
     {"weights.npz": _ARRAYS, "checkpoint.npz": _ARRAYS, "own_neural*.yaml": TEXT_TABLE},
 )
+LOG_DIR = DirectoryKind("a directory of logs", {"make_mfcc_*.log": LOG})
+FEATURE_STORE = DirectoryKind(
+    "a store of features",
+    dict.fromkeys(("feats.*", "vars.*", "cmvn.*", "system.yaml"), ANYTHING),
+    marks=("owner",),
+)

@@ -9,6 +9,8 @@ from pathlib import Path
 from pyuncdec.component import require
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import FEATURE_TABLES, DataDir
+from pyuncdec.io.output_kinds import FEATURE_STORE
+from pyuncdec.io.overwrite import check_output
 from pyuncdec.io.stamp import fingerprint
 from pyuncdec.io.tables import read_matrix
 from pyuncdec.io.text import read_first_line, write_map
@@ -28,6 +30,7 @@ def _own_folder(data: Path, archives: Path | None) -> Path:
     owner, folder = os.path.relpath(data, root.resolve()), root / data.name
     if (folder / "owner").is_file() and read_first_line(folder / "owner").rstrip("\n") != owner:
         folder = root / f"{data.name}_{fingerprint(owner)}"
+    check_output(folder, FEATURE_STORE)
     write_text(folder / "owner", owner + "\n")
     return folder
 

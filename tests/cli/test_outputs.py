@@ -37,6 +37,8 @@ TEXTS = {
     "kaldi/tri1/log/update.1.log": "",
     "kaldi/decode/lat.1.gz": "",
     "kaldi/decode/num_jobs": "1\n",
+    "kaldi/stores/data/feats.scp": "a a.ark:2\n",
+    "conf/mfcc.conf": "",
     "conf/task.yaml": "",
 }
 
@@ -122,6 +124,7 @@ def contents(home):
         ("prepare-kaldi-lang dict oov tmp .", "not a Kaldi lang directory"),
         ("align-si data kaldi/lang mono kaldi/tri1", "not a directory of alignments"),
         ("train-mono data lang kaldi/decode", "not a model's directory"),
+        ("add-mfcc data log kaldi/stores", "not a store of features"),
         ("run-jobs run.sh echo 1", "not a job's log"),
         ("run-slurm a.wav echo 1", "not a job's log"),
     ],
