@@ -14,7 +14,7 @@ from pyuncdec.kaldi.inputs import floored_model, model_features
 from pyuncdec.kaldi.plan import Plan
 from pyuncdec.kaldi.tuning import FromAudio, tune
 from pyuncdec.steps.features import stored_system
-from pyuncdec.steps.variance_scale import likeliest_scale
+from pyuncdec.steps.variance_scale import automatic_scale
 from pyuncdec.system.store import write_system
 from pyuncdec.system.system import System
 
@@ -64,12 +64,12 @@ def _completed(plan: Plan, request: Request, system: System | None) -> Plan:
     )
 
 
-def _automatic_scale(plan: Plan) -> float:
+def _scale_of_sample(plan: Plan) -> float:
     keys = list(read_map(Path(plan.data, "feats.scp")))
     spread = model_features(plan, keys[:: -(-len(keys) // _SAMPLED_UTTERANCES)])
     sample = (each[:: -(-len(each) // _SAMPLED_FRAMES)] for _, each in spread if len(each))
-    scale = likeliest_scale(floored_model(plan, plan.alignment_model or plan.model).mixtures, sample)
-    _log.info("the features are likeliest at --variance-scale %g", scale)
+    scale = automatic_scale(floored_model(plan, plan.alignment_model or plan.model).mixtures, sample)
+    _log.info("decoding with --variance-scale %g", scale)
     return scale
 
 
@@ -100,5 +100,5 @@ def decode_request(plan: Plan, request: Request, directory: Path, runner: Runner
         is_ready = made[0].calibration.learnt or not learner_of(made[0].calibration)
         write_system(directory, made[0] if is_ready else uncalibrated(made[0]), made[1])
     if request.auto_scale:
-        plan = replace(plan, variance_scale=_automatic_scale(plan))
+        plan = replace(plan, variance_scale=_scale_of_sample(plan))
     decode_directory(plan, directory, runner)

@@ -1,4 +1,4 @@
-"""A factor for estimated variances that needs no transcript: that under which the features are likeliest."""
+"""A factor for estimated variances that needs no transcript, from the likelihood of the features."""
 
 from collections.abc import Iterable
 
@@ -11,9 +11,13 @@ from pyuncdec.uncertain import UncertainFeatures
 
 SCALES = (0.0, *(2.0**power for power in range(-5, 8)))
 
+# Errors last for several frames, which the search takes as independent evidence, so it wants more doubt than fits
+# single frames. Chosen on noisy AN4 training speakers, with the Wiener filter and DTLN before three Kaldi models.
+_FOR_THE_SEARCH = 4
 
-def likelihoods(mixtures: Mixtures, sample: Iterable[UncertainFeatures]) -> list[float]:
-    """The log-likelihood of the frames at each of `SCALES`, with all the model's Gaussians as one mixture."""
+
+def likeliest_scale(mixtures: Mixtures, sample: Iterable[UncertainFeatures]) -> float:
+    """The one of `SCALES` under which the frames are likeliest, with all the model's Gaussians as one mixture."""
     score = UncertaintyDecoding().prepare(mixtures, RuleContext())
     priors, totals = np.add.reduceat(mixtures.pooled_weights, mixtures.offsets[:-1]), np.zeros(len(SCALES))
     for features in sample:
@@ -21,8 +25,9 @@ def likelihoods(mixtures: Mixtures, sample: Iterable[UncertainFeatures]) -> list
             scores = score(features.diagonal().scaled(scale)).matrix()
             best = scores.max(axis=1, keepdims=True)
             totals[index] += (best[:, 0] + np.log(np.exp(scores - best) @ priors + 1e-300)).sum()
-    return totals.tolist()
+    return SCALES[int(totals.argmax())]
 
 
-def likeliest_scale(mixtures: Mixtures, sample: Iterable[UncertainFeatures]) -> float:
-    return SCALES[int(np.argmax(likelihoods(mixtures, sample)))]
+def automatic_scale(mixtures: Mixtures, sample: Iterable[UncertainFeatures]) -> float:
+    """The scale to decode with."""
+    return _FOR_THE_SEARCH * likeliest_scale(mixtures, sample)
