@@ -10,6 +10,26 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    return _failed_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _failed_if_skipped((yield))
+
+
+def _failed_if_skipped(report):
+    """CI provides all that tests need, so a skip there is a test that silently stopped running."""
+    if report.skipped and os.environ.get("PYUNCDEC_TEST_NO_SKIPS"):
+        report.outcome, report.longrepr = (
+            "failed",
+            f"skipped under PYUNCDEC_TEST_NO_SKIPS: {report.longrepr[-1]}",
+        )
+    return report
+
+
 @pytest.fixture(scope="session")
 def root():
     return Path(__file__).resolve().parent.parent

@@ -1,4 +1,4 @@
-description: The Wiener filter with and without its uncertainty, beside the baselines and the best system
+description: The Wiener filter and the neural front end with and without their uncertainty, baselines, and model compensation
 systems:
   - baseline
   - baseline_cmn
@@ -7,5 +7,7 @@ systems:
   - wiener_mi
   - wiener_oracle
   - best
+  - neural
+  - neural_ud
   - multi/baseline
   - multi/baseline_cmn

@@ -1,4 +1,4 @@
-description: The advanced front end and dereverberation, with and without their uncertainty
+description: The advanced front end and dereverberation, with and without their uncertainty, and the neural front end
 systems:
   - baseline
   - afe
@@ -6,3 +6,4 @@ systems:
   - afe_mi
   - dereverb
   - dereverb_ud
+  - neural_ud
