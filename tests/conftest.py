@@ -58,6 +58,11 @@ def kaldi():
 
 
 @pytest.fixture(scope="session")
+def mfa():
+    return _outside_data("PYUNCDEC_TEST_MFA", "a directory with the Montreal Forced Aligner's test models")
+
+
+@pytest.fixture(scope="session")
 def cli():
     """Runs pyuncdec as a user does, and checks its status and that no traceback shows."""
 

@@ -28,13 +28,13 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _walk(root: Path) -> Iterator[Path]:
+def _walk(root: Path, leave_out: Path) -> Iterator[Path]:
     """Follows links, but enters no folder twice. Hidden files, and those that macOS adds to a zip, are left out."""
 
     def fail(error: OSError) -> None:
         raise InputError(f"{error.filename}: {error.strerror}")
 
-    seen, count = {os.path.realpath(root)}, 0
+    seen, count = {os.path.realpath(root), os.path.realpath(leave_out)}, 0
     for folder, folders, files in os.walk(root, onerror=fail, followlinks=True):
         visible = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
         folders.clear()
@@ -50,21 +50,21 @@ def _walk(root: Path) -> Iterator[Path]:
 
 def holds_audio(root: Path) -> bool:
     """Whether there is an audio file at any depth under `root`."""
-    return any(path.suffix.lower() in AUDIO_SUFFIXES for path in _walk(root))
+    return any(path.suffix.lower() in AUDIO_SUFFIXES for path in _walk(root, root))
 
 
 def find_recordings(
-    root: Path, text_suffixes: Sequence[str] = TEXT_SUFFIXES
+    root: Path, text_suffixes: Sequence[str] = TEXT_SUFFIXES, leave_out: Path | None = None
 ) -> tuple[list[Recording], list[Path]]:
     """The audio files at any depth under `root`, sorted; and the text files that belong to none of them.
 
-    text_suffixes: of transcripts, the preferred one first.
+    text_suffixes: of transcripts, the preferred one first. leave_out: a folder below `root` to pass over.
     The transcript of `a.wav` is `a.txt` or `a.wav.txt` beside it, in any letter case. Failing that, it is an `a.txt`
     elsewhere under `root`, as in corpora with a wav/ and a txt/ tree, if no other such file or recording is named so.
     """
     if not root.is_dir():
         raise InputError(f"{root}: {'not a folder' if root.exists() else 'no such folder'}")
-    files = sorted(_walk(root))
+    files = sorted(_walk(root, leave_out or root))
     audio = [path for path in files if path.suffix.lower() in AUDIO_SUFFIXES]
     beside: dict[tuple[Path, str], list[tuple[str, Path]]] = {}
     for suffix in text_suffixes:

@@ -4,7 +4,7 @@ import logging
 import math
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -204,17 +204,18 @@ def _check_phones(row: _Row, phones: Sequence[str], strangers: set[str]) -> None
         raise InputError(f"'{stranger[:80]}' is not a phone; a line has a word, its numbers, then its phones")
 
 
-def read_pronunciations(source: str | Path) -> dict[str, list[Pronunciation]]:
+def read_pronunciations(source: str | Path, known: Container[str] = ()) -> dict[str, list[Pronunciation]]:
     """Each word's pronunciations, in the file's order. A str is an rxfilename; gzip, bzip2 and xz are unpacked.
 
     A line has a word; none, one or four numbers; and phones. An alternative repeats the word, perhaps as `word(2)`.
     Of two lines with the same word and phones, the first counts, as in MFA.
+    known: phones of a model, which stay although they look like marks of stress or syllables.
     """
     name, rows = describe(source), _read_rows(source)
     columns = _NumberColumns(rows)
     symbols = {field for row in rows for field in row.fields}
     strangers = set(filter(_ANNOTATION.fullmatch, symbols)) | {n for n in columns.numbers if not n.isdigit()}
-    if marks := symbols & _BOUNDARY_MARKS:
+    if marks := {mark for mark in symbols & _BOUNDARY_MARKS if mark not in known}:
         _log.warning("%s: left out the marks that are not phones: %s", name, " ".join(sorted(marks)))
     lexicon: dict[str, dict[tuple[str, ...], Pronunciation]] = {}
     for row in rows:

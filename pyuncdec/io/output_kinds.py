@@ -148,6 +148,15 @@ AN4_DIR = DirectoryKind(
     | {f"{part}/{table}": TEXT_TABLE for part in ("train", "test") for table in _TABLES},
     marks=("an4.dic",),
 )
+ALIGNMENT_DIR = DirectoryKind(
+    "a directory of alignments",
+    {"**/*.TextGrid": TEXTGRID, "words.ctm": CTM, "phones.ctm": CTM}
+    | dict.fromkeys(
+        ("scores.csv", "unknown_words.csv"),
+        FileKind("a table of an aligner", starts(rb"file,score,|word,count,")),
+    ),
+    marks=("phones.ctm", ".unfinished"),
+)
 PROPAGATION_DIR = DirectoryKind(
     "a check of propagation",
     {

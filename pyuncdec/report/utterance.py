@@ -10,12 +10,12 @@ from pyuncdec.report.plots import STYLE
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
 
-_RANGE_DB = 60
+RANGE_DB = 60
 
 TimedWords = Sequence[tuple[float, str]]
 
 
-def _decibels(power: Array) -> Array:
+def decibels(power: Array) -> Array:
     return 10 * np.log10(np.maximum(power, 1e-10))
 
 
@@ -29,18 +29,18 @@ def draw_utterance(
     heard: Mapping[str, TimedWords],
 ) -> Figure:
     """heard: by label, each word with its starting time in seconds."""
-    top, seconds = _decibels(noisy.power.max()), len(noisy.mean) * framing.shift / framing.rate
+    top, seconds = decibels(noisy.power.max()), len(noisy.mean) * framing.shift / framing.rate
     spectral = {
         "extent": (0, seconds, 0, framing.rate / 2000),
-        "vmin": top - _RANGE_DB,
+        "vmin": top - RANGE_DB,
         "vmax": top,
         "cmap": "magma",
     }
-    panels = [("noisy", _decibels(noisy.power), spectral), ("enhanced", _decibels(enhanced.power), spectral)]
+    panels = [("noisy", decibels(noisy.power), spectral), ("enhanced", decibels(enhanced.power), spectral)]
     if features.covariance is not None:
         scale = {"extent": (0, seconds, 0, features.dim), "vmin": -20, "vmax": 5, "cmap": "viridis"}
         panels.append(
-            ("uncertainty, relative to clean variance", _decibels(features.variance / prior_variance), scale)
+            ("uncertainty, relative to clean variance", decibels(features.variance / prior_variance), scale)
         )
     with matplotlib.rc_context(STYLE):
         heights = [1.3] * len(panels) + [0.3 * len(heard)]

@@ -13,7 +13,8 @@ from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array
 
 
-def _sums(frames: Array) -> Array:
+def cmvn_statistics(frames: Array) -> Array:
+    """(2, D + 1) of (T, D) features."""
     x = frames[heard_frames(frames)].astype(np.float64)
     return np.array([[*x.sum(axis=0), len(x)], [*np.square(x).sum(axis=0), 0]])
 
@@ -26,7 +27,7 @@ def write_cmvn(data: DataDir, stem: Path, faked: slice | Sequence[int] = ()) -> 
     feats, scp = data.tables["feats.scp"], Path(f"{stem}.scp")
     with MatrixWriter.to_files(Path(f"{stem.absolute()}.ark"), scp) as writer:
         for speaker, keys in data.subset(feats).spk2utt.items():
-            sums = np.asarray(sum(_sums(read_matrix(feats[key])) for key in keys))
+            sums = np.asarray(sum(cmvn_statistics(read_matrix(feats[key])) for key in keys))
             dims = range(sums.shape[1] - 1)
             own = list(dims[faked] if isinstance(faked, slice) else faked)
             require(

@@ -67,7 +67,8 @@ class Transcript:
         )
 
 
-def _recording_of(name: str, samples: Array, rate: int) -> Recording:
+def recording_of(name: str, samples: Array, rate: int) -> Recording:
+    """A caller's samples, of any usual type and scale."""
     samples = np.asarray(samples)
     samples = samples[:, None] if samples.ndim == 1 else samples
     if samples.ndim != 2 or not samples.shape[1] or 0 < len(samples) < samples.shape[1]:
@@ -141,8 +142,8 @@ class Transcriber:
         enhanced: the same from an outside enhancer, for a system that reads that.
         channel: a number from 0, or `mix`. Without it the system gets all, and mixes them if it takes one.
         """
-        other = None if enhanced is None else _recording_of("the enhanced samples", enhanced, rate)
-        recording = _recording_of("the samples", samples, rate)
+        other = None if enhanced is None else recording_of("the enhanced samples", enhanced, rate)
+        recording = recording_of("the samples", samples, rate)
         self._check(recording, other)
         return self._transcribe(recording, other, channel)
 

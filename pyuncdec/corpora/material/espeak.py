@@ -1,9 +1,10 @@
-"""Speech from the eSpeak NG library that espeakng-loader ships."""
+"""Speech and pronunciations from the eSpeak NG library that espeakng-loader ships."""
 
 import _ctypes
 import ctypes
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from pyuncdec.resample import resample
 _SYNCHRONOUS_OUTPUT = 2
 _DO_NOT_EXIT = 0x8000
 _UTF8 = 1
+_IPA_WITH_UNDERSCORES = 2 | ord("_") << 8
 _RATE, _VOLUME, _PITCH, _PITCH_RANGE = 1, 2, 3, 4
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.POINTER(ctypes.c_short), ctypes.c_int, ctypes.c_void_p)
 
@@ -115,3 +117,24 @@ def speak(text: str, voice: Voice, rate: int) -> np.ndarray:
     if status or not samples.any():
         raise InputError(f"eSpeak NG made no sound of '{text}'")
     return np.asarray(resample(samples.astype(np.float32), native_rate, rate), np.float64)
+
+
+def phonemes(texts: Iterable[str], language: str) -> list[list[str]]:
+    """Each text's phonemes in IPA, with any stress mark before its vowel. language: a voice, such as en-us."""
+    found = []
+    with _fresh_library() as (library, _):
+        if not re.fullmatch(r"[A-Za-z][\w-]{0,30}", language) or library.espeak_SetVoiceByName(
+            language.encode()
+        ):
+            raise InputError(f"eSpeak NG has no language '{language}'; it names them like en-us, de or pt-br")
+        library.espeak_TextToPhonemes.restype = ctypes.c_char_p
+        for text in texts:
+            encoded, clauses = text.encode(errors="replace"), []
+            # Each call reads one clause and moves the pointer on.
+            rest = ctypes.c_char_p(encoded)
+            while rest.value:
+                clauses.append(
+                    library.espeak_TextToPhonemes(ctypes.byref(rest), _UTF8, _IPA_WITH_UNDERSCORES)
+                )
+            found.append(b" ".join(filter(None, clauses)).decode(errors="replace").replace("_", " ").split())
+    return found

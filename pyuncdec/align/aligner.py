@@ -1,0 +1,91 @@
+"""The aligner as Python programs use it."""
+
+from pathlib import Path
+
+from pyuncdec.align.alignment import Alignment, mean_score
+from pyuncdec.align.batches import align_corpus
+from pyuncdec.align.corpus import Turn
+from pyuncdec.align.frames import read_frames
+from pyuncdec.align.model import Choices, read_alignment_model, read_dictionary
+from pyuncdec.align.passes import Passes
+from pyuncdec.align.transcript import Transcripts
+from pyuncdec.component import require
+from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.io.audio.recording import Recording, open_recording
+from pyuncdec.jobs.runner import Runner
+from pyuncdec.system.transcriber import recording_of
+from pyuncdec.uncertain import Array
+
+_Name = Path | str | None
+
+
+class Aligner:
+    """A forced aligner. The arguments are the options of `pyuncdec align`, and with none it aligns English.
+
+    model: an MFA archive, a Kaldi experiment or a trained system. dictionary: a file of pronunciations.
+    system: the front end and rule, by name or as a YAML file. lang, mfcc_config: those of a Kaldi experiment.
+    language: eSpeak NG's voice for unknown words. channel: the one to take, from 0, or `mix`.
+    """
+
+    def __init__(
+        self,
+        model: _Name = None,
+        *,
+        dictionary: _Name = None,
+        system: _Name = None,
+        lang: _Name = None,
+        mfcc_config: _Name = None,
+        language: str | None = None,
+        channel: int | str | None = None,
+    ) -> None:
+        paths = {"model": model, "dictionary": dictionary, "lang": lang, "mfcc_config": mfcc_config}
+        given = {name: str(path) for name, path in {**paths, "system": system}.items() if path is not None}
+        self._choices = Choices(**given, channel=channel)
+        self._model = read_alignment_model(self._choices)
+        self._dictionary = read_dictionary(self._model, self._choices, language)
+        self._passes = Passes(self._model)
+
+    def align(self, samples: Array, rate: int, text: str) -> Alignment:
+        """samples: (N,) or (N, channels); integers, or floats with full scale at 1 or at 32768.
+
+        Raises UtteranceError if the words do not fit into the audio.
+        """
+        return self._align(recording_of("the samples", samples, rate), text)
+
+    def align_file(self, path: Path | str, text: str) -> Alignment:
+        """`align` for an audio file of any format and length."""
+        with open_recording(Path(path)) as recording:
+            return self._align(recording, text)
+
+    def align_corpus(
+        self,
+        corpus: Path | str,
+        out: Path | str,
+        *,
+        nj: int = 1,
+        cmd: str = "local",
+        encoding: str | None = None,
+    ) -> dict[str, str]:
+        """Does what `pyuncdec align` does. Returns the cause for each file that is not wholly aligned."""
+        return align_corpus(
+            self._choices, self._passes, self._dictionary, Path(corpus), Path(out), Runner(cmd, nj), encoding
+        )
+
+    def _align(self, recording: Recording, text: str) -> Alignment:
+        words = self._dictionary.words(text)
+        require(words, f"{recording.name}: its transcript has no words")
+        lexicon = self._dictionary.look_up(words)
+        try:
+            frames = read_frames(self._model, recording, Turn(text), self._choices.channel)
+        except InputError as error:
+            raise type(error)(f"{recording.name}: {error}") from None
+        (pieces,) = self._passes.align([(frames, words)], Transcripts(self._model, lexicon))
+        if problems := [piece.problem for piece in pieces if piece.problem]:
+            raise UtteranceError(f"{recording.name}: {problems[0]}")
+        return Alignment(
+            tuple(word for piece in pieces for word in piece.words),
+            tuple(phone for piece in pieces for phone in piece.phones),
+            frames.end,
+            mean_score(pieces),
+            tuple(word for word, entry in lexicon.items() if entry.source != "dictionary"),
+        )

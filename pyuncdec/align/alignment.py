@@ -1,0 +1,85 @@
+"""What an aligner finds, and its layout as a TextGrid and as CTM."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from pyuncdec.io.textgrid import Interval, TextGrid, write_textgrid
+
+
+class Aligned(NamedTuple):
+    """A piece of a turn, between two times. score: the mean over `weight` frames. problem: why it has no words."""
+
+    start: float
+    end: float
+    words: Sequence[Interval] = ()
+    phones: Sequence[Interval] = ()
+    score: float = 0.0
+    weight: int = 0
+    problem: str = ""
+
+
+def mean_score(pieces: Sequence[Aligned]) -> float | None:
+    """None if no word has a pronunciation."""
+    weight = sum(piece.weight for piece in pieces)
+    return sum(piece.score * piece.weight for piece in pieces) / weight if weight else None
+
+
+def as_textgrid(duration: float, spoken: Iterable[tuple[str, Aligned]]) -> TextGrid:
+    """MFA's layout: `words` and `phones`, or with several speakers `NAME - words` and `NAME - phones` for each.
+
+    A speaker whose turns overlap gets further tiers, as `NAME 2`.
+    """
+    lanes: dict[str, list[tuple[list[Interval], list[Interval]]]] = {}
+    spoken = list(spoken)
+    for speaker, _ in spoken:
+        lanes.setdefault(speaker, [([], [])])
+    for speaker, piece in sorted(
+        (each for each in spoken if each[1].words), key=lambda each: each[1].words[0]
+    ):
+        own = lanes[speaker]
+        lane = next((lane for lane in own if not lane[0] or lane[0][-1].end <= piece.words[0].start), None)
+        if lane is None:
+            own.append(lane := ([], []))
+        lane[0].extend(piece.words)
+        lane[1].extend(piece.phones)
+    named = [
+        (f"{name} {n}" if n > 1 else name, lane)
+        for name, own in lanes.items()
+        for n, lane in enumerate(own, 1)
+    ]
+    tiers = [
+        (f"{name} - {kind}" if named[1:] else kind, tuple(intervals))
+        for name, lane in named
+        for kind, intervals in zip(("words", "phones"), lane, strict=True)
+    ]
+    return TextGrid(0.0, duration, tuple(tiers))
+
+
+def as_ctm(key: str, intervals: Iterable[Interval]) -> str:
+    """NIST's lines of recording, channel, start, duration and label, in order of time."""
+    key = re.sub(r"^;;|[\s\x00-\x1f\ud800-\udfff]", "_", key)
+    return "".join(
+        f"{key} 1 {start:.3f} {end - start:.3f} {text}\n" for start, end, text in sorted(intervals)
+    )
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """The words and phones of one recording, each with its `start` and `end` in seconds and its `text`.
+
+    duration: of the recording. score: from 0 to 100, how well the transcript fits; None if no word is pronounced.
+    unknown: the words that the dictionary lacks.
+    """
+
+    words: tuple[Interval, ...]
+    phones: tuple[Interval, ...]
+    duration: float
+    score: float | None
+    unknown: tuple[str, ...]
+
+    def write_textgrid(self, path: Path | str) -> None:
+        """Writes the tiers `words` and `phones` in Praat's long form."""
+        write_textgrid(path, TextGrid(0.0, self.duration, (("words", self.words), ("phones", self.phones))))

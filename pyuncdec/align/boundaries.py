@@ -1,0 +1,56 @@
+"""The alignment with the least expected error of its boundaries.
+
+In noise many paths are nearly as likely as the best one, which may lie far from most of them. So all paths are
+weighed, and each boundary goes to its median, as far as the HMMs allow.
+"""
+
+import numpy as np
+
+from pyuncdec.acoustic.model import TransitionModel
+from pyuncdec.search.arc_posteriors import arc_posteriors
+from pyuncdec.search.forced_kernels import Search
+from pyuncdec.search.graph import Graph
+from pyuncdec.search.options import BestPath
+from pyuncdec.uncertain import Array
+
+# In frames of expected error. The best path is never this far behind another.
+_BEAM = 200.0
+
+
+def _word_places(graph: Graph) -> Array:
+    """(A,) how many words have begun after each arc of a transcript's graph."""
+    places = [0] * graph.num_states
+    for source, target, word in zip(
+        graph.sources.tolist(), graph.targets.tolist(), graph.outputs.tolist(), strict=True
+    ):
+        places[target] = places[source] + (word != 0)
+    return np.array(places)[graph.targets]
+
+
+def median_path(
+    graph: Graph, transitions: TransitionModel, pause: int, columns: Array, scores: Array
+) -> BestPath:
+    """graph: a transcript's, with its transition costs. pause: the phone between words.
+
+    scores: (T, N) scaled log-likelihoods. columns: (A,) the one that each arc reads.
+    The path's cost is the expected number of frames by which it is wrong.
+    """
+    phones = transitions.table[graph.inputs, 0]
+    # Slots count in order of time: a pause, the first word, a pause, the second word.
+    slots = 2 * _word_places(graph) - (phones != pause)
+    units, unit_of = np.unique(slots * (phones.max() + 1) + phones, return_inverse=True)
+    of_units = arc_posteriors(graph, columns, scores, unit_of)
+    used_slots, slot_of = np.unique(units // (phones.max() + 1), return_inverse=True)
+    of_slots = np.add.reduceat(of_units, np.flatnonzero(np.diff(slot_of, prepend=-1)), axis=1)
+    # A frame adds one to the error of each word boundary that lies between its true slot and its chosen one.
+    distances = of_slots @ np.abs(used_slots[:, None] - used_slots)
+    errors = distances[:, slot_of] + (1 - of_units)
+    for beam in (_BEAM, np.inf):
+        search = Search(graph, unit_of, np.zeros(len(unit_of)), len(scores), 1.0, beam, 1)
+        search.advance(np.ascontiguousarray(-errors, np.float32))
+        if found := search.finish():
+            break
+    assert found
+    arcs, cost = found
+    frames = np.flatnonzero(graph.outputs[arcs])
+    return BestPath(graph.outputs[arcs[frames]].tolist(), frames.tolist(), cost, True, graph.inputs[arcs])

@@ -1,0 +1,195 @@
+"""The passes over one voice's turns: cut the long ones, adapt to the voice, place the boundaries, and score them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from pyuncdec.acoustic.alignments import silence_weights
+from pyuncdec.acoustic.model import Mixtures
+from pyuncdec.acoustic.posteriors import PackedMixtures
+from pyuncdec.acoustic.transforms.fmllr import FmllrStatistics, estimate_fmllr
+from pyuncdec.align.alignment import Aligned
+from pyuncdec.align.boundaries import median_path
+from pyuncdec.align.cutting import LONGEST_PIECE, Piece, cut, place_words
+from pyuncdec.align.frames import Frames, Voice, voice_of
+from pyuncdec.align.model import Model
+from pyuncdec.align.transcript import Transcripts
+from pyuncdec.errors import UtteranceError
+from pyuncdec.io.textgrid import Interval
+from pyuncdec.rules.plain import Plain
+from pyuncdec.rules.rule import PreparedRule, RuleContext
+from pyuncdec.scorer import Scorer
+from pyuncdec.search.chain import STEP
+from pyuncdec.search.context_hmms import transition_costs, with_transition_costs
+from pyuncdec.search.forced import Aligner, AlignOptions
+from pyuncdec.search.graph import Graph
+from pyuncdec.uncertain import Array, UncertainFeatures
+
+# These were chosen on the development speakers of AN4 and LibriSpeech, in other noises than the benchmark's.
+# Noise hides the weak edges of words, so each frame of a pause pays a little log-likelihood.
+_ACOUSTIC_SCALE, _SELF_LOOP_SCALE, _PAUSE_PENALTY = 0.06, 1.0, 1.5
+# Twice Kaldi's beam, for noise.
+_FIRST_PASS = AlignOptions(beam=20, retry_beam=200)
+# Of speech; twice Kaldi's least, since the unadapted model is there to fall back on.
+_FMLLR_FRAMES = 1000
+# A long piece is scored on every second or third frame.
+_SCORED_FRAMES, _SCORED_EVERY = 150, 3
+
+
+def _collapsed(mixtures: Mixtures) -> Mixtures:
+    """One Gaussian for each pdf, with its mixture's mean and variance."""
+    starts = mixtures.offsets[:-1]
+    weights = (mixtures.weights / np.add.reduceat(mixtures.weights, starts)[mixtures.owner])[:, None]
+    means = np.add.reduceat(weights * mixtures.means, starts)
+    variances = np.add.reduceat(
+        weights * (mixtures.variances + (mixtures.means - means[mixtures.owner]) ** 2), starts
+    )
+    return Mixtures(np.arange(len(means) + 1), np.ones(len(means)), means, variances, mixtures.occupancy)
+
+
+def _part(mixtures: Mixtures, pdfs: Array) -> Mixtures:
+    """Some sorted pdfs. A rule that asks for the prior still gets that of the whole."""
+    rows, sizes = np.flatnonzero(np.isin(mixtures.owner, pdfs)), np.diff(mixtures.offsets)[pdfs]
+    part = Mixtures(
+        np.cumsum([0, *sizes]), mixtures.weights[rows], mixtures.means[rows], mixtures.variances[rows]
+    )
+    vars(part).update(prior=mixtures.prior, log_constants=mixtures.log_constants[rows])
+    return part
+
+
+class _Scores:
+    """One set of mixtures under the system's rule. rough: scores all pdfs cheaply, with a Gaussian for each."""
+
+    def __init__(self, model: Model, mixtures: Mixtures) -> None:
+        self._system, self._mixtures = model.system, mixtures
+        self._transitions, self._is_own = model.acoustic.transitions, model.pipeline is None
+        # A trained system's rule may need a first pass.
+        rule = Plain() if self._is_own else self._system.rule
+        self.rough = rule.prepare(_collapsed(mixtures), RuleContext())
+
+    def exact(self, features: UncertainFeatures, graph: Graph, pdfs: Array) -> Array:
+        """(T, len(pdfs))."""
+        system = self._system
+        if not self._is_own:
+            return system.rule.prepare(_part(self._mixtures, pdfs), RuleContext())(features).matrix()
+
+        def first_pass(scorer: Scorer) -> Array:
+            return self._transitions.pdf_of[
+                Aligner(self._transitions, _FIRST_PASS).align(graph, scorer).alignment
+            ]
+
+        context = RuleContext(system.features, system.dynamics, first_pass)
+        return system.rule.prepare(self._mixtures, context)(features).matrix()[:, pdfs]
+
+
+class _Task(NamedTuple):
+    """graph: None if the piece has more phones than frames."""
+
+    frames: Frames
+    piece: Piece
+    graph: Graph | None
+
+
+class Passes:
+    def __init__(self, model: Model) -> None:
+        self.model, self._transitions = model, model.acoustic.transitions
+        self._unadapted = _Scores(model, (model.unadapted or model.acoustic).mixtures)
+        self._adapted = _Scores(model, model.acoustic.mixtures) if model.unadapted else self._unadapted
+        self._packed = PackedMixtures(model.unadapted.mixtures) if model.unadapted else None
+        self._aligner = Aligner(self._transitions, _FIRST_PASS)
+        self._costs = transition_costs(self._transitions, 1.0, _SELF_LOOP_SCALE)
+        is_pause = self._transitions.table[:, 0] == model.phones.pause
+        self._costs[is_pause] += _ACOUSTIC_SCALE * _PAUSE_PENALTY
+        self._pause_pdfs = np.unique(self._transitions.pdf_of[is_pause])
+
+    def align(
+        self, turns: Sequence[tuple[Frames, Sequence[str]]], transcripts: Transcripts
+    ) -> list[list[Aligned]]:
+        """The pieces of each turn. turns: of one voice, each with its words."""
+        voice = voice_of(self.model, (frames for frames, _ in turns))
+        tasks = [list(self._tasks(voice, transcripts, *turn)) for turn in turns]
+        if self._packed:
+            voice = replace(voice, transform=self._transform(voice, self._packed, chain(*tasks)))
+        return [[self._aligned(voice, transcripts, task) for task in own] for own in tasks]
+
+    def _tasks(
+        self, voice: Voice, transcripts: Transcripts, frames: Frames, words: Sequence[str]
+    ) -> Iterator[_Task]:
+        def scores(start: int, stop: int) -> Array:
+            return self._unadapted.rough(voice.features(frames, start, stop)[::STEP]).matrix()
+
+        pieces = [Piece(0, len(frames), words)]
+        if len(frames) > LONGEST_PIECE:
+            spans = place_words(
+                transcripts.chains(words),
+                self.model.acoustic.mixtures.num_pdfs,
+                self._pause_pdfs,
+                len(frames),
+                scores,
+            )
+            pieces = list(cut(words, spans, len(frames)))
+        for piece in pieces:
+            fits = transcripts.fewest_phones(piece.words) <= piece.stop - piece.start
+            yield _Task(frames, piece, transcripts.graph(piece.words) if fits else None)
+
+    def _transform(self, voice: Voice, packed: PackedMixtures, tasks: Iterable[_Task]) -> Array | None:
+        """The voice's fMLLR, or None if it says too little."""
+        mixtures = self.model.acoustic.mixtures
+        statistics = FmllrStatistics(mixtures.dim)
+        for frames, piece, graph in tasks:
+            if graph is None:
+                continue
+            features = voice.features(frames, piece.start, piece.stop)
+            with suppress(UtteranceError):
+                alignment = self._aligner.align(graph, packed.scorer(features)).alignment
+                assert alignment is not None
+                weights = silence_weights(self._transitions, alignment, self.model.phones.nonspeech, 0.0)
+                pdfs = self._transitions.pdf_of[alignment]
+                statistics.add(mixtures, features, packed.posteriors(features, pdfs, weights))
+        matrix = estimate_fmllr(statistics, "full", _FMLLR_FRAMES)
+        return None if np.array_equal(matrix, np.eye(*matrix.shape)) else matrix
+
+    def _aligned(self, voice: Voice, transcripts: Transcripts, task: _Task) -> Aligned:
+        (frames, piece, graph), path = task, None
+        start, end = frames.time(piece.start), frames.time(piece.stop)
+        scores = self._unadapted if voice.transform is None else self._adapted
+        if graph is not None:
+            features = voice.features(frames, piece.start, piece.stop)
+            pdfs, columns = np.unique(self._transitions.pdf_of[graph.inputs], return_inverse=True)
+            with suppress(UtteranceError):
+                scaled = _ACOUSTIC_SCALE * scores.exact(features, graph, pdfs)
+                weighted = with_transition_costs(graph, self._costs)
+                path = median_path(weighted, self._transitions, self.model.phones.pause, columns, scaled)
+        if path is None or path.alignment is None:
+            said = f"{len(piece.words)} words ({' '.join(piece.words[:5])}{' ...' * (len(piece.words) > 5)})"
+            where = (
+                f"do not fit between {start:g} and {end:g} s"
+                if start < end
+                else f"are not heard at {end:g} s"
+            )
+            return Aligned(start, end, problem=f"{said} {where}")
+        words, phones = (
+            [
+                Interval(frames.time(piece.start + a), frames.time(piece.start + b), text)
+                for a, b, text in spans
+            ]
+            for spans in transcripts.spans(piece.words, path)
+        )
+        return Aligned(start, end, words, phones, *self._score(scores.rough, features, path.alignment))
+
+    def _score(self, rule: PreparedRule, features: UncertainFeatures, alignment: Array) -> tuple[float, int]:
+        """From 0 to 100, by how many pdfs fit a frame of a word better than its own. Noise changes such ranks
+        far less than likelihoods. Also the number of those frames."""
+        transitions = self._transitions
+        spoken = np.flatnonzero(~np.isin(transitions.table[alignment, 0], list(self.model.phones.nonspeech)))
+        if not len(spoken):
+            return 0.0, 0
+        sample = spoken[:: min(len(spoken) // _SCORED_FRAMES + 1, _SCORED_EVERY)]
+        scores = rule(features[sample]).matrix()
+        own = scores[np.arange(len(sample)), transitions.pdf_of[alignment[sample]], None]
+        percent_better = 100 * (scores > own).mean(axis=1)
+        return float(100 * (1 - np.log1p(percent_better).mean() / np.log1p(100))), len(spoken)

@@ -1,0 +1,89 @@
+"""A transcript's graph, and the words and phones that a path through it stands for."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from pyuncdec.acoustic.alignments import phone_starts
+from pyuncdec.align.dictionary import Entry
+from pyuncdec.align.model import Model
+from pyuncdec.search.graph import Graph
+from pyuncdec.search.lexicon_graph import Pronunciation, SilenceOdds, word_dependent_lexicon_graph
+from pyuncdec.search.options import BestPath
+from pyuncdec.search.transcript_graphs import TranscriptCompiler
+
+
+class Span(NamedTuple):
+    """A word or a phone, from its first frame to the one after its last."""
+
+    start: int
+    stop: int
+    text: str
+
+
+class Transcripts:
+    """Compiles transcripts whose words are all in `lexicon`."""
+
+    def __init__(self, model: Model, lexicon: Mapping[str, Entry]) -> None:
+        self._model, self._lexicon = model, lexicon
+        self._ids = {word: index for index, word in enumerate(lexicon, 1)}
+        ways = [
+            Pronunciation(index, ids, probability, odds)
+            for word, index in self._ids.items()
+            for ids, _, probability, odds in self._ways(word)
+        ]
+        words = word_dependent_lexicon_graph(ways, model.phones.pause, model.ends)
+        self._compiler = TranscriptCompiler(model.tree, model.acoustic.transitions, words)
+
+    def _ways(self, word: str) -> Iterator[tuple[tuple[int, ...], tuple[str, ...], float, SilenceOdds]]:
+        for names, probability, after, *before in self._lexicon[word].pronunciations:
+            odds = SilenceOdds(after or self._model.pause_probability, *(each or 1.0 for each in before))
+            yield self._model.phones.spell(names) or (), names, probability, odds
+
+    def fewest_phones(self, words: Sequence[str]) -> int:
+        return sum(min(len(way.phones) for way in self._lexicon[word].pronunciations) for word in words)
+
+    def chains(self, words: Sequence[str]) -> list[list[int]]:
+        """The pdfs of each word's likeliest pronunciation, without pauses, and with -1 for those of noises."""
+        tree, topologies = self._model.tree, self._model.acoustic.transitions.topologies
+        likeliest = {word: max(self._ways(word), key=lambda way: way[2])[0] for word in set(words)}
+        phones = [
+            *[0] * tree.centre,
+            *(phone for word in words for phone in likeliest[word]),
+            *[0] * tree.width,
+        ]
+
+        @cache
+        def pdfs(*window: int) -> list[int]:
+            phone = window[tree.centre]
+            found = [tree.pdf(window, state.pdf_class) for state in topologies[phone][:-1]]
+            return [-1 if pdf is None or phone in self._model.phones.nonspeech else pdf for pdf in found]
+
+        edges = accumulate((len(likeliest[word]) for word in words), initial=0)
+        return [
+            [pdf for n in range(*span) for pdf in pdfs(*phones[n : n + tree.width])]
+            for span in pairwise(edges)
+        ]
+
+    def graph(self, words: Sequence[str]) -> Graph:
+        """Without transition costs."""
+        return self._compiler.compile([self._ids[word] for word in words])
+
+    def spans(self, words: Sequence[str], path: BestPath) -> tuple[list[Span], list[Span]]:
+        """The words and their phones, which are spelt as in the dictionary. Pauses are left out."""
+        transitions, alignment = self._model.acoustic.transitions, path.alignment
+        assert alignment is not None
+        starts = phone_starts(transitions, alignment)
+        ids, edges = transitions.table[alignment[starts], 0].tolist(), [*starts.tolist(), len(alignment)]
+        firsts = [*np.searchsorted(starts, path.word_frames).tolist(), len(ids)]
+        word_spans, phone_spans = [], []
+        for word, first, limit in zip(words, firsts, firsts[1:], strict=False):
+            spellings = {way[0]: way[1] for way in reversed(list(self._ways(word)))}
+            said = tuple(ids[first:limit])
+            names = spellings.get(said) or spellings[said[:-1]]
+            word_spans.append(Span(edges[first], edges[first + len(names)], word))
+            phone_spans += [Span(edges[n], edges[n + 1], name) for n, name in enumerate(names, first)]
+        return word_spans, phone_spans

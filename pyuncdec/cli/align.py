@@ -1,0 +1,38 @@
+"""Align transcripts to recordings, and write the times of their words and phones.
+
+CORPUS holds audio files, each with a .lab, .txt or .TextGrid of the same name, and a folder or a tier for each
+speaker. It may also be a Kaldi data directory. English needs no option.
+
+OUT-DIR gets a TextGrid for each recording, words.ctm, phones.ctm, scores.csv and unknown_words.csv.
+A file that cannot be aligned is reported, the others are still aligned, and the status is 1.
+"""
+
+import argparse
+from pathlib import Path
+
+from pyuncdec.cli._alignment import add_model_options, model_options
+from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.io.output_kinds import ALIGNMENT_DIR
+
+
+def configure(parser: Parser) -> None:
+    add_model_options(parser)
+    parser.add_argument(
+        "--language",
+        metavar="VOICE",
+        help="eSpeak NG's, for unknown words (default: en-us with an English model)",
+    )
+    parser.add_argument("--encoding", metavar="NAME", help="of .lab and .txt files that are not Unicode")
+    parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
+    parser.add_argument("--cmd", default="local", help="runs the jobs")
+    parser.add_argument("corpus", type=Path, metavar="CORPUS")
+    parser.add_output("out", ALIGNMENT_DIR, type=Path, metavar="OUT-DIR")
+
+
+def run(args: argparse.Namespace) -> int:
+    from pyuncdec.align import Aligner
+
+    aligner = Aligner(**model_options(args), language=args.language, channel=args.channel)
+    return int(
+        bool(aligner.align_corpus(args.corpus, args.out, nj=args.nj, cmd=args.cmd, encoding=args.encoding))
+    )

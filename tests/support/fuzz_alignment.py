@@ -1,0 +1,83 @@
+"""Damages TextGrids and an MFA archive and reads them under a memory cap. Only InputError may come of it.
+
+PYTHONPATH=tests python -m support.fuzz_alignment SCRATCH_DIR ROUNDS
+"""
+
+import io
+import json
+import logging
+import random
+import resource
+import struct
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+from support.fuzz_readers import HEADROOM, _damage
+
+from pyuncdec.align import mfa
+from pyuncdec.errors import InputError
+from pyuncdec.io.textgrid import Interval, TextGrid, read_textgrid, write_textgrid
+
+META = {
+    "phones": ["a", "b"],
+    "version": "2.0",
+    "features": {"type": "mfcc", "frame_shift": 10, "fmllr": True},
+}
+ODD_VALUES = [None, True, -1, 1e300, "text", [], [1], {}, {"a": "b"}, [["a"]]]
+SPAN = struct.pack(">dd", 0, 1)
+BINARY = (
+    b"ooBinaryFile\x08TextGrid" + SPAN + b"\1\0\0\0\1\x0cIntervalTier\0\1a" + SPAN + b"\0\0\0\1" + SPAN
+) + b"\xff\xff\0\1\0\xe9"
+
+
+def archive(meta):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as file:
+        for name, content in ("final.mdl", bytes(50)), ("meta.json", meta):
+            file.writestr(zipfile.ZipInfo(f"model/{name}"), content, zipfile.ZIP_DEFLATED)
+    return data.getvalue()
+
+
+def _odd_meta(_, rng):
+    meta = json.loads(json.dumps(META))
+    part = rng.choice([meta, meta["features"]])
+    part[rng.choice([*part, "phone_mapping", "oov_phone", "uses_deltas"])] = rng.choice(ODD_VALUES)
+    return archive(json.dumps(meta))
+
+
+def _unpack(path):
+    with tempfile.TemporaryDirectory(dir=path.parent) as directory:
+        meta = mfa.unpack(path, Path(directory))
+        return meta.is_adaptive, mfa.phone_symbols(Path(directory), meta, 4, list)
+
+
+def main(directory, rounds):
+    path, rng = Path(directory) / "sample", random.Random(0)
+    write_textgrid(path, TextGrid(0, 2, (("a", (Interval(0.5, 1, 'é "b"'),)),) * 2))
+    samples = [
+        (read_textgrid, path.read_bytes(), _damage),
+        (read_textgrid, path.read_text(encoding="utf-8").encode("utf-16"), _damage),
+        (read_textgrid, BINARY, _damage),
+        (_unpack, archive(json.dumps(META)), _damage),
+        (_unpack, archive(json.dumps(META)), _odd_meta),
+    ]
+    limit = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + HEADROOM
+    resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+    logging.disable()
+    refused = 0
+    for read, data, damage in samples:
+        for round in range(int(rounds) + 1):
+            path.unlink(missing_ok=True)
+            path.write_bytes(damage(data, rng) if round else data)
+            try:
+                read(path)
+            except InputError:
+                assert round
+                refused += 1
+    print(refused, "of", len(samples) * int(rounds), "refused")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
