@@ -68,7 +68,7 @@ def show_training(work: Workspace, entry: Entry, model_dir: Path, features: Path
     directory = work.system_dir(entry.label)
     mark_unfinished(directory)
     decoded = [stamp.parent for stamp in directory.glob("decode_*/.done")]
-    for old in [*decoded, *directory.glob("feats_*/"), directory / "speakers", directory / "analysis"]:
+    for old in [*decoded, *directory.glob("feats_*/"), directory / "analysis"]:
         shutil.rmtree(old, ignore_errors=True)
     link_features(features, directory / f"feats_{entry.train}")
     with atomic_directory(directory / "log") as partial:

@@ -1,5 +1,7 @@
 """Whatever a result depends on is changed in turn, and the result must follow."""
 
+import hashlib
+import json
 import os
 import shutil
 import sys
@@ -10,8 +12,9 @@ import pytest
 from support.tone_corpus import write_corpus
 
 from pyuncdec.cli._main import main
+from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.results import read_results
-from pyuncdec.io.settings import read_yaml
+from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.text import read_map, write_map
 from pyuncdec.io.versions import code_version, package_hash
 from pyuncdec.jobs.share import Share
@@ -170,3 +173,25 @@ def test_a_system_s_identity_follows_a_plug_in_s_code_and_the_files_in_its_setti
         package_hash.cache_clear()
         seen.append((str(system.identity("front_end")), str(system.identity("features"))))
     assert [len(set(each)) for each in zip(*seen, strict=True)] == [3, 1]
+
+
+def test_a_work_directory_of_the_first_release_goes_on_at_a_late_stage(work, capfd):
+    assert work.run("scaled", last=3) == 0
+    directory, data = work.exp / "scaled", work.path / "data"
+    for name in "version", "decode_dev/version", "decode_dev/.done", "trained.mdl":
+        (directory / name).unlink()
+    for name in "feats_dev", "feats_train", "log", "../../cache":
+        shutil.rmtree(directory / name)
+    stored = read_yaml(directory / "system.yaml")
+    del stored["search"]["min_active"]
+    write_yaml(directory / "system.yaml", stored)
+    # Its stamp, as that release computed it.
+    sections = {name: value for name, value in stored.items() if isinstance(value, dict)}
+    keys = [DataDir.read(data / name).fingerprint() for name in ("train", "dev")]
+    text = json.dumps(
+        ["0.1.0", sections, [], [*keys, (data / "lang/.done").read_text().strip(), "words"]], sort_keys=True
+    )
+    (directory / ".done").write_text(hashlib.sha256(text.encode()).hexdigest()[:12])
+    assert work.run("scaled", first=4) == 0 and "the work of version 0.1.0;" in capfd.readouterr().err
+    (work.path / "conf/systems/scaled.yaml").write_text(UNCERTAIN + "model: {variance_floor: 0.5}")
+    assert work.run("scaled", first=4, last=4) == 1
