@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import binary_opening
 
-from pyuncdec.search.chain import STEP, follow_chain
+from pyuncdec.search.chain import STEP, ChainCosts, follow_chain
 from pyuncdec.uncertain import Array
 
 LONGEST_PIECE = 1500
@@ -24,8 +24,9 @@ _WINDOW, _STEPS_AT_ONCE = 8000, 500
 _WINDOW_WORDS, _WINDOW_STATES = 1000, 16000
 # The rest of a window is only looked ahead to.
 _TRUSTED = 0.7
-# The next two were chosen on LibriSpeech's development speakers in noise, with whole and damaged transcripts.
-_SKIP_COST = 8.0
+# The next three were chosen on AN4 and on LibriSpeech's noisy development list, with whole and damaged transcripts.
+# Without a cost for each pause, words would scatter over speech that the transcript lacks.
+_PAUSE_COST, _JUMP_COST = 20.0, 8.0
 # In a pause, a frame scores at least as well as under all but this share of the pdfs.
 _FILLER_SHARE = 0.1
 _FILLER_SAMPLE = 256
@@ -88,10 +89,8 @@ def place_words(
         count = len(pauses) - 1
         has_all = done + count == len(chains)
         columns = np.array([-1, *(pdf for chain in chains[done : done + count] for pdf in (*chain, -1))])
-        is_last = has_all and stop == steps
-        states = follow_chain(
-            window[: stop - start], columns % (num_pdfs + 1), pauses, _SKIP_COST, is_last, scratch
-        )
+        costs = ChainCosts(_PAUSE_COST, _JUMP_COST, _JUMP_COST * (has_all and stop == steps))
+        states = follow_chain(window[: stop - start], columns % (num_pdfs + 1), pauses, costs, scratch)
         firsts, ends = np.searchsorted(states, pauses, "right"), np.searchsorted(states, pauses[1:])
         trusted = len(states) if stop == steps else int(_TRUSTED * len(states))
         count = min(

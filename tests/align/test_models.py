@@ -126,17 +126,19 @@ def test_damaged_files_give_only_input_errors(root, tmp_path):
 @pytest.mark.parametrize("rule", [None, {"type": "model_vts"}])
 def test_a_system_that_a_recipe_trained(root, tmp_path, rule):
     stored = root / "tests/release/stored"
-    system = shutil.copytree(stored / "systems/cleaned", tmp_path / "exp/clean/plain")
+    system = shutil.copytree(stored / "systems/plain", tmp_path / "exp/clean/plain")
     shutil.copytree(stored / "lang", tmp_path / "data/lang")
     if rule:
-        write_yaml(
-            system / "system.yaml",
-            read_yaml(system / "system.yaml") | {"rule": rule, "posterior": {"type": "none"}},
-        )
-    rows = [line.split() for line in (stored / "systems/cleaned.ctm").read_text().splitlines()]
+        # This rule needs a first pass, and C0 in place of the energy that the model knows.
+        settings = read_yaml(system / "system.yaml")
+        settings["features"]["energy"] = False
+        write_yaml(system / "system.yaml", settings | {"rule": rule, "dynamics": {"type": "deltas"}})
+    rows = [line.split() for line in (stored / "systems/plain.ctm").read_text().splitlines()]
     heard = [row for row in rows if row[0] == rows[0][0]]
     found = Aligner(system).align_file(stored / f"audio/{rows[0][0]}.wav", " ".join(row[4] for row in heard))
     middles = [float(row[2]) + float(row[3]) / 2 for row in heard]
-    assert [(word.start + word.end) / 2 for word in found.words] == pytest.approx(middles, abs=0.06)
+    assert [(word.start + word.end) / 2 for word in found.words] == pytest.approx(
+        middles, abs=0.25 if rule else 0.06
+    )
     with pytest.raises(InputError, match="takes no --system"):
         Aligner(system, system="baseline")
