@@ -10,7 +10,7 @@ import pytest
 from pyuncdec.align import Aligner
 from pyuncdec.align.model import Choices, read_alignment_model
 from pyuncdec.errors import InputError
-from pyuncdec.io.settings import read_yaml, write_yaml
+from pyuncdec.rules.plain import Plain
 
 TOY, NAVAJO = "acoustic_g2p_output_model.zip", "dine_bizaad_navajo.zip"
 
@@ -123,22 +123,25 @@ def test_damaged_files_give_only_input_errors(root, tmp_path):
     assert int(total) / 2 < int(refused) < int(total)
 
 
-@pytest.mark.parametrize("rule", [None, {"type": "model_vts"}])
-def test_a_system_that_a_recipe_trained(root, tmp_path, rule):
+def test_a_system_that_a_recipe_trained(root, tmp_path, monkeypatch):
     stored = root / "tests/release/stored"
     system = shutil.copytree(stored / "systems/plain", tmp_path / "exp/clean/plain")
     shutil.copytree(stored / "lang", tmp_path / "data/lang")
-    if rule:
-        # This rule needs a first pass, and C0 in place of the energy that the model knows.
-        settings = read_yaml(system / "system.yaml")
-        settings["features"]["energy"] = False
-        write_yaml(system / "system.yaml", settings | {"rule": rule, "dynamics": {"type": "deltas"}})
+    prepare, first_passes = Plain.prepare, []
+
+    def with_first_pass(rule, mixtures, context):
+        """As the rules that compensate the model."""
+        score = prepare(rule, mixtures, context)
+        if context.first_pass is None:
+            return score
+        return lambda features: first_passes.append(context.first_pass(score(features))) or score(features)
+
+    monkeypatch.setattr(Plain, "prepare", with_first_pass)
     rows = [line.split() for line in (stored / "systems/plain.ctm").read_text().splitlines()]
     heard = [row for row in rows if row[0] == rows[0][0]]
     found = Aligner(system).align_file(stored / f"audio/{rows[0][0]}.wav", " ".join(row[4] for row in heard))
     middles = [float(row[2]) + float(row[3]) / 2 for row in heard]
-    assert [(word.start + word.end) / 2 for word in found.words] == pytest.approx(
-        middles, abs=0.25 if rule else 0.06
-    )
+    assert [(word.start + word.end) / 2 for word in found.words] == pytest.approx(middles, abs=0.06)
+    assert len(first_passes[0]) == pytest.approx(100 * found.duration, abs=3)
     with pytest.raises(InputError, match="takes no --system"):
         Aligner(system, system="baseline")
