@@ -1,0 +1,78 @@
+"""The recipe's dictionaries and language model, from those in the pocketsphinx package."""
+
+import gzip
+import importlib.util
+import logging
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from pyuncdec.corpora.librispeech.sphinx_lm import cut_trigram, read_sphinx_trigram
+from pyuncdec.errors import InputError
+from pyuncdec.io.arpa import read_arpa
+from pyuncdec.io.atomic import atomic_path, write_text
+from pyuncdec.io.lexicon import RESERVED_WORDS, read_lexicon
+from pyuncdec.search.lang import Lexicon
+from pyuncdec.search.ngram import Ngrams
+
+UNKNOWN = "<UNK>"
+_log = logging.getLogger(__name__)
+
+
+def sphinx_file(name: str) -> Path:
+    """A file of pocketsphinx's English model, found without loading the package."""
+    package = importlib.util.find_spec("pocketsphinx")
+    if not (package and package.origin):
+        raise InputError("the package pocketsphinx is missing; install it with 'pip install pocketsphinx'")
+    return Path(package.origin).parent / "model/en-us" / name
+
+
+def english_lexicon() -> Lexicon:
+    """The CMU dictionary, in capitals as LibriSpeech's transcripts are."""
+    return {word.upper(): said for word, said in read_lexicon(sphinx_file("cmudict-en-us.dict")).items()}
+
+
+def write_dictionary(directory: Path, lexicon: Lexicon, words: Iterable[str]) -> None:
+    """A dictionary directory of those `words` that the lexicon has. Its phones are those of the whole lexicon."""
+    phones = sorted({phone for alternatives in lexicon.values() for said in alternatives for phone in said})
+    lines = [f"{word} {' '.join(said)}" for word in sorted(lexicon.keys() & words) for said in lexicon[word]]
+    files = {"silence_phones": ["SIL", "SPN"], "optional_silence": ["SIL"], "nonsilence_phones": phones}
+    for name, rows in (files | {"lexicon": [f"{UNKNOWN} SPN", *lines]}).items():
+        write_text(directory / f"{name}.txt", "\n".join(rows) + "\n")
+
+
+def english_ngrams(lexicon: Lexicon, training_words: Counter[str], vocabulary: int, size: int) -> Ngrams:
+    """pocketsphinx's trigram, cut to the words that are likeliest in it and in the training text together."""
+    model = read_sphinx_trigram(sphinx_file("en-us.lm.bin"))
+    names = [word if word in RESERVED_WORDS else word.upper() for word in model.vocabulary]
+    in_training = np.array([training_words[word] for word in names]) / max(training_words.total(), 1)
+    ranked = [names[index] for index in np.argsort(-(model.orders[0].probabilities + in_training), kind="stable")]
+    words = [word for word in ranked if word in lexicon][:vocabulary]
+    return cut_trigram(model._replace(vocabulary=names), set(words), size)
+
+
+def own_ngrams(path: Path) -> Ngrams:
+    """A user's ARPA model, in capitals."""
+    ngrams = read_arpa(path)
+    words = sorted({word for ngram in ngrams for word in ngram})
+    capitals = {word: word if word in RESERVED_WORDS else word.upper() for word in words}
+    if twins := [word for word, uses in Counter(capitals.values()).items() if uses > 1]:
+        raise InputError(f"{path}: it has {twins[0]} in more than one case, but LibriSpeech's words have only one")
+    return {tuple(map(capitals.__getitem__, ngram)): values for ngram, values in ngrams.items()}
+
+
+def write_arpa(path: Path, ngrams: Ngrams) -> None:
+    """Gzipped, and the same bytes for the same model."""
+    counts = Counter(map(len, ngrams))
+    lines = ["\\data\\", *(f"ngram {order}={counts[order]}" for order in sorted(counts))]
+    for order in sorted(counts):
+        lines.append(f"\n\\{order}-grams:")
+        lines += [
+            f"{probability:.6g}\t{' '.join(words)}" + (f"\t{back_off:.6g}" if back_off else "")
+            for words, (probability, back_off) in ngrams.items()
+            if len(words) == order
+        ]
+    with atomic_path(path) as partial:
+        partial.write_bytes(gzip.compress("\n".join([*lines, "\n\\end\\\n"]).encode(), 3, mtime=0))
