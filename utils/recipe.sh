@@ -4,7 +4,8 @@
 : "${recipe:?}"
 
 # shellcheck disable=SC2034 # parse_options.sh reads it.
-help_message="$(awk '/^#!|^# shellcheck/ { next } !/^#/ { exit } { sub(/^# ?/, ""); print }' <"$0")
+help_message=$(awk '/^#!|^# shellcheck/ { next } !/^#/ { exit } { sub(/^# ?/, ""); print }' <"$0")
+[ -n "${lists_every_option:-}" ] || help_message+="
   --work DIR             where data/ and exp/ go (default: the recipe's directory)
   --experiment NAME|all  one of conf/experiments (default: default)
   --systems LIST         these systems in its place: name, training/name or a YAML file

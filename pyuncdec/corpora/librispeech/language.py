@@ -2,7 +2,6 @@
 
 import gzip
 import importlib.util
-import logging
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,11 +13,11 @@ from pyuncdec.errors import InputError
 from pyuncdec.io.arpa import read_arpa
 from pyuncdec.io.atomic import atomic_path, write_text
 from pyuncdec.io.lexicon import RESERVED_WORDS, read_lexicon
+from pyuncdec.io.text import read_map, split_fields
 from pyuncdec.search.lang import Lexicon
 from pyuncdec.search.ngram import Ngrams
 
 UNKNOWN = "<UNK>"
-_log = logging.getLogger(__name__)
 
 
 def sphinx_file(name: str) -> Path:
@@ -48,7 +47,9 @@ def english_ngrams(lexicon: Lexicon, training_words: Counter[str], vocabulary: i
     model = read_sphinx_trigram(sphinx_file("en-us.lm.bin"))
     names = [word if word in RESERVED_WORDS else word.upper() for word in model.vocabulary]
     in_training = np.array([training_words[word] for word in names]) / max(training_words.total(), 1)
-    ranked = [names[index] for index in np.argsort(-(model.orders[0].probabilities + in_training), kind="stable")]
+    ranked = [
+        names[index] for index in np.argsort(-(model.orders[0].probabilities + in_training), kind="stable")
+    ]
     words = [word for word in ranked if word in lexicon][:vocabulary]
     return cut_trigram(model._replace(vocabulary=names), set(words), size)
 
@@ -59,7 +60,9 @@ def own_ngrams(path: Path) -> Ngrams:
     words = sorted({word for ngram in ngrams for word in ngram})
     capitals = {word: word if word in RESERVED_WORDS else word.upper() for word in words}
     if twins := [word for word, uses in Counter(capitals.values()).items() if uses > 1]:
-        raise InputError(f"{path}: it has {twins[0]} in more than one case, but LibriSpeech's words have only one")
+        raise InputError(
+            f"{path}: it has {twins[0]} in more than one case, but LibriSpeech's words have only one"
+        )
     return {tuple(map(capitals.__getitem__, ngram)): values for ngram, values in ngrams.items()}
 
 
@@ -76,3 +79,13 @@ def write_arpa(path: Path, ngrams: Ngrams) -> None:
         ]
     with atomic_path(path) as partial:
         partial.write_bytes(gzip.compress("\n".join([*lines, "\n\\end\\\n"]).encode(), 3, mtime=0))
+
+
+def write_language(text: Path, directory: Path, arpa: Path | None, vocabulary: int, size: int) -> None:
+    """Writes lm.arpa.gz and two dictionaries. That of training is apart, so that a new LM retrains nothing."""
+    lexicon = english_lexicon()
+    spoken = Counter(word for words in read_map(text).values() for word in split_fields(words))
+    ngrams = own_ngrams(arpa) if arpa else english_ngrams(lexicon, spoken, vocabulary, size)
+    write_dictionary(directory / "dict", lexicon, spoken)
+    write_dictionary(directory / "dict_test", lexicon, {ngram[-1] for ngram in ngrams})
+    write_arpa(directory / "lm.arpa.gz", ngrams)

@@ -65,4 +65,7 @@ def prepare_librispeech(root: Path, out: Path) -> None:
         }
         old = DataDir.read(out / name).tables if (out / name / "utt2spk").exists() else {}
         if any(old.get(table) != content for table, content in tables.items()):
+            # run.sh's notes of what it has done here.
+            for stamp in (out / name).glob(".once.*"):
+                stamp.unlink()
             DataDir.from_tables(tables).write(out / name, replace=True)

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Prints the tables of what has been decoded. Run it in the work directory.
+# Usage: local/results.sh SYSTEM...
+set -euo pipefail
+shopt -s nullglob
+
+wer() {
+  if [ -f "$1/scoring_kaldi/best_wer" ]; then awk '{ print $2 }' "$1/scoring_kaldi/best_wer"; else echo -; fi
+}
+
+size() {
+  [ ! -f "$1/text" ] || awk '{ words += NF - 1 } END { printf "%d utterances, %d words", NR, words }' "$1/text"
+}
+
+echo "# Results on LibriSpeech"
+echo
+echo "Word error rates in %. A dash stands for what has not been run."
+! grep -q '\.ogg' data/test/wav.scp || echo "The audio is a copy in Ogg Vorbis, not the original FLAC."
+echo
+echo "| clean speech | dev: $(size data/dev) | test: $(size data/test) |"
+echo "|---|--:|--:|"
+for model in lda sat; do echo "| \`$model\` | $(wer "exp/$model/decode_dev") | $(wer "exp/$model/decode_test") |"; done
+echo
+echo "Each system below was tuned on $(size data/tune_noisy) in other noise, and tested on $(size data/eval_noisy)."
+echo
+echo "| system | LM weight | variance scale | variance floor | clean | noisy, 5 to 15 dB |"
+echo "|---|--:|--:|--:|--:|--:|"
+for system in "$@"; do
+  name=$(basename -- "$system" .yaml)
+  found=(exp/*/"$name"_noisy)
+  noisy=${found[0]:-none} settings="| |"
+  [ ! -f "$noisy/decode.yaml" ] || settings=$(awk '{ is[$1] = $2 } END {
+    printf "%.0f | %s | %g", 1 / is["acwt:"], is["rule:"] == "plain" ? "" : is["variance_scale:"] + 0, is["variance_floor:"]
+  }' "$noisy/decode.yaml")
+  echo "| \`$name\` | $settings | $(wer "${noisy%noisy}clean") | $(wer "$noisy") |"
+done

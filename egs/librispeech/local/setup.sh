@@ -1,0 +1,80 @@
+# shellcheck shell=bash
+# Reads run.sh's options, enters the work directory, and defines the functions that run.sh calls.
+: "${recipe:?}"
+# shellcheck disable=SC2034 # recipe.sh reads it.
+lists_every_option=true
+# shellcheck source=utils/recipe.sh
+. "$recipe/utils/recipe.sh"
+[ "${experiment:?}" = default ] || fail "this recipe has no experiments; give --systems"
+for name in words ngrams dev_size test_size leaves lda_gaussians sat_gaussians iterations; do
+  [[ ${!name} =~ ^[1-9][0-9]{0,8}$ ]] || fail "--${name//_/-} takes a whole number from 1 up, not '${!name}'"
+done
+[ -z "$lm" ] || [ -f "$lm" ] || fail "--lm $lm: no such file"
+[[ -z $lm || $lm == /* ]] || lm=$PWD/$lm
+[[ -z $sources || $sources == /* ]] || sources=$PWD/$sources
+# shellcheck source=egs/librispeech/path.sh
+. "$recipe/path.sh"
+
+read -r -a compared <<<"${systems:-baseline wiener wiener_ud afe neural neural_ud multi}"
+for index in "${!compared[@]}"; do
+  [[ ${compared[index]} != *.yaml || ${compared[index]} == /* ]] || compared[index]=$PWD/${compared[index]}
+done
+
+open_work
+cd -- "${work:?}" || exit 1
+sources=${sources:-$work/downloads}
+# So that the steps can be called here as in any Kaldi recipe.
+for name in steps utils conf path.sh; do
+  [ -e "$name" ] || ln -sfn -- "$recipe/$name" "$name"
+done
+pyuncdec prepare-librispeech --check-systems "${compared[*]}" data
+
+wanted() {
+  [[ " ${compared[*]} " == *" $1 "* ]]
+}
+
+# Prints setting $2 of the decode directory $1.
+tuned() {
+  awk -v name="$2:" '$1 == name { print $2 }' "$1/decode.yaml"
+}
+
+# Copies data directory $1 to $3, with the noises that follow at the SNRs $2.
+add_noise() {
+  local noise options=("--snrs=$2")
+  for noise in "${@:4}"; do options+=("--noise=$noise"); done
+  rm -rf -- "$3"
+  pyuncdec corrupt-data "${options[@]}" "$1" "$3"
+}
+
+# What a step's result depends on: its command, the files that it names, and the steps that filled its directories.
+_inputs() {
+  local stamp=$1 argument file
+  for argument in "${@:2}"; do
+    printf '%s\n' "$argument"
+    if [ -f "$argument" ]; then
+      cksum <"$argument"
+    elif [[ $argument == data/* || $argument == exp/* ]] && [ "$argument" != "${stamp%/*}" ]; then
+      for file in "$argument"/{.once.*,*.txt}; do [ ! -f "$file" ] || cksum <"$file"; done
+    fi
+  done
+  # A step that adds to a data directory depends on the one before it.
+  [[ $stamp != *compute_cmvn_stats* ]] || cat "${stamp%/*}/.once.make_mfcc.sh"
+}
+
+# Runs the command that follows, which fills directory $1, unless it has already done so from the same inputs.
+once() {
+  local program=("$2") arguments=("${@:3}") options=() stamp key
+  stamp=$1/.once.${2##*/}
+  [ "$2" != pyuncdec ] || program+=("$3") arguments=("${@:4}") stamp=$1/.once.$3
+  key=$(_inputs "$stamp" "${@:2}" | cksum)
+  [[ -n ${PYUNCDEC_REDO_SINCE:-} || ! -f $stamp || $(head -n 1 "$stamp") != "$key" ]] || return 0
+  case ${program[*]} in
+    steps/decode*) options=(--nj "${nj:?}" --cmd "${cmd:?}" --lattices false) ;;
+    steps/train_[ls]*) options=(--cmd "$cmd") ;;
+    steps/[mta]* | *make-mfcc | *make-afe-feats | *decode-outside) options=(--nj "$nj" --cmd "$cmd") ;;
+  esac
+  rm -f -- "$stamp"
+  echo "${*:2}" >&2
+  "${program[@]}" ${options[@]+"${options[@]}"} "${arguments[@]}"
+  printf '%s\n%s\n' "$key" "$(date) $RANDOM" >"$stamp"
+}

@@ -1,0 +1,26 @@
+"""Recognise and score a data directory with pocketsphinx or Whisper tiny.en, to compare with.
+
+The references must be in capitals and without punctuation, as LibriSpeech's are.
+"""
+
+from argparse import Namespace
+from pathlib import Path
+
+from pyuncdec.cli._options import Parser, positive_int
+
+
+def configure(parser: Parser) -> None:
+    parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
+    parser.add_argument("--cmd", default="local", help="runs the jobs")
+    parser.add_argument("recogniser", choices=("pocketsphinx", "whisper"))
+    parser.add_argument("data", type=Path, metavar="DATA-DIR")
+    parser.add_argument("out", type=Path, metavar="DECODE-DIR")
+
+
+def run(args: Namespace) -> None:
+    from pyuncdec.io.text import read_text
+    from pyuncdec.jobs.runner import Runner
+    from pyuncdec.steps.outside import decode_outside
+
+    decode_outside(args.recogniser, args.data, args.out, Runner(args.cmd, args.nj))
+    print(read_text(args.out / "scoring_kaldi/best_wer").strip())
