@@ -5,6 +5,8 @@ Each module here whose name has no leading underscore is a command. Its docstrin
 packages inside `run`, because a recipe starts many short processes. `_commands` names its group.
 """
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -69,4 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Parallel work is done by jobs; threads on top of them would only compete.
     for variable in _THREAD_VARIABLES:
         os.environ.setdefault(variable, "1")
+    # The imports make objects by the hundred thousand, which the collector need not go through again and again.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     return exit_status(arguments[0], partial(_dispatch, arguments[0], arguments[1:]))

@@ -47,12 +47,16 @@ class _Reader(Scanner):
         """The first `wanted` columns of a table of 32-bit words, which is never held whole."""
         if aligned:
             self.take(-self.position % _ALIGNMENT)
-        columns = [bytearray() for _ in range(wanted)]
+        # A file's size vouches for so many rows. From a pipe the columns grow as the data arrive.
+        columns = [np.empty(min(rows, (self._bytes_left() or 0) // (4 * width)), "<i4") for _ in range(wanted)]
         for first in range(0, rows, _ROWS_AT_ONCE):
-            words = np.frombuffer(self.take(4 * width * min(rows - first, _ROWS_AT_ONCE)), "<i4")
+            end = min(first + _ROWS_AT_ONCE, rows)
+            words = np.frombuffer(self.take(4 * width * (end - first)), "<i4")
             for index, column in enumerate(columns):
-                column += words[index::width].tobytes()
-        return [np.frombuffer(column, "<i4") for column in columns]
+                if len(column) < end:
+                    column.resize(min(2 * end, rows), refcheck=False)
+                column[first:end] = words[index::width]
+        return columns
 
     def skip_symbols(self) -> None:
         if self.take(4) != _SYMBOLS_MAGIC:
