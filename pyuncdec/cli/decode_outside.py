@@ -7,6 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -14,7 +15,7 @@ def configure(parser: Parser) -> None:
     parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("recogniser", choices=("pocketsphinx", "whisper"))
     parser.add_argument("data", type=Path, metavar="DATA-DIR")
-    parser.add_argument("out", type=Path, metavar="DECODE-DIR")
+    parser.add_output("out", output_kinds.DECODE_DIR, type=Path, metavar="DECODE-DIR")
 
 
 def run(args: Namespace) -> None:

@@ -7,13 +7,14 @@ from argparse import Namespace
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
     parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("source", type=Path, metavar="DATA-DIR")
-    parser.add_argument("target", type=Path, metavar="NEW-DATA-DIR")
+    parser.add_output("target", output_kinds.FEATURE_DIR, type=Path, metavar="NEW-DATA-DIR")
 
 
 def run(args: Namespace) -> None:

@@ -7,6 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser, positive_int
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -18,7 +19,7 @@ def configure(parser: Parser) -> None:
         "--ngrams", type=positive_int, default=400_000, metavar="N", help="to keep, about (default: 400000)"
     )
     parser.add_argument("text", type=Path, metavar="TEXT")
-    parser.add_argument("out", type=Path, metavar="OUT-DIR")
+    parser.add_output("out", output_kinds.LIBRISPEECH_LANGUAGE, type=Path, metavar="OUT-DIR")
 
 
 def run(args: Namespace) -> None:

@@ -7,6 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
@@ -17,7 +18,7 @@ def configure(parser: Parser) -> None:
         help="where the open audio is kept (default: OUT-DIR/downloads)",
     )
     parser.add_argument("--check-systems", metavar="LIST", help="only check that the recipe can run these")
-    parser.add_argument("out", type=Path, metavar="OUT-DIR")
+    parser.add_output("out", output_kinds.LIBRISPEECH_DATA, type=Path, metavar="OUT-DIR")
 
 
 def run(args: Namespace) -> None:

@@ -48,7 +48,9 @@ class _Reader(Scanner):
         if aligned:
             self.take(-self.position % _ALIGNMENT)
         # A file's size vouches for so many rows. From a pipe the columns grow as the data arrive.
-        columns = [np.empty(min(rows, (self._bytes_left() or 0) // (4 * width)), "<i4") for _ in range(wanted)]
+        columns = [
+            np.empty(min(rows, (self._bytes_left() or 0) // (4 * width)), "<i4") for _ in range(wanted)
+        ]
         for first in range(0, rows, _ROWS_AT_ONCE):
             end = min(first + _ROWS_AT_ONCE, rows)
             words = np.frombuffer(self.take(4 * width * (end - first)), "<i4")

@@ -199,3 +199,14 @@ FEATURE_STORE = DirectoryKind(
     dict.fromkeys(("feats.*", "vars.*", "cmvn.*", "system.yaml"), ANYTHING),
     marks=("owner",),
 )
+LIBRISPEECH_DATA = DirectoryKind(
+    "the data directory of egs/librispeech",
+    {f"{part}/{table}": TEXT_TABLE for part in ("train", "dev", "test") for table in _TABLES}
+    | {"noise/*": ANYTHING},
+    marks=(".librispeech",),
+)
+LIBRISPEECH_LANGUAGE = DirectoryKind(
+    "the dictionaries of egs/librispeech",
+    {"dict/*.txt": TEXT_TABLE, "dict_test/*.txt": TEXT_TABLE, "lm.arpa.gz": ANYTHING},
+    marks=("dict_test",),
+)

@@ -12,7 +12,7 @@ size() {
   [ ! -f "$1/text" ] || awk '{ words += NF - 1 } END { printf "%d utterances, %d words", NR, words }' "$1/text"
 }
 
-echo "# Results on LibriSpeech"
+echo "# Results: LibriSpeech"
 echo
 echo "Word error rates in %. A dash stands for what has not been run."
 ! grep -q '\.ogg' data/test/wav.scp || echo "The audio is a copy in Ogg Vorbis, not the original FLAC."

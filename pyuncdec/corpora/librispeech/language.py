@@ -86,6 +86,6 @@ def write_language(text: Path, directory: Path, arpa: Path | None, vocabulary: i
     lexicon = english_lexicon()
     spoken = Counter(word for words in read_map(text).values() for word in split_fields(words))
     ngrams = own_ngrams(arpa) if arpa else english_ngrams(lexicon, spoken, vocabulary, size)
-    write_dictionary(directory / "dict", lexicon, spoken)
     write_dictionary(directory / "dict_test", lexicon, {ngram[-1] for ngram in ngrams})
+    write_dictionary(directory / "dict", lexicon, spoken)
     write_arpa(directory / "lm.arpa.gz", ngrams)

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import soundfile
 
-from pyuncdec.corpora.librispeech.files import TEST, TRAIN, Utterance, read_part, read_speakers
+from pyuncdec.corpora.librispeech.files import CREDIT, TEST, TRAIN, Utterance, read_part, read_speakers
 from pyuncdec.errors import InputError
+from pyuncdec.io.atomic import write_text
+from pyuncdec.io.audio import kaldi_entry
 from pyuncdec.io.datadir import DataDir
 
 _DEAL = ("test", "dev", "test", None)
@@ -52,13 +54,14 @@ def prepare_librispeech(root: Path, out: Path) -> None:
     """Writes train, dev and test under `out`. One that already has these utterances keeps its features."""
     speakers, tested = read_speakers(root), read_part(root.absolute(), TEST)
     sets = {name: {key: tested[key] for key in keys} for name, keys in choose_lists(tested, speakers).items()}
+    write_text(out / ".librispeech", CREDIT + "\n")
     for name, utterances in (sets | {"train": read_part(root.absolute(), TRAIN)}).items():
         if not utterances:
             raise InputError(f"{root / TEST}: it has none of the speakers of the {name} list")
         if strangers := {each.speaker for each in utterances.values()} - speakers.keys():
             raise InputError(f"{root / 'SPEAKERS.TXT'}: it does not list reader {min(strangers)}")
         tables = {
-            "wav.scp": {key: str(each.path) for key, each in utterances.items()},
+            "wav.scp": {key: kaldi_entry(each.path) for key, each in utterances.items()},
             "text": {key: each.text for key, each in utterances.items()},
             "utt2spk": {key: each.speaker for key, each in utterances.items()},
             "spk2gender": {each.speaker: speakers[each.speaker][0] for each in utterances.values()},
