@@ -20,7 +20,7 @@ set -euo pipefail
 recipe=$(dirname -- "$(readlink -f -- "$0")")
 sources='' lm='' words=20000 ngrams=400000 dev_size=60 test_size=475
 # The sizes of the models, and a schedule shorter than Kaldi's. They are options too.
-leaves=2500 lda_gaussians=15000 sat_gaussians=11000 iterations=20
+shortest=400 leaves=2500 lda_gaussians=15000 sat_gaussians=11000 iterations=20
 . "$recipe/cmd.sh"
 . "$recipe/local/setup.sh"
 
@@ -46,7 +46,7 @@ if at_stage 2 "make MFCCs"; then
 fi
 
 if at_stage 3 "train monophones on the shortest utterances"; then
-  once data/train_short utils/subset_data_dir.sh --shortest data/train 400 data/train_short
+  once data/train_short utils/subset_data_dir.sh --shortest data/train "$shortest" data/train_short
   once exp/mono steps/train_mono.sh --boost-silence 1.25 --num-iters $((iterations * 9 / 10)) \
     --max-iter-inc $((iterations * 7 / 10)) --realign-iters "1 2 3 4 5 6 8 10 12 14 16" data/train_short data/lang exp/mono
   once exp/mono_ali steps/align_si.sh --boost-silence 1.25 data/train data/lang exp/mono exp/mono_ali

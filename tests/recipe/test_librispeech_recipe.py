@@ -7,9 +7,8 @@ import pytest
 from pyuncdec.corpora.librispeech.files import TEST, TRAIN, read_part
 from pyuncdec.io.text import read_map
 
-SMALL = (
-    "--leaves=100 --lda-gaussians=200 --sat-gaussians=200 --iterations=4 --dev-size=1 --test-size=1 --nj=1"
-)
+SMALL = "--shortest=20 --leaves=150 --lda-gaussians=200 --sat-gaussians=200 --iterations=4"
+SMALL += " --dev-size=1 --test-size=1 --nj=1"
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ lists_every_option=true
 # shellcheck source=utils/recipe.sh
 . "$recipe/utils/recipe.sh"
 [ "${experiment:?}" = default ] || fail "this recipe has no experiments; give --systems"
-for name in words ngrams dev_size test_size leaves lda_gaussians sat_gaussians iterations; do
+for name in words ngrams dev_size test_size shortest leaves lda_gaussians sat_gaussians iterations; do
   [[ ${!name} =~ ^[1-9][0-9]{0,8}$ ]] || fail "--${name//_/-} takes a whole number from 1 up, not '${!name}'"
 done
 [ -z "$lm" ] || [ -f "$lm" ] || fail "--lm $lm: no such file"
