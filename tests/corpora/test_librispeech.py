@@ -68,8 +68,9 @@ def probability(ngrams, words):
 
 
 def test_a_cut_model_sums_to_one_after_every_history(trigram, tmp_path):
-    words = [trigram.vocabulary[index] for index in np.argsort(-trigram.orders[0].probabilities)[:100]]
-    write_arpa(tmp_path / "lm.gz", cut_trigram(trigram, set(words), 2000))
+    likeliest, factors = np.argsort(-trigram.orders[0].probabilities)[:100], np.zeros(len(trigram.vocabulary))
+    words, factors[likeliest] = [trigram.vocabulary[index] for index in likeliest], np.linspace(0.5, 2, 100)
+    write_arpa(tmp_path / "lm.gz", cut_trigram(trigram, factors, 2000))
     ngrams = read_arpa(tmp_path / "lm.gz")
     counts = Counter(map(len, ngrams))
     assert counts[1] == 101 and 2000 <= counts[2] + counts[3] < 2500 and ("one", "of", "the") in ngrams

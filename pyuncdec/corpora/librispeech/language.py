@@ -15,9 +15,12 @@ from pyuncdec.io.atomic import atomic_path, write_text
 from pyuncdec.io.lexicon import RESERVED_WORDS, read_lexicon
 from pyuncdec.io.text import read_map, split_fields
 from pyuncdec.search.lang import Lexicon
-from pyuncdec.search.ngram import Ngrams
+from pyuncdec.search.ngram import END, Ngrams
 
 UNKNOWN = "<UNK>"
+
+_ADAPTATION = 0.8
+"""The power of the ratio of word frequencies; chosen by the development list's perplexity."""
 
 
 def sphinx_file(name: str) -> Path:
@@ -43,15 +46,18 @@ def write_dictionary(directory: Path, lexicon: Lexicon, words: Iterable[str]) ->
 
 
 def english_ngrams(lexicon: Lexicon, training_words: Counter[str], vocabulary: int, size: int) -> Ngrams:
-    """pocketsphinx's trigram, cut to the words that are likeliest in it and in the training text together."""
+    """pocketsphinx's trigram, moved toward the word frequencies of the training text, and cut to its likeliest words."""
     model = read_sphinx_trigram(sphinx_file("en-us.lm.bin"))
     names = [word if word in RESERVED_WORDS else word.upper() for word in model.vocabulary]
-    in_training = np.array([training_words[word] for word in names]) / max(training_words.total(), 1)
-    ranked = [
-        names[index] for index in np.argsort(-(model.orders[0].probabilities + in_training), kind="stable")
-    ]
-    words = [word for word in ranked if word in lexicon][:vocabulary]
-    return cut_trigram(model._replace(vocabulary=names), set(words), size)
+    general = model.orders[0].probabilities
+    mixed = (
+        general + np.array([training_words[word] for word in names]) / max(training_words.total(), 1)
+    ) / 2
+    kept = [index for index in np.argsort(-mixed, kind="stable") if names[index] in lexicon][:vocabulary]
+    kept.append(names.index(END))
+    factors = np.zeros(len(names))
+    factors[kept] = (mixed[kept] / general[kept]) ** _ADAPTATION
+    return cut_trigram(model._replace(vocabulary=names), factors, size)
 
 
 def own_ngrams(path: Path) -> Ngrams:

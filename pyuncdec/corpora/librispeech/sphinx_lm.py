@@ -2,7 +2,6 @@
 
 import math
 import struct
-from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -133,19 +132,49 @@ def _back_offs(histories: Array, size: int, probabilities: Array, lower: Array) 
     return left / below
 
 
-def cut_trigram(model: Trigram, words: Collection[str], size: int) -> Ngrams:
-    """A proper model of `words` alone, with about the `size` bigrams and trigrams that matter most."""
+def _reweighted(
+    lower: Order, order: Order, heads: Array, below: Array, factors: Array, totals: Array
+) -> tuple[Order, Order, Array]:
+    """One order with its words' probabilities times `factors`, and the back-off weights of the order below to match.
+
+    heads: (N,) each n-gram's history in `lower`. below: (N,) its old probability one order down.
+    totals: for each history, what the order below summed to before it was normalised. Also returns this order's.
+    """
+    scaled = factors[order.words[:, -1]]
+    own, lost = (np.bincount(heads, scaled * each, len(lower.words)) for each in (order.probabilities, below))
+    sums = np.maximum(own + lower.back_offs * np.maximum(totals - lost, 0), _LEAST_MASS)
+    probabilities = scaled * order.probabilities / sums[heads]
+    return (
+        lower._replace(back_offs=lower.back_offs * totals / sums),
+        order._replace(probabilities=probabilities),
+        sums,
+    )
+
+
+def cut_trigram(model: Trigram, factors: Array, size: int) -> Ngrams:
+    """A proper model with about the `size` bigrams and trigrams that matter most.
+
+    factors: (words,) multiply each word's probability after every history (Kneser et al., 1997); 0 drops the word.
+    """
     count, start = len(model.vocabulary), model.vocabulary.index(START)
-    wanted = np.array([word in words or word in (START, END) for word in model.vocabulary])
+    wanted = (factors > 0) | (np.arange(count) == start)
+    factors = np.where(np.arange(count) == start, 0, factors)
     ones = model.orders[0]
-    twos, threes = (_only(order, np.all(wanted[order.words], axis=1)) for order in model.orders[1:])
+    twos, threes = (
+        _only(order, np.all(wanted[order.words], axis=1) & (order.words[:, -1] != start))
+        for order in model.orders[1:]
+    )
     index = _Bigrams(twos, count)
-    threes = _only(threes, (index.find(threes.words[:, :2]) >= 0) & (index.find(threes.words[:, 1:]) >= 0))
     heads, tails = index.find(threes.words[:, :2]), index.find(threes.words[:, 1:])
+    whole = (heads >= 0) & (tails >= 0)
+    threes, heads, tails = _only(threes, whole), heads[whole], tails[whole]
+    (first, second), total, below = twos.words.T, factors @ ones.probabilities, twos.probabilities[tails]
+    ones, twos, sums = _reweighted(ones, twos, first, ones.probabilities[second], factors, total)
+    twos, threes, _ = _reweighted(twos, threes, heads, below, factors, sums[second])
+    ones = ones._replace(probabilities=factors * ones.probabilities / total)
     # A sentence starts as often as one ends.
     occurs = ones.probabilities.copy()
     occurs[start] = occurs[model.vocabulary.index(END)]
-    first, second = twos.words.T
     worths = (
         _worth(occurs[first], twos.probabilities, ones.back_offs[first] * ones.probabilities[second]),
         _worth(
@@ -162,8 +191,7 @@ def cut_trigram(model: Trigram, words: Collection[str], size: int) -> Ngrams:
         back_offs=_back_offs(heads, len(first), threes.probabilities, twos.probabilities[tails])
     )
     twos = _only(twos, keep_twos)
-    singles = np.where(wanted & (np.arange(count) != start), ones.probabilities, 0)
-    singles /= singles.sum()
+    singles = ones.probabilities
     weights = _back_offs(twos.words[:, 0], count, twos.probabilities, singles[twos.words[:, 1]])
     ngrams: Ngrams = {}
     names = np.array(model.vocabulary, object)
