@@ -46,7 +46,7 @@ def write_dictionary(directory: Path, lexicon: Lexicon, words: Iterable[str]) ->
 
 
 def english_ngrams(lexicon: Lexicon, training_words: Counter[str], vocabulary: int, size: int) -> Ngrams:
-    """pocketsphinx's trigram, moved toward the word frequencies of the training text, and cut to its likeliest words."""
+    """pocketsphinx's trigram, moved toward the training text's word frequencies and cut to its likeliest words."""
     model = read_sphinx_trigram(sphinx_file("en-us.lm.bin"))
     names = [word if word in RESERVED_WORDS else word.upper() for word in model.vocabulary]
     general = model.orders[0].probabilities
