@@ -12,14 +12,15 @@ GROUPS = {
     "Words and graphs": "prepare-lang prepare-kaldi-lang format-lm mkgraph",
     "Features and front ends": """
         make-mfcc add-mfcc compute-cmvn-stats copy-feats check-propagation prepare-front-end train-front-end
+        make-afe-feats
     """,
     "Training as in Kaldi": "train-mono train-deltas train-lda-mllt train-sat align-si align-fmllr",
-    "Decoding": "decode decode-dir compute-loglikes",
+    "Decoding": "decode decode-dir compute-loglikes decode-outside",
     "Scoring": "compute-wer compute-wer-bootci score-dir",
     "HTK systems": "import-htk-model import-htk-data import-htk-labels",
     "Corpora and their stand-ins": """
         prepare-an4 prepare-aurora2 prepare-aurora5 prepare-chime2 prepare-multitalker make-aurora2 make-aurora5
-        make-chime2 make-tidigits
+        make-chime2 make-tidigits prepare-librispeech make-librispeech-lm
     """,
     "Jobs": "run-jobs run-slurm",
     "Internal, for scripts and jobs": """

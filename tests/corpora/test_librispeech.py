@@ -1,4 +1,5 @@
 import hashlib
+import importlib.util
 import io
 import random
 import tarfile
@@ -16,7 +17,10 @@ from pyuncdec.corpora.librispeech.prepare import choose_lists
 from pyuncdec.corpora.librispeech.sphinx_lm import cut_trigram, read_sphinx_trigram
 from pyuncdec.errors import InputError
 from pyuncdec.io.arpa import read_arpa
-from pyuncdec.steps.outside import as_reference
+from pyuncdec.io.datadir import DataDir
+from pyuncdec.io.text import read_map
+from pyuncdec.jobs.runner import Runner
+from pyuncdec.steps.outside import as_reference, decode_outside
 
 
 def test_the_rule_gives_the_listed_utterances(sources):
@@ -93,3 +97,18 @@ def test_outside_words_are_written_as_the_references_are():
     assert (
         as_reference(" 'Mr. O\u2019Neil's twenty-one,' she said... ") == "MISTER O'NEIL'S TWENTY ONE SHE SAID"
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "package"), [("pocketsphinx", "pocketsphinx"), ("whisper", "faster_whisper")]
+)
+def test_an_outside_recogniser_hears_a_sentence(sources, tmp_path, name, package):
+    if not importlib.util.find_spec(package):
+        pytest.skip("pip install 'pyuncdec[whisper]'")
+    key = "1089-134686-0003"
+    spoken = read_part(sources / "librispeech", TEST)[key]
+    tables = {"wav.scp": str(spoken.path), "text": spoken.text, "utt2spk": spoken.speaker}
+    DataDir.from_tables({table: {key: value} for table, value in tables.items()}).write(tmp_path / "data")
+    decode_outside(name, tmp_path / "data", tmp_path / "decode", Runner())
+    assert "GOOD IN YOUR MIND" in read_map(tmp_path / "decode/scoring_kaldi/penalty_0.0/1.txt")[key]
+    assert float((tmp_path / "decode/scoring_kaldi/best_wer").read_text().split()[1]) < 60
