@@ -1,6 +1,5 @@
 """Scores and Gaussian posteriors of chosen pdfs: the little of a model that an aligned frame needs."""
 
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.component import require
 from pyuncdec.kernels.compiled import f32, fast_exp, fast_log, inline, vector_kernel
-from pyuncdec.kernels.vectors import LANES, WIDE_LANES, larger, load_wide, spread_wide, store
+from pyuncdec.kernels.vectors import LANES, WIDE_LANES, larger, load, load_wide, spread, spread_wide, store
 from pyuncdec.scorer import Scorer
 from pyuncdec.uncertain import Array, UncertainFeatures
 
@@ -42,22 +41,18 @@ class PackedMixtures:
     def __init__(self, mixtures: Mixtures) -> None:
         self.mixtures, self.offsets = mixtures, mixtures.offsets.astype(np.int64)
         roots = 1 / np.sqrt(mixtures.variances)
-        self.roots, self.centres = self._padded(roots), self._padded(mixtures.means * roots)
+        self.roots, self.centres = (
+            _padded(each.astype(np.float32), 3e38) for each in (roots, mixtures.means * roots)
+        )
         self.constants = mixtures.log_constants.astype(np.float32)
         self.largest = int(np.diff(self.offsets).max())
-
-    @staticmethod
-    def _padded(values: Array) -> Array:
-        padded = np.zeros((len(values), -(-values.shape[1] // LANES) * LANES), np.float32)
-        padded[:, : values.shape[1]] = values
-        return padded
 
     def _means(self, features: UncertainFeatures) -> Array:
         require(
             features.dim == self.mixtures.dim,
             f"the features have {features.dim} dimensions but the model has {self.mixtures.dim}",
         )
-        return self._padded(np.clip(features.mean, -_MAX_FEATURE, _MAX_FEATURE))
+        return _padded(np.ascontiguousarray(features.mean, np.float32), _MAX_FEATURE)
 
     def scorer(self, features: UncertainFeatures) -> "TileScorer":
         """The usual likelihoods of the means, in the form that `search.forced` scores fastest."""
@@ -72,19 +67,12 @@ class PackedMixtures:
         """
         require(len(pdfs) == len(features), f"it has {len(features)} frames, its alignment {len(pdfs)}")
         x = self._means(features)
-        u = (
-            x[:0]
-            if features.covariance is None
-            else self._padded(np.minimum(features.variance, _MAX_VARIANCE))
-        )
+        u = x[:0]
+        if features.covariance is not None:
+            u = _padded(np.ascontiguousarray(features.variance, np.float32), _MAX_VARIANCE)
         weights = np.ones(len(x), np.float32) if weights is None else weights.astype(np.float32)
-        room = int(self._sizes[pdfs][weights != 0].sum())
         model = self.offsets, self.roots, self.centres, self.constants
-        return Posteriors(*_posteriors(x, u, pdfs.astype(np.int64), weights, *model, self.largest, room))
-
-    @cached_property
-    def _sizes(self) -> Array:
-        return np.diff(self.offsets)
+        return Posteriors(*_posteriors(x, u, pdfs.astype(np.int64), weights, *model, self.largest))
 
 
 class TileScorer(Scorer):
@@ -92,14 +80,32 @@ class TileScorer(Scorer):
 
     def __init__(self, packed: PackedMixtures, x: Array) -> None:
         self.packed, self.num_frames = packed, len(x)
-        x = np.pad(x, ((0, -len(x) % TILE), (0, 0)))
-        self.tiles = x.reshape(-1, TILE, x.shape[1]).transpose(0, 2, 1).copy()
+        self.tiles = _tiled(x)
 
     def block(self, start: int, stop: int) -> Array:
         packed, first = self.packed, start // TILE
         model = packed.offsets, packed.roots, packed.centres, packed.constants
         scores = _all_pdfs(self.tiles[first : -(-stop // TILE)], *model, packed.largest)
         return scores[start - first * TILE : min(stop, self.num_frames) - first * TILE]
+
+
+@vector_kernel
+def _padded(values: Array, limit: float) -> Array:
+    out = np.zeros((len(values), -(-values.shape[1] // LANES) * LANES), np.float32)
+    for n in range(len(values)):
+        for d in range(values.shape[1]):
+            out[n, d] = min(max(values[n, d], -f32(limit)), f32(limit))
+    return out
+
+
+@vector_kernel
+def _tiled(x: Array) -> Array:
+    tiles = np.zeros((-(-len(x) // TILE), x.shape[1], TILE), np.float32)
+    for t in range(len(x)):
+        tile, lane = np.uintp(t // TILE), np.uintp(t % TILE)
+        for d in range(x.shape[1]):
+            tiles[tile, d, lane] = x[t, d]
+    return tiles
 
 
 @inline
@@ -160,31 +166,52 @@ def _all_pdfs(
 @vector_kernel
 def _posteriors(
     x: Array, u: Array, pdfs: Array, weights: Array,
-    offsets: Array, roots: Array, centres: Array, constants: Array, largest: int, room: int,
+    offsets: Array, roots: Array, centres: Array, constants: Array, largest: int,
 ) -> tuple[Array, Array, Array, float]:  # fmt: skip
-    frames, gaussians, shares = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.float32)
-    scores, kept, log_likelihood = np.empty(largest, np.float32), 0, 0.0
+    """Three passes, so that the exponentials of all the frames are one loop."""
+    ends, vectors = np.zeros(len(x) + 1, np.int64), x.shape[1] // LANES
     for t in range(len(x)):
-        if weights[t] == 0:
-            continue
-        first, count, top = offsets[pdfs[t]], offsets[pdfs[t] + 1] - offsets[pdfs[t]], f32(-3e38)
+        ends[t + 1] = ends[t] + (offsets[pdfs[t] + 1] - offsets[pdfs[t]]) * (weights[t] != 0)
+    shares, tops = np.empty(ends[-1], np.float32), np.empty(len(x), np.float32)
+    distances = np.zeros((largest, LANES), np.float32)
+    for t in range(len(x)):
+        first, count, start, top = offsets[pdfs[t]], ends[t + 1] - ends[t], ends[t], f32(-3e38)
         for k in range(count):
-            g, distance = np.uintp(first + k), f32(0)
             if len(u):
+                g, distance = np.uintp(first + k), f32(0)
                 for d in range(x.shape[1]):
                     widening = f32(1) + u[t, d] * roots[g, d] * roots[g, d]
                     distance += (x[t, d] * roots[g, d] - centres[g, d]) ** 2 / widening + fast_log(widening)
-            else:
-                for d in range(x.shape[1]):
-                    distance += (x[t, d] * roots[g, d] - centres[g, d]) ** 2
-            scores[k] = constants[g] - f32(0.5) * distance
-            top = max(top, scores[k])
-        total = f32(0)
+                distances[k, 0] = distance
+                continue
+            squares, row = spread(f32(0)), (first + k) * vectors
+            for v in range(vectors):
+                deviations = load(x, t * vectors + v) * load(roots, row + v) - load(centres, row + v)
+                squares = squares + deviations * deviations
+            store(distances, k, squares)
         for k in range(count):
-            scores[k] = fast_exp(scores[k] - top)
-            total += scores[k]
-        log_likelihood += np.float64(weights[t]) * (top + fast_log(total))
+            distance = f32(0)
+            for lane in range(LANES):
+                distance += distances[k, lane]
+            score = constants[np.uintp(first + k)] - f32(0.5) * distance
+            shares[np.uintp(start + k)], top = score, max(top, score)
         for k in range(count):
-            frames[kept], gaussians[kept], shares[kept] = t, first + k, scores[k] * (weights[t] / total)
-            kept += scores[k] > f32(_NEGLIGIBLE)
+            shares[np.uintp(start + k)] -= top
+        tops[t] = top
+    for n in range(len(shares)):
+        shares[n] = fast_exp(shares[n])
+    frames, gaussians = np.empty(len(shares), np.int32), np.empty(len(shares), np.int32)
+    kept, log_likelihood = np.uintp(0), 0.0
+    for t in range(len(x)):
+        if weights[t] == 0:
+            continue
+        first, count, start, total = offsets[pdfs[t]], ends[t + 1] - ends[t], ends[t], f32(0)
+        for k in range(count):
+            total += shares[np.uintp(start + k)]
+        log_likelihood += np.float64(weights[t]) * (tops[t] + fast_log(total))
+        scale = weights[t] / total
+        for k in range(count):
+            share = shares[np.uintp(start + k)]
+            frames[kept], gaussians[kept], shares[kept] = t, first + k, share * scale
+            kept += np.uintp(share > f32(_NEGLIGIBLE))
     return frames[:kept], gaussians[:kept], shares[:kept], log_likelihood

@@ -88,10 +88,8 @@ class Aligner:
         return path
 
     def _search(self, graph: Graph, scorer: Scorer, beam: float) -> BestPath | None:
-        search = kernels.Search(
-            graph, self._pdf_of[graph.inputs], graph.costs + self._costs[graph.inputs], scorer.num_frames,
-            self.options.acoustic_scale, beam, self.options.min_active,
-        )  # fmt: skip
+        settings = self.options.acoustic_scale, beam, self.options.min_active
+        search = kernels.Search(graph, self._pdf_of, self._costs, scorer.num_frames, *settings)
         if isinstance(scorer, TileScorer):
             self._check_width(scorer.packed.mixtures.num_pdfs)
             search.advance_on_tiles(scorer)

@@ -1,7 +1,10 @@
 """The compiled search of `forced`.
 
 Every token that survives a frame leaves a record of its arc and of the record before it. Between frames the
-live tokens are the first rows of `tokens` and `token_costs`, whose costs are relative to the best so far.
+live tokens are the first rows of `live` and `live_costs`, whose costs are relative to the best so far.
+
+Within a frame, the best way into a state is the least of its keys: 64 bits that hold a cost and then an arc. That
+needs no branch, and branches that cannot be predicted would take most of the time.
 """
 
 from typing import Any
@@ -9,14 +12,15 @@ from typing import Any
 import numpy as np
 
 from pyuncdec.acoustic.posteriors import TILE, TileScorer, score_tile
-from pyuncdec.kernels.compiled import f32, inline, kernel
+from pyuncdec.kernels.compiled import bits_of, f32, float_of, inline, kernel
 from pyuncdec.search.graph import Graph
 from pyuncdec.uncertain import Array
 
-_STATE, _RECORD, _ARC = 0, 1, 2
+_STATE, _RECORD = 0, 1
 _FRAME, _LIVE, _RECORDS = 0, 1, 2
 _RECORDS_A_FRAME = 32
 _HUGE = 1e30
+_NO_KEY = 2**63 - 1
 _NO_ROWS = np.empty((0, 0), np.float32)
 _NO_MODEL = (
     np.empty((0, 0, 0), np.float32),
@@ -29,33 +33,33 @@ _NO_MODEL = (
 
 
 class Search:
-    """One search of one graph. pdfs, costs: (A,) of its arcs, with a negative pdf for those that take no frame."""
+    """One search of one graph. pdf_of, label_costs: by input label."""
 
     def __init__(
-        self, graph: Graph, pdfs: Array, costs: Array, frames: int, scale: float, beam: float, min_active: int
+        self,
+        graph: Graph,
+        pdf_of: Array,
+        label_costs: Array,
+        frames: int,
+        scale: float,
+        beam: float,
+        min_active: int,
     ) -> None:
         size = graph.num_states
-        has_silent = np.zeros(size, np.bool_)
-        has_silent[graph.sources[pdfs < 0]] = True
         self._graph = graph
-        self._arcs = (
-            graph.offsets.astype(np.uint32), graph.targets.astype(np.uint32), pdfs.astype(np.int32),
-            np.minimum(costs, _HUGE).astype(np.float32), has_silent,
-        )  # fmt: skip
+        self._arcs = _laid_out(graph.offsets, graph.targets, graph.inputs, graph.costs, pdf_of, label_costs)
         self._settings = f32(scale), f32(min(beam, _HUGE / 10)), min_active
-        self._tokens, self._token_costs = (
-            np.empty((2, size + 1, 3), np.int32),
-            np.empty((2, size + 1), np.float32),
-        )
-        self._slots, self._offset = np.full(size, -1, np.int32), np.zeros(1)
+        self._live, self._live_costs = np.empty((size + 1, 2), np.int32), np.empty(size + 1, np.float32)
         self._records = np.empty((_RECORDS_A_FRAME * frames + 4 * size, 2), np.int32)
-        # The start is a token that arrived in frame -1.
-        self._tokens[1, 0], self._token_costs[1, 0] = (graph.start, -1, -1), 0
-        self._counters = np.array([-1, 0, 0])
-        self._run(0, _NO_ROWS, _NO_MODEL)
+        self._live[0], self._live_costs[0], self._records[0] = (graph.start, 0), 0, -1
+        self._keys, self._slots = np.full(size, _NO_KEY), np.full(size, -1, np.int32)
+        self._counters, self._offset = np.array([0, 1, 1]), np.zeros(1)
+        if self._arcs[-1][graph.start]:
+            state = self._live, self._live_costs, self._slots, self._records
+            self._counters[[_LIVE, _RECORDS]] = _follow_silent(*self._arcs, f32(_HUGE / 2), *state, 1, 1)
 
     def _run(self, stop: int, scores: Array, model: tuple[object, ...]) -> None:
-        state = self._tokens, self._token_costs, self._slots, self._counters, self._offset
+        state = self._live, self._live_costs, self._keys, self._slots, self._counters, self._offset
         first = stop - len(scores)
         while not _advance(*self._arcs, *self._settings, *state, self._records, first, stop, scores, *model):
             self._records = np.concatenate([self._records, np.empty_like(self._records)])
@@ -72,15 +76,35 @@ class Search:
 
     def needed(self, num_pdfs: int) -> Array:
         """The pdfs that the next frame asks for, in order."""
-        return _needed(self._arcs[0], self._arcs[2], self._tokens[0], self._counters[_LIVE], num_pdfs)
+        return _needed(self._arcs[0], self._arcs[2], self._live, self._counters[_LIVE], num_pdfs)
 
     def finish(self) -> tuple[Array, float] | None:
         """The arcs and the cost of the best path to a final state, if one is left."""
-        live = self._tokens[0, : self._counters[_LIVE]]
-        ends = self._token_costs[0, : len(live)] + self._graph.final_costs[live[:, _STATE]].astype(np.float64)
+        live = self._live[: self._counters[_LIVE]]
+        ends = self._live_costs[: len(live)] + self._graph.final_costs[live[:, _STATE]].astype(np.float64)
         if not ends.min(initial=np.inf) < _HUGE / 2:
             return None
         return _traced(self._records, live[ends.argmin(), _RECORD]), float(ends.min() + self._offset[0])
+
+
+@kernel
+def _laid_out(
+    offsets: Array, targets: Array, inputs: Array, costs: Array, pdf_of: Array, label_costs: Array
+) -> tuple[Array, Array, Array, Array, Array]:
+    """Offsets, targets, pdfs (negative if the arc takes no frame), costs, and which states have such an arc."""
+    pdfs, totals = np.empty(len(inputs), np.int32), np.empty(len(inputs), np.float32)
+    has_silent = np.zeros(len(offsets) - 1, np.bool_)
+    for state in range(len(has_silent)):
+        for arc in range(offsets[state], offsets[state + 1]):
+            pdfs[arc], totals[arc] = pdf_of[inputs[arc]], min(costs[arc] + label_costs[inputs[arc]], _HUGE)
+            has_silent[state] |= pdfs[arc] < 0
+    return offsets.astype(np.uint32), targets.astype(np.uint32), pdfs, totals, has_silent
+
+
+@inline
+def _ordered(bits: Any) -> Any:
+    """The bits of a float32 to an int32 that sorts as the float does, and back."""
+    return np.int32(bits ^ ((bits >> 31) & 0x7FFFFFFF))
 
 
 @inline
@@ -110,12 +134,13 @@ def _cutoff(costs: Array, count: int, within: Any, min_active: int) -> Any:
 def _advance(
     offsets: Array, targets: Array, pdfs: Array, costs: Array, has_silent: Array,
     scale: float, beam: float, min_active: int,
-    tokens: Array, token_costs: Array, slots: Array, counters: Array, offset: Array, records: Array,
+    live: Array, live_costs: Array, keys: Array, slots: Array, counters: Array, offset: Array, records: Array,
     first: int, stop: int, scores: Array,
     tiles: Array, pdf_offsets: Array, roots: Array, centres: Array, constants: Array, largest: int,
 ) -> bool:  # fmt: skip
     """Searches up to frame `stop`, on `scores` from frame `first` or else on `tiles`. False if `records` is full."""
-    live, live_costs, arrived, arrived_costs = tokens[0], token_costs[0], tokens[1], token_costs[1]
+    arrived, arrived_costs = np.empty(len(live), np.uint32), np.empty(len(live), np.float32)
+    record_before = np.empty(len(targets), np.int32)
     alive, used, size = counters[_LIVE], counters[_RECORDS], len(slots)
     tile_scores, scratch = (
         np.empty((len(pdf_offsets) - 1, TILE), np.float32),
@@ -126,7 +151,7 @@ def _advance(
         if used + 2 * size > len(records):
             counters[_FRAME], counters[_LIVE], counters[_RECORDS] = t, alive, used
             return False
-        count, best = (1, f32(0)) if t < 0 else (0, f32(_HUGE))
+        count, best = np.uintp(0), f32(_HUGE)
         tile, lane = t // TILE, np.uintp(t % TILE)
         for token in range(alive):
             state = np.uintp(live[token, _STATE])
@@ -144,20 +169,18 @@ def _advance(
                         )  # fmt: skip
                     score = tile_scores[pdf, lane]
                 cost, target = live_costs[token] + costs[arc] - scale * score, targets[arc]
-                if slots[target] < 0:
-                    slots[target], arrived_costs[np.uintp(count)] = count, np.inf
-                    arrived[np.uintp(count), _STATE] = target
-                    count += 1
-                slot = np.uintp(slots[target])
-                if cost < arrived_costs[slot]:
-                    arrived_costs[slot], best = cost, min(best, cost)
-                    arrived[slot, _RECORD], arrived[slot, _ARC] = live[token, _RECORD], arc
-        cutoff = _cutoff(arrived_costs, count, best + beam, min_active)
+                known, arrived[count], record_before[arc] = keys[target], target, live[token, _RECORD]
+                keys[target] = min(known, (np.int64(_ordered(bits_of(cost))) << 32) + np.int64(arc))
+                count += np.uintp(known == _NO_KEY)
+        for n in range(count):
+            arrived_costs[n] = float_of(_ordered(np.int32(keys[arrived[n]] >> 32)))
+            best = min(best, arrived_costs[n])
+        cutoff = _cutoff(arrived_costs, np.int64(count), best + beam, min_active)
         alive, any_silent = 0, False
         for n in range(count):
-            state, row, record = np.uintp(arrived[n, _STATE]), np.uintp(alive), np.uintp(used)
-            slots[state] = -1
-            records[record, 0], records[record, 1] = arrived[n, _RECORD], arrived[n, _ARC]
+            state, row, record = np.uintp(arrived[n]), np.uintp(alive), np.uintp(used)
+            last, keys[state] = np.uint32(keys[state]), _NO_KEY
+            records[record, 0], records[record, 1] = record_before[last], last
             live[row, _STATE], live[row, _RECORD], live_costs[row] = state, used, arrived_costs[n] - best
             survives = arrived_costs[n] <= cutoff
             alive, used, any_silent = alive + survives, used + survives, any_silent | has_silent[state]
