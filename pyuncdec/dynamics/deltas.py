@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from pyuncdec.component import Dynamics
+from pyuncdec.dynamics.affine import transform
 from pyuncdec.dynamics.context import delta_filters, filter_frames
 from pyuncdec.dynamics.correlation import error_filters
 from pyuncdec.dynamics.normalise import Normalisation, normalise
@@ -21,6 +22,7 @@ class Deltas(Dynamics):
 
     covariance: its form at the decoder. uncertain: the features that keep their uncertainty.
     frame_correlation: of the errors of frames 1, 2, ... apart; see `overlap_correlation`.
+    A model with LDA puts its matrix in `learnt`, as `lda`. Splicing and that then take the place of the derivatives.
     """
 
     uncertainty_settings = ("covariance", "uncertain", "frame_correlation")
@@ -44,11 +46,15 @@ class Deltas(Dynamics):
     @property
     def derivative_filters(self) -> Array | None:
         # A subclass with its own `apply` does more than filter.
-        return self.filters if type(self).apply is Deltas.apply and not self.removes_mean else None
+        only_filters = type(self).apply is Deltas.apply and not self.removes_mean and "lda" not in self.learnt
+        return self.filters if only_filters else None
 
     def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
         full = self.covariance == "full"
         statics = normalise(statics if full else statics.diagonal(), self.normalise)
+        if (lda := self.learnt.get("lda")) is not None:
+            reach = lda.shape[1] // statics.dim // 2
+            return transform(statics, lda, reach, reach, full, self.frame_correlation)
         features = filter_frames(statics, self.filters, full, self.frame_correlation)
         if self.uncertain == "all":
             return features

@@ -8,12 +8,14 @@ from pathlib import Path
 
 from pyuncdec.component import Learner, Source, learner_of, require
 from pyuncdec.io.arrays import read_arrays, write_arrays
+from pyuncdec.io.tables import read_matrix
 from pyuncdec.recipe.task import Entry
 from pyuncdec.recipe.workspace import Stage, Workspace
 from pyuncdec.steps.features import make_features
 from pyuncdec.steps.learning import material
 from pyuncdec.steps.speakers import train_speakers
 from pyuncdec.steps.training import adapt_model, train_model
+from pyuncdec.steps.viterbi.systems import train_triphones
 from pyuncdec.system.system import STATIC_SECTIONS, System
 
 _log = logging.getLogger(__name__)
@@ -84,17 +86,23 @@ def with_learnt_parts(
     for section, component in system.components.items():
         if (learner := learner_of(component)) and (source := learner.learns_from()) and source in sources:
             system = _learnt(work, system, entry, section, learner, source)
+        if section == "dynamics" and system.model.has_lda:
+            lda = read_matrix(ensure_model(work, system, entry.train)[0] / "final.mat")
+            system = system.with_learnt(section, {"lda": lda})
     return system
 
 
 def ensure_model(work: Workspace, system: System, train: str) -> tuple[Path, Path]:
     """The directories of the final.mdl, with any speakers' models and all logs, and of its training features."""
+    if system.model.has_lda:
+        system = system.with_learnt("dynamics", {})  # The matrix is a result of the training.
     adapted = replace(system.as_trained(), model=replace(system.model, variance_floor=0.0))
     trained, rate = replace(adapted, model=replace(adapted.model, adaptive_passes=0)), work.rate(train)
     features = ensure_features(work, trained, train, rate, Stage.TRAIN)
     places = features, work.lang_dir, work.runner
     inputs: object = features.name, trained.identity("dynamics", "model"), work.lang_key
-    model = work.cached("models", inputs, Stage.TRAIN, partial(train_model, trained, rate, *places))
+    train_it = train_model if system.model.kind == "simple" else train_triphones
+    model = work.cached("models", inputs, Stage.TRAIN, partial(train_it, trained, rate, *places))
     if system.model.adaptive_passes:
         inputs = model.name, adapted.identity("rule", "model")
         model = work.cached(

@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+from dataclasses import fields
 from pathlib import Path
 
 from pyuncdec.errors import InputError
@@ -33,11 +34,12 @@ def tuning_key(work: Workspace, entry: Entry) -> str:
 
 
 def _first_release_key(work: Workspace, entry: Entry, directory: Path) -> str:
-    """As version 0.1.0 made it, from every setting that existed then."""
-    stored, sections = read_yaml(directory / "system.yaml"), entry.definition.system().sections()
-    known = {
-        name: {k: v for k, v in each.items() if k in stored.get(name, ())} for name, each in sections.items()
-    }
+    """As version 0.1.0 made it, from every setting that existed then. A newer one spoils it unless at its default."""
+    stored, system = read_yaml(directory / "system.yaml"), entry.definition.system()
+    known = {}
+    for name, settings in system.sections().items():
+        defaults = {item.name: item.default for item in fields(getattr(system, name))}
+        known[name] = {k: v for k, v in settings.items() if k in stored.get(name, ()) or v != defaults.get(k)}
     data = work.data_key(entry.train), work.data_key(entry.dev), read_stamp(work.lang_dir), entry.counting
     return fingerprint(known, list(entry.definition.tune.items()), data)
 

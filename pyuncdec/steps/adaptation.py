@@ -6,7 +6,6 @@ from itertools import groupby
 
 import numpy as np
 
-from pyuncdec.acoustic.alignments import silence_weights
 from pyuncdec.acoustic.model import AcousticModel, Mixtures
 from pyuncdec.acoustic.posteriors import PackedMixtures
 from pyuncdec.acoustic.transforms.fmllr import MIN_COUNT, FmllrStatistics, UpdateType, estimate_fmllr
@@ -42,9 +41,7 @@ def speaker_transforms(
     for speaker, own in groupby(utterances, lambda each: each[0]):
         statistics = FmllrStatistics(dim)
         for _, features, alignment in own:
-            weights = silence_weights(model.transitions, alignment, silence, silence_weight)
-            posteriors = packed.posteriors(features, model.transitions.pdf_of[alignment], weights)
-            statistics.add(mixtures, features, posteriors)
+            statistics.add_aligned(model, packed, features, alignment, silence, silence_weight)
         if (frames := statistics.counts.mean()) <= MIN_COUNT:
             _log.warning("speaker %s: %.0f frames of speech are too few to adapt to", speaker, frames)
         found[speaker] = compose(found[speaker], estimate_fmllr(statistics, update_type), dim)

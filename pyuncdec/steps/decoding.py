@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from pyuncdec.steps.features import read_statics
 from pyuncdec.steps.scoring import hypothesis_path
 from pyuncdec.steps.utterances import oracle_truth
 from pyuncdec.system.recogniser import Recogniser
-from pyuncdec.uncertain import UncertainFeatures
+from pyuncdec.uncertain import Array, UncertainFeatures
 
 _log = logging.getLogger(__name__)
 
@@ -109,10 +110,20 @@ def joined_words(decode_dir: Path, weight: float, penalty: float) -> dict[str, s
 def _system_search(recogniser: Recogniser, features: Path) -> Search:
     data = cache(lambda: DataDir.read(features))
 
+    def truth(key: str, statics: UncertainFeatures) -> Array | None:
+        return oracle_truth(recogniser.system, data, key, recogniser.rate, len(statics))
+
+    @cache
+    def transform(speaker: str) -> Array | None:
+        own = read_statics(features, data().spk2utt[speaker])
+        return recogniser.speaker_transform(
+            (statics, truth(key, statics)) for key, statics in own if len(statics)
+        )
+
     def search(key: str, statics: UncertainFeatures) -> list[BestPath]:
-        truth = oracle_truth(recogniser.system, data, key, recogniser.rate, len(statics))
         own = recogniser.for_speaker(data().utt2spk[key]) if recogniser.speaker_models else recogniser
-        return own.search(statics, truth)
+        adaptation = transform(data().utt2spk[key]) if recogniser.alignment_model else None
+        return own.search(statics, truth(key, statics), adaptation)
 
     return search
 
@@ -134,7 +145,7 @@ def decode(system_dir: Path, features: Path, decode_dir: Path, runner: Runner) -
     # One utterance here compiles the kernels once for all the jobs.
     key, statics = next(read_statics(features))
     with suppress(UtteranceError), Failures(features).naming(key):
-        _system_search(recogniser, features)(key, statics)
+        _system_search(replace(recogniser, alignment_model=None), features)(key, statics)
     jobs = runner.run(
         decode_share, len(speakers), decode_dir / "log/decode", system_dir, features, decode_dir
     )

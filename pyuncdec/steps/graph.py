@@ -25,7 +25,14 @@ def make_recogniser(system: System, rate: int, model_dir: Path, lang_dir: Path, 
     def floored(model: AcousticModel) -> AcousticModel:
         return replace(model, mixtures=model.mixtures.floored(system.model.variance_floor))
 
-    model, lang = floored(read_model(model_dir / "final.mdl")), read_lang(lang_dir)
+    model = floored(read_model(model_dir / "final.mdl"))
+    if system.model.kind != "simple":
+        graph, names = read_graph(model_dir / "HCLG.fst"), ("words.txt", "phones.txt")
+        words, phones = (read_symbols(model_dir / "lang" / name) for name in names)
+        unadapted = floored(read_model(model_dir / "final.alimdl")) if system.model.kind == "sat" else None
+        Recogniser(system, rate, model, graph, words, {}, phones, unadapted).save(directory)
+        return
+    lang = read_lang(lang_dir)
     own = read_speaker_models(model_dir) if system.model.speaker_passes else {}
     graph = GraphCompiler(lang, model.transitions).compile(lang.grammar)
     speakers = {speaker: floored(each) for speaker, each in own.items()}

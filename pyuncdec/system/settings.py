@@ -8,6 +8,8 @@ import numpy as np
 from pyuncdec.component import require
 from pyuncdec.search.options import SearchOptions
 
+ModelKind = Literal["simple", "triphones", "lda", "sat"]
+
 
 @dataclass(frozen=True)
 class ModelSettings:
@@ -18,6 +20,10 @@ class ModelSettings:
     speaker_passes: further iterations over each training speaker's utterances, which give each a model.
     uncertainty_gain: above 0, training treats features as distributions, with their variances times this.
     adaptive_passes: further iterations of noise-adaptive training, with the system's model-compensating rule.
+    kind: `simple` whole words or monophones, by `schedule`. Or Kaldi's recipes as far as `triphones`, as `lda` with
+        MLLT in place of the deltas, or as `sat`, which adds fMLLR to that. The rest are for these three.
+    leaves, gaussians: of the model, at most; null lets them grow with the training data.
+    iterations: of each stage of training. splice: the frames on each side, of which LDA keeps lda_dim dimensions.
     """
 
     train_on: Literal["plain", "processed"] = "plain"
@@ -27,6 +33,12 @@ class ModelSettings:
     speaker_passes: int = 0
     uncertainty_gain: float = 0.0
     adaptive_passes: int = 0
+    kind: ModelKind = "simple"
+    leaves: int | None = None
+    gaussians: int | None = None
+    iterations: int = 20
+    splice: int = 3
+    lda_dim: int = 40
 
     def __post_init__(self) -> None:
         require(self.schedule, "schedule needs at least one row")
@@ -42,6 +54,25 @@ class ModelSettings:
             self.train_on == "processed" or not self.uncertainty_gain,
             "uncertainty_gain needs train_on: processed",
         )
+        require(
+            min(each for each in (self.leaves, self.gaussians, self.lda_dim) if each is not None) > 0,
+            "leaves, gaussians and lda_dim must be above 0",
+        )
+        require(
+            (self.leaves or 0) <= (self.gaussians or np.inf),
+            "there must be at least as many gaussians as leaves",
+        )
+        require(4 <= self.iterations <= 1000, "iterations must be from 4 to 1000")
+        require(0 <= self.splice <= 50, "splice must be from 0 to 50")
+        for name in "speaker_passes", "uncertainty_gain", "adaptive_passes":
+            require(
+                self.kind == "simple" or not getattr(self, name),
+                f"{name} belongs to the training of kind: simple, not to that of {self.kind}",
+            )
+
+    @property
+    def has_lda(self) -> bool:
+        return self.kind in ("lda", "sat")
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pyuncdec.component import Calibration, Component, Dynamics, Features, FrontEnd, Posterior, Utterance
+from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.enhance.none import NoFrontEnd
 from pyuncdec.errors import InputError, UtteranceError, suggest
 from pyuncdec.io.versions import package_hash
@@ -83,6 +84,23 @@ class System:
                 raise InputError(f"{where}: {section} {self.types[section]}: {error}") from None
             if (tables := _ORACLE_TABLES & set(component.side_tables())) and "oracle" not in self.name:
                 raise InputError(f"{where}: {section} reads {min(tables)}, so the name must contain 'oracle'")
+        if self.model.has_lda:
+            self._check_with_lda(f"{where}: model kind {self.model.kind}")
+
+    def _check_with_lda(self, where: str) -> None:
+        if not isinstance(self.dynamics, Deltas) or self.dynamics.uncertain != "all":
+            raise InputError(
+                f"{where}: LDA takes the place of deltas, so the dynamics must have them, with uncertain: all"
+            )
+        transformed = self.with_learnt("dynamics", {"lda": np.eye(1)}).components
+        for section, component in transformed.items():
+            try:
+                component.check(transformed)
+            except InputError:
+                raise InputError(
+                    f"{where}: {section} {self.types[section]} must know what each of the model's features is,"
+                    " and LDA mixes them; use kind: triphones"
+                ) from None
 
     @property
     def components(self) -> dict[str, Component]:

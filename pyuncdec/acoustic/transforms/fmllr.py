@@ -1,11 +1,13 @@
 """fMLLR: the affine transform of one speaker's features that makes them likeliest under the model."""
 
+from collections.abc import Collection
 from typing import Literal
 
 import numpy as np
 
-from pyuncdec.acoustic.model import Mixtures
-from pyuncdec.acoustic.posteriors import Posteriors
+from pyuncdec.acoustic.alignments import silence_weights
+from pyuncdec.acoustic.model import AcousticModel, Mixtures
+from pyuncdec.acoustic.posteriors import PackedMixtures, Posteriors
 from pyuncdec.acoustic.transforms.rows import (
     are_invertible,
     maximise_by_rows,
@@ -56,6 +58,23 @@ class FmllrStatistics:
         self.scatters += scatters
         self.linear += np.einsum("iij->ij", unpacked(scatters, dim + 1)[:, :dim]) + pulls.T @ clean
         self.counts += np.einsum("nd,nd->d", precisions, mixtures.variances[gaussians])
+
+    def add_aligned(
+        self,
+        model: AcousticModel,
+        sharing: PackedMixtures,
+        features: UncertainFeatures,
+        alignment: Array,
+        silence: Collection[int],
+        silence_weight: float,
+    ) -> None:
+        """The same from (T,) transition-ids. sharing: the mixtures that give the posteriors. silence: phone ids."""
+        weights = silence_weights(model.transitions, alignment, silence, silence_weight)
+        self.add(
+            model.mixtures,
+            features,
+            sharing.posteriors(features, model.transitions.pdf_of[alignment], weights),
+        )
 
 
 @vector_kernel
