@@ -4,6 +4,8 @@
 # Usage: run.sh --train DATA --test "DATA ..." [options]
 #   --dev DATA             for tuning (default: a tenth of the training data, held out and corrupted)
 #   --lexicon FILE         monophone models in place of whole-word models
+#   --model KIND           with --lexicon: monophones (default), triphones, lda (triphones on LDA + MLLT features)
+#                          or sat (those, adapted to each speaker)
 #   --lm ARPA              an n-gram model in place of the word loop
 #   --states N             of each word (default: 16) or phone (3)
 #   --skip-missing true    train without the utterances whose words the lexicon lacks
@@ -15,21 +17,23 @@
 set -euo pipefail
 recipe=$(dirname -- "$(readlink -f -- "$0")")
 # shellcheck disable=SC2034 # Read by name below.
-train='' test='' dev='' lexicon='' lm='' states='' skip_missing=false noise='' snrs='' rir='' rt60='' channel=''
+train='' test='' dev='' lexicon='' model='' lm='' states='' skip_missing=false noise='' snrs='' rir='' rt60='' channel=''
 . "$recipe/cmd.sh"
 . "$recipe/utils/recipe.sh"
 [[ -n $train && -n $test ]] || fail "give --train DATA and --test DATA; see --help"
 . "$recipe/path.sh"
 
 inputs=()
-for name in train test dev lexicon lm states skip_missing noise snrs rir rt60 channel; do
+for name in train test dev lexicon model lm states skip_missing noise snrs rir rt60 channel; do
   [ -z "${!name}" ] || inputs+=("--${name//_/-}=${!name}")
 done
 pyuncdec prepare-custom --check-only "${inputs[@]}" -- "$recipe/conf" "$work"
 mkdir -p -- "$work"
 own_conf=$(CDPATH='' cd -- "$work" && pwd -P)/data/conf
+if [[ $model =~ ^(lda|sat)$ && $experiment == default ]]; then experiment=lda; fi
 open_work
-pyuncdec check-systems "${selection[@]}" >&2
+# Without the work directory's own conf, which comes first and may still describe the last run's model.
+pyuncdec check-systems "${selection[@]:1}" >&2
 
 if at_stage 1 "prepare the data directories, the words and the grammar"; then
   pyuncdec prepare-custom "${inputs[@]}" -- "$recipe/conf" "$work"

@@ -19,6 +19,11 @@ def configure(parser: Parser) -> None:
     parser.add_argument("--test", type=path_list, action="extend", required=True, metavar="LIST")
     parser.add_argument("--dev", type=Path, metavar="DATA", help="(default: held out of training)")
     add_lang_options(parser)
+    parser.add_argument(
+        "--model",
+        choices=("monophones", "triphones", "lda", "sat"),
+        help="with --lexicon (default: monophones)",
+    )
     add_corruption_options(parser, "clean 20 15 10 5")
     add_channel_option(parser)
     parser.add_flag("--check-only", "only check that the work directory is apart from the inputs")
@@ -32,11 +37,14 @@ def run(args: argparse.Namespace) -> None:
 
     if not args.test:
         raise InputError("--test names no directory")
+    if args.model and not args.lexicon:
+        raise InputError(f"--model {args.model} needs a --lexicon")
+    model = None if args.model == "monophones" else args.model
     if not args.noise and args.snrs != [None]:
         args.noise = ["babble", "pink"]
     tests = [Path(path) for path in args.test]
     inputs = Inputs(
-        args.train, tests, args.dev, lang_options(args), corruption_of(args, _COPIES), args.channel
+        args.train, tests, args.dev, lang_options(args), corruption_of(args, _COPIES), args.channel, model
     )
     if args.check_only:
         check_places(inputs, args.work)

@@ -23,12 +23,20 @@ from pyuncdec.steps.vocabulary import LangOptions, prepare_lang, report_words, t
 
 _RECORD = "inputs.yaml"
 _OWN_NAMES = {"train", "dev", "calibration", "lang", "conf", "source", _RECORD}
+_MODEL_NAMES: dict[str | None, str] = {
+    "triphones": "triphones",
+    "lda": "LDA triphones",
+    "sat": "speaker-adapted triphones",
+}
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """corruption: of the held-out data, or of the calibration data if `dev` has no clean twins."""
+    """corruption: of the held-out data, or of the calibration data if `dev` has no clean twins.
+
+    model: the `kind` of every system's model, in place of monophones.
+    """
 
     train: Path
     tests: Sequence[Path]
@@ -36,6 +44,7 @@ class Inputs:
     lang: LangOptions
     corruption: Corruption
     channel: int | str | None = None
+    model: str | None = None
 
     @property
     def directories(self) -> list[Path]:
@@ -161,17 +170,23 @@ def _source(inputs: Inputs, identity: str) -> str:
     parts = [
         f"trained on {name(inputs.train)}",
         f"tuned on {name(inputs.dev) if inputs.dev else 'a held-out, corrupted part'}",
-        f"monophones of {name(lexicon)}" if lexicon else "whole words",
+        f"{_MODEL_NAMES.get(inputs.model, 'monophones')} of {name(lexicon)}" if lexicon else "whole words",
         f"language model {name(lm)}" if lm else "word loop",
     ]
     return f"{', '.join(parts)} (data {identity})"
 
 
-def _task(templates: Path, options: LangOptions, tests: list[str]) -> dict[str, Any]:
+def _task(templates: Path, inputs: Inputs, tests: list[str]) -> dict[str, Any]:
     task: dict[str, Any] = asdict(read_task([templates])) | {"tests": tests}
-    for option, name in ((options.lexicon, "monophones"), (options.lm, "ngram")):
+    for option, name in (
+        (inputs.lang.lexicon, "monophones"),
+        (inputs.lang.lm, "ngram"),
+        (inputs.model, "triphones"),
+    ):
         for section, settings in read_yaml(templates / "defaults" / f"{name}.yaml").items() if option else ():
             task.setdefault("defaults", {}).setdefault(section, {}).update(settings)
+    if inputs.model:
+        task["defaults"]["model"]["kind"] = inputs.model
     return task
 
 
@@ -203,7 +218,7 @@ def prepare_custom(inputs: Inputs, templates: Path, work: Path) -> None:
         what = f"words of {name} have no {'pronunciation' if inputs.lang.lexicon else 'model'} and will be errors"
         report_words(root / "lang" / f"unknown_words.{name}.txt", unknown, what, words)
 
-    task = _task(templates, inputs.lang, names)
+    task = _task(templates, inputs, names)
     task["mixtures"] = task["calibration"] = "calibration" if (root / "calibration").is_dir() else "dev"
     shared = fingerprint(train.fingerprint(), dev_key, read_stamp(root / "lang"))
     identity = _results_id(root / _RECORD, shared, {name: data.fingerprint() for name, data in tests.items()})

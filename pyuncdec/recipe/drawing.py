@@ -1,13 +1,16 @@
 """Runs one utterance through trained systems, for `draw-utterance`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from matplotlib.figure import Figure
 
 from pyuncdec.component import Utterance
+from pyuncdec.errors import UtteranceError
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.report.utterance import TimedWords, draw_utterance
+from pyuncdec.search.viterbi import Decoder
 from pyuncdec.steps.utterances import AudioNotices, load_utterance, oracle_truth
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.registry import component_class
@@ -25,13 +28,25 @@ def _inputs(
     return utterance, statics, oracle_truth(system, lambda: data, key, recogniser.rate, len(statics))
 
 
+def _speaker_transform(recogniser: Recogniser, data: DataDir, key: str) -> Array | None:
+    """From all that the utterance's speaker says in `data`, as in a recipe."""
+
+    def utterances() -> Iterator[tuple[UncertainFeatures, Array | None]]:
+        for other in data.spk2utt[data.utt2spk[key]]:
+            with suppress(UtteranceError):
+                yield _inputs(recogniser, data, other)[1:]
+
+    return recogniser.speaker_transform(utterances())
+
+
 def _heard(recogniser: Recogniser, data: DataDir, key: str) -> TimedWords:
     recogniser = recogniser.for_speaker(data.utt2spk[key])
-    path = recogniser.search(*_inputs(recogniser, data, key)[1:])[0]
+    scorer = recogniser.scorer(*_inputs(recogniser, data, key)[1:], _speaker_transform(recogniser, data, key))
+    options = recogniser.system.search.options()[0]
+    path = Decoder(recogniser.graph, recogniser.model.transitions.pdf_of, options, align=True).decode(scorer)
     step = recogniser.system.features.framing(recogniser.rate).shift / recogniser.rate
-    return [
-        (frame * step, word) for frame, word in zip(path.word_frames, recogniser.words(path), strict=True)
-    ]
+    spans = recogniser.word_spans(path)
+    return [(first * step, word) for (first, _), word in zip(spans, recogniser.words(path), strict=True)]
 
 
 def draw(recognisers: Sequence[Recogniser], data: DataDir, key: str) -> Figure:

@@ -36,7 +36,9 @@ def judged_posteriors(directory: Path, data: DataDir, sharpnesses: Sequence[floa
     for key in progress(data.utterances, "confidences"):
         with failures.guard(key):
             utterance = load_utterance(data, key, recogniser.rate, system.side_tables(), notices=notices)
-            scores = recogniser.for_speaker(utterance.speaker).scorer(system.statics(utterance)).matrix()
+            own, statics = recogniser.for_speaker(utterance.speaker), system.statics(utterance)
+            # Adapted to the one recording, as by `transcribe`.
+            scores = own.scorer(statics, None, own.speaker_transform([(statics, None)])).matrix()
             path = decoder.decode(MatrixScorer(scores))
             posteriors.append(
                 np.stack([each.of(scores, path.words, path.word_frames) for each in finders], axis=1)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from pyuncdec.acoustic.topology import FIRST_UNIT
 from pyuncdec.component import Utterance, require
 from pyuncdec.downmix import channel_products, mixing_notice, pick_channel
 from pyuncdec.errors import InputError, UtteranceError
@@ -24,7 +23,7 @@ from pyuncdec.search.word_posteriors import WordPosteriors
 from pyuncdec.system.confidence import read_confidence
 from pyuncdec.system.pieces import STEPS_A_SECOND, find_pieces, step_powers
 from pyuncdec.system.recogniser import Recogniser
-from pyuncdec.uncertain import Array
+from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["Transcriber", "Transcript", "Word"]
 
@@ -174,20 +173,25 @@ class Transcriber:
             _log.warning("%s: %s", recording.name, notice)
         if not pieces:
             _log.warning("%s: no speech: it is empty, silent or steady noise", recording.name)
-        words: list[Word] = []
-        for start, end in tqdm(pieces, recording.name, delay=2, leave=False, disable=None):
+
+        def piece(start: float, end: float) -> Utterance:
             side = {table: self._samples(enhanced, start, end) for table in self._tables if enhanced}
             samples = self._samples(recording, start, end)
             name = recording.name if len(pieces) == 1 else f"{recording.name}, {start:.2f} to {end:.2f} s"
-            utterance = Utterance(
-                pick_channel(samples, "mix") if channel == "mix" else samples,
-                self.rate,
-                name,
-                self._speaker,
-                side,
-            )
+            samples = pick_channel(samples, "mix") if channel == "mix" else samples
+            return Utterance(samples, self.rate, name, self._speaker, side)
+
+        def statics() -> Iterator[tuple[UncertainFeatures, None]]:
+            for utterance in (piece(*each) for each in pieces):
+                with suppress(InputError):  # The piece is decoded next, and then it is reported.
+                    yield self._system.statics(utterance), None
+
+        transform = self._recogniser.speaker_transform(statics())
+        words: list[Word] = []
+        for start, end in tqdm(pieces, recording.name, delay=2, leave=False, disable=None):
+            utterance = piece(start, end)
             try:
-                scores, path = self._decode(utterance)
+                scores, path = self._decode(utterance, transform)
             except UtteranceError as error:
                 _log.warning("%s: no words from %.2f to %.2f s: %s", recording.name, start, end, error)
                 continue
@@ -236,9 +240,9 @@ class Transcriber:
         samples = recording.read(round(start * recording.rate), round(end * recording.rate))
         return resample(samples, recording.rate, self.rate)
 
-    def _decode(self, utterance: Utterance) -> tuple[Array, BestPath]:
+    def _decode(self, utterance: Utterance, transform: Array | None) -> tuple[Array, BestPath]:
         """(T, P) scores, if confidences need them, and the best path."""
-        scorer = self._recogniser.scorer(self._system.statics(utterance))
+        scorer = self._recogniser.scorer(self._system.statics(utterance), None, transform)
         if self._confidence is None:
             return np.zeros((0, 0)), self._decoder.decode(scorer)
         scores = scorer.matrix()
@@ -260,10 +264,6 @@ class Transcriber:
         shift = framing.shift / self.rate
         # A frame stands for the shift around its centre.
         offset += (framing.length - framing.shift) / 2 / self.rate * framing.snip_edges
-        is_speech = self._transitions.table[path.alignment, 0] >= FIRST_UNIT
-        limits = [*path.word_frames[1:], len(is_speech)]
-        for text, first, limit, confidence in zip(
-            self._recogniser.words(path), path.word_frames, limits, confidences, strict=False
-        ):
-            end = first + int(is_speech[first:limit].sum())
+        texts, spans = self._recogniser.words(path), self._recogniser.word_spans(path)
+        for text, (first, end), confidence in zip(texts, spans, confidences, strict=True):
             yield Word(text, round(offset + first * shift, 4), round(offset + end * shift, 4), confidence)
