@@ -31,7 +31,7 @@ SYSTEMS = {
 @pytest.fixture(scope="module")
 def home(root, tmp_path_factory):
     home = tmp_path_factory.mktemp("triphones")
-    for name, count in ("train", 54), ("dev", 3), ("test", 9):
+    for name, count in ("train", 54), ("dev", 3), ("test", 20):
         write_corpus(home / name, count, seed=count)
     # One speaker, who says enough to adapt to.
     test = DataDir.read(home / "test")
