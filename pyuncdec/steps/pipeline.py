@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,10 @@ class Pipeline:
         statistics[:, list(self.skip_dims)] = [[0], [statistics[0, -1]]]
         return apply_cmvn(features, statistics, self.norm_vars)
 
+    @cached_property
+    def _filters(self) -> Array:
+        return delta_filters(self.delta_order, self.delta_window)
+
     def apply(
         self, features: UncertainFeatures, statistics: Array | None, fmllr: Array | None, full: bool
     ) -> UncertainFeatures:
@@ -67,7 +72,7 @@ class Pipeline:
         if self.lda is not None:
             matrix, left, right = self.lda, self.left, self.right
         else:
-            filters = delta_filters(self.delta_order, self.delta_window)
+            filters = self._filters
             if fmllr is None and not self.delta_order:
                 return features if full else features.diagonal()
             if fmllr is None:

@@ -9,6 +9,8 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.model import read_model
 from pyuncdec.io.tables import MatrixWriter, read_matrices
 from pyuncdec.io.text import read_map
+from pyuncdec.steps.features import read_statics
+from pyuncdec.steps.pipeline import read_pipeline, transformed
 
 
 def run(*words):
@@ -42,6 +44,23 @@ def test_align_si_takes_over_from_kaldi_and_gives_its_alignments(an4, data, tmp_
     run("align-si", "--nj=2", *adapted, data, an4 / "lang", exp, tmp_path)
     found, expected = alignments(tmp_path), alignments(exp / "ali_test")
     assert np.concatenate([found[key] == expected[key] for key in expected]).mean() >= 0.99
+
+
+def test_align_fmllr_finds_nearly_the_transforms_of_kaldis_decoding(an4, sources, tmp_path):
+    """Kaldi's came from the lattices of dithered features, and ours from the transcripts, so they cannot be equal."""
+    exp, data = an4 / "exp/tri3b", tmp_path / "data"
+    run("prepare-an4", "--sources", sources, tmp_path / "an4")
+    test = DataDir.read(tmp_path / "an4/test")
+    test.subset(test.spk2utt["fkdo"] + test.spk2utt["mrab"]).write(tmp_path / "audio")
+    run("make-mfcc", "--system=baseline", "--mfcc-config", an4 / "conf/mfcc.conf", tmp_path / "audio", data)
+    run("align-fmllr", "--nj=1", "--silence-weight=0.01", data, an4 / "lang", exp, tmp_path / "ali")
+
+    def features(transforms):
+        inputs = read_statics(data), read_pipeline(exp), f"scp:{data}/cmvn.scp", data / "utt2spk"
+        return np.concatenate([each.mean for _, each in transformed(*inputs, transforms, False)])
+
+    ours, theirs, neither = map(features, (tmp_path / "ali", exp / "decode_test", None))
+    assert np.mean((ours - theirs) ** 2) < 0.2 * np.mean((neither - theirs) ** 2)
 
 
 def test_models_from_a_flat_start_hear_the_phones_where_kaldis_do(an4, data, tmp_path):

@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+from pyuncdec.jobs.failures import relay_warnings
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.steps.pipeline import transform_files
 from pyuncdec.steps.viterbi import jobs
@@ -33,6 +34,7 @@ def align(plan: Plan, runner: Runner, stage: int | None = None) -> None:
     def adapt() -> None:
         align_with(alimdl if is_adapted else model, NONE, "align_pass1", work.scratch)
         work.run(jobs.adapt, "fmllr", model, work.scratch, alimdl, directory)
+        relay_warnings(directory / "log/fmllr", work.jobs, {})
 
     stages: list[Stage] = [(2, adapt), (3, lambda: align_with(model, directory, "align_pass2", directory))]
     if plan.kind == "align_si":

@@ -24,7 +24,7 @@ from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.share import Share
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.transcript_graphs import TranscriptCompiler
-from pyuncdec.steps.features import read_statics
+from pyuncdec.steps.features import read_statics, stored_system
 from pyuncdec.steps.pipeline import Pipeline, read_pipeline, transform_files
 from pyuncdec.steps.viterbi.plan import Plan
 from pyuncdec.uncertain import Array, UncertainFeatures
@@ -76,6 +76,10 @@ class SpeakerShare:
     @cached_property
     def _pipeline(self) -> Pipeline:
         pipeline = read_pipeline(self.plan.directory)
+        made = stored_system(self.plan.data) if self.options.rule != "plain" else None
+        if made and made[0].front_end.is_calibrated:
+            # As in decoding: such a front end learnt its variances together with their correlation in time.
+            pipeline = replace(pipeline, correlation=made[0].dynamics.settings().get("frame_correlation", ()))
         if self._matrix == NONE:
             return pipeline
         left, right = splice_context(self.plan.directory)

@@ -33,6 +33,7 @@ from pyuncdec.io.atomic import write_text
 from pyuncdec.io.model import write_model
 from pyuncdec.io.tables import read_matrix, write_matrix
 from pyuncdec.io.tree import write_tree
+from pyuncdec.jobs.failures import relay_warnings
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
 from pyuncdec.steps.features import read_statics
@@ -117,6 +118,8 @@ class _Training(Experiment):
         write_text(out / "num_jobs", f"{self.jobs}\n")
         self.run(jobs.adapt, f"fmllr.{x}", model, alignments, NONE, out)
         self.transforms = out
+        if x == max(self.options.fmllr_iters, default=0):
+            relay_warnings(self.directory / f"log/fmllr.{x}", self.jobs, {})
 
     def adapt_first(self) -> None:
         if not (self._source / "trans.1").exists():
