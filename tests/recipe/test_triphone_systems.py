@@ -23,7 +23,8 @@ SMALL = (
     "model: {iterations: 4, gaussians: 60, leaves: 30, lda_dim: 9, splice: 1%s}\nsearch: {penalties: [30]}\n"
 )
 SYSTEMS = {
-    "scaled": "front_end: wiener\ndynamics: {normalise: mean}\ncalibration: scale\nrule: ud\n" + SMALL % "",
+    "scaled": "front_end: wiener\ndynamics: {normalise: mean}\ncalibration: {type: scale, gain: 0.1}\nrule: ud\n"
+    + SMALL % "",
     "vts": "features: {energy: false}\nrule: model_vts\n" + SMALL % ", kind: triphones",
 }
 
