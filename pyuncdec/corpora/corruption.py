@@ -42,7 +42,8 @@ def label(name: str) -> str:
     return re.sub(r"[^\w.+-]", "_", name).lstrip(".-") or "unnamed"
 
 
-def _audio_files(path: Path) -> list[Path]:
+def audio_files(path: Path) -> list[Path]:
+    """`path` if it is a file, or the audio files in and under it."""
     if path.is_file():
         return [path]
     if not path.is_dir():
@@ -78,13 +79,13 @@ class Corruption:
             path = Path(noise).absolute()
             if (name := label(path.name if path.is_dir() else path.stem)) in found:
                 raise InputError(f"two noises are both named {name}; rename one")
-            found[name] = [] if noise in GENERATED_NOISES else _audio_files(path)
+            found[name] = [] if noise in GENERATED_NOISES else audio_files(path)
         return found
 
     def rooms(self) -> list[Path | float]:
         if not all(0 < rt60 <= MAX_RT60 for rt60 in self.rt60s):
             raise InputError(f"a reverberation time must be above 0 and at most {MAX_RT60:g} s")
-        return [*(file for path in self.rirs for file in _audio_files(path)), *self.rt60s]
+        return [*(file for path in self.rirs for file in audio_files(path)), *self.rt60s]
 
     def conditions(self) -> list[tuple[str, float | None]]:
         """Pairs of a noise's label and an SNR."""

@@ -22,17 +22,20 @@ from pyuncdec.uncertain import Array
 _OFFSET_WEIGHT = 0.1
 # Clean speech is to pass unchanged. Between these SNRs its errors come to count more, and its variance too.
 _CLEAN_SNR_DB, _CLEAN_WEIGHT = (18, 38), 3.0
+# The standard deviation of C0 in the training speech.
+_ENERGY_SPREAD = 14.0
 
 
 class Losses(NamedTuple):
     """Means over frames. point, uncertain: the cross-entropies of the two estimates, each under its own rule.
 
-    distance: the absolute error of the recognisers' features, in units of their spread.
+    distance: the absolute error of the recognisers' features, in units of their spread. energy: the same of C0.
     """
 
     point: Tensor
     uncertain: Tensor
     distance: Tensor
+    energy: Tensor
 
 
 class _CrossEntropy(torch.autograd.Function):
@@ -108,4 +111,5 @@ def losses(
         point = point + _CrossEntropy.apply(means[0], None, recogniser, chain, labels)
         uncertain = uncertain + _CrossEntropy.apply(means[1], spread, recogniser, chain, labels)
         distance = distance + (error.abs() * (1 + _CLEAN_WEIGHT * cleanness) + spread * cleanness).mean()
-    return Losses(point / len(recognisers), uncertain / len(recognisers), distance / len(recognisers))
+    energy = errors[..., 0].abs().mean() / _ENERGY_SPREAD
+    return Losses(point / len(recognisers), uncertain / len(recognisers), distance / len(recognisers), energy)

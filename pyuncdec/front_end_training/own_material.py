@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
+from pyuncdec.corpora.corruption import audio_files
 from pyuncdec.downmix import channel_products, mix_down, mixing_notice
 from pyuncdec.enhance.neural.analysis import NARROW, WIDE
 from pyuncdec.errors import InputError
@@ -23,7 +24,7 @@ from pyuncdec.front_end_training.material import (
     statics_of,
 )
 from pyuncdec.front_end_training.recognisers import Recogniser, spliced
-from pyuncdec.io.audio import AUDIO_SUFFIXES, Audio
+from pyuncdec.io.audio import Audio
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir.audio import with_channel
 from pyuncdec.resample import resample
@@ -35,18 +36,6 @@ _NOISE_SECONDS = 3600
 _LEAST_SECONDS = 0.1
 _FRAMES_AT_ONCE = 2000
 _log = logging.getLogger(__name__)
-
-
-def audio_files(path: Path) -> list[Path]:
-    """`path` if it is a file, or the audio files in and under it."""
-    if path.is_file():
-        return [path]
-    if not path.is_dir():
-        raise InputError(f"{path}: no such file or directory")
-    found = sorted(each for each in path.glob("**/[!.]*") if each.suffix.lower() in AUDIO_SUFFIXES)
-    if not found:
-        raise InputError(f"{path}: it has no audio files")
-    return found
 
 
 def speech_files(path: Path) -> list[Path]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from pyuncdec.corpora.corruption import audio_files
 from pyuncdec.corpora.librispeech.files import ARCHIVES, TRAIN, ensure_librispeech
 from pyuncdec.corpora.material.catalogue import read_catalogue
 from pyuncdec.corpora.material.recordings import find_audio
@@ -20,7 +21,7 @@ from pyuncdec.errors import InputError
 from pyuncdec.front_end_training import material
 from pyuncdec.front_end_training.batches import Batch, draw_batch
 from pyuncdec.front_end_training.criterion import Chain, count_chain
-from pyuncdec.front_end_training.own_material import audio_files, own_noise, own_speech, speech_files
+from pyuncdec.front_end_training.own_material import own_noise, own_speech, speech_files
 from pyuncdec.front_end_training.recognisers import Recogniser
 from pyuncdec.io.arrays import write_arrays
 from pyuncdec.io.atomic import write_text

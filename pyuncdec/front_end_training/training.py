@@ -28,6 +28,8 @@ _DECAYING_SHARE = 0.45
 # The distance to the clean features teaches fastest at first. Later it only keeps the estimates from suiting
 # these recognisers alone.
 _FIRST_DISTANCE_WEIGHT, _LAST_DISTANCE_WEIGHT, _DISTANCE_STEPS = 8.0, 2.0, 1000
+# Left to the recognisers, C0 keeps about half its spread, which costs other models words. The later steps restore it.
+_ENERGY_WEIGHT, _ENERGY_FROM_STEP = 0.6, 2900
 _GRADIENT_LIMIT = 3.0
 
 
@@ -47,6 +49,9 @@ class Schedule:
     def distance_weight(self, step: int) -> float:
         weights = (_FIRST_DISTANCE_WEIGHT, _LAST_DISTANCE_WEIGHT)
         return float(np.interp(step, (0, _DISTANCE_STEPS), weights)) if self.from_scratch else weights[1]
+
+    def energy_weight(self, step: int) -> float:
+        return 0.0 if self.from_scratch and step < _ENERGY_FROM_STEP else _ENERGY_WEIGHT
 
 
 def new_network(seed: int, weights: Mapping[str, Array] | None = None) -> Network:
@@ -94,7 +99,8 @@ def train(
         found = losses(
             network, batch, recognisers[batch.rate][pair : pair + 2], chain, int(rng.integers(STRIDE))
         )
-        (found.point + found.uncertain + schedule.distance_weight(step) * found.distance).backward()
+        errors = schedule.distance_weight(step) * found.distance + schedule.energy_weight(step) * found.energy
+        (found.point + found.uncertain + errors).backward()
         torch.nn.utils.clip_grad_norm_(parameters.values(), _GRADIENT_LIMIT, error_if_nonfinite=True)
         update(parameters, state, step, schedule.rate(step))
         history.append([each.item() for each in found])
@@ -102,7 +108,7 @@ def train(
             write_arrays(checkpoint, {"step": np.array(done)} | {k: v.numpy() for k, v in tensors.items()})
             minutes = (time.monotonic() - started) / (done - first) * (schedule.steps - done) / 60
             _log.info(
-                "step %d of %d: cross-entropy %.3f plain, %.3f with uncertainty; distance %.3f; %.0f minutes left",
+                "step %d of %d: cross-entropy %.3f plain, %.3f uncertain; error %.3f, of C0 %.3f; %.0f minutes left",
                 done, schedule.steps, *np.mean(history, axis=0), minutes,
             )  # fmt: skip
             history.clear()

@@ -14,6 +14,7 @@ from pyuncdec.enhance.neural.analysis import (
     WIDE,
     analysis_framing,
     gain_spreading,
+    heard_bands,
     mel,
     network_inputs,
 )
@@ -30,6 +31,9 @@ _MARGIN_FRAMES = 48
 _LEAST_FRAMES = 464
 # Cepstra beyond the network's each have this share of the variance of the one before, about as in clean speech.
 _DECLINE = 0.85
+# The network's C0 varies too little, so the part of the log gain that all bands share is multiplied by this.
+# Chosen on AN4's training speakers, in noises of neither training nor its test set.
+_DEPTH = 1.3
 
 
 def network_rate(rate: int) -> int:
@@ -46,7 +50,9 @@ def _on_own_frames(weights: Weights, samples: Array, rate: int, uncertain: bool)
     found, audible = np.zeros((len(power), GAINS + CEPSTRA), np.float32), power.any(axis=1)
     if audible.any():
         outputs = run_network(weights, network_inputs(power[None, audible], own), own)
-        found[audible] = np.hstack([outputs.uncertain if uncertain else outputs.point, outputs.variance])
+        gains = outputs.uncertain if uncertain else outputs.point
+        shared = gains[:, : heard_bands(own) // 2].mean(axis=1, keepdims=True)
+        found[audible] = np.hstack([gains + (_DEPTH - 1) * shared, outputs.variance])
     return found
 
 
