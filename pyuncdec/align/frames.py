@@ -18,8 +18,8 @@ from pyuncdec.uncertain import Array, UncertainFeatures
 
 # In frames. A front end sees a block with a margin on each side, which is its context and is then dropped.
 _BLOCK, _MARGIN = 3000, 150
-# More frames than deltas or splicing reach.
-_CONTEXT = 16
+# More frames than deltas, splicing and the correlation of errors reach.
+_CONTEXT = 32
 _MIN_RATE = 1000
 # In seconds, as Kaldi's extract-segments allows.
 _MAX_OVERSHOOT = 0.5

@@ -29,14 +29,16 @@ class Transcripts:
 
     def __init__(self, model: Model, lexicon: Mapping[str, Entry]) -> None:
         self._model, self._lexicon = model, lexicon
-        self._ids = {word: index for index, word in enumerate(lexicon, 1)}
+        self._compiler = TranscriptCompiler(model.tree, model.acoustic.transitions, self._lexicon_graph([]))
+
+    def _lexicon_graph(self, words: Sequence[str]) -> Graph:
+        """Of one transcript's words only: each word's end leads to all the others, so the cost is quadratic."""
         ways = [
             Pronunciation(index, ids, probability, odds)
-            for word, index in self._ids.items()
+            for index, word in enumerate(words, 1)
             for ids, _, probability, odds in self._ways(word)
         ]
-        words = word_dependent_lexicon_graph(ways, model.phones.pause, model.ends)
-        self._compiler = TranscriptCompiler(model.tree, model.acoustic.transitions, words)
+        return word_dependent_lexicon_graph(ways, self._model.phones.pause, self._model.ends)
 
     def _ways(self, word: str) -> Iterator[tuple[tuple[int, ...], tuple[str, ...], float, SilenceOdds]]:
         for names, probability, after, *before in self._lexicon[word].pronunciations:
@@ -70,7 +72,10 @@ class Transcripts:
 
     def graph(self, words: Sequence[str]) -> Graph:
         """Without transition costs."""
-        return self._compiler.compile([self._ids[word] for word in words])
+        ids = {word: index for index, word in enumerate(dict.fromkeys(words), 1)}
+        return self._compiler.with_lexicon(self._lexicon_graph(list(ids))).compile(
+            [ids[word] for word in words]
+        )
 
     def spans(self, words: Sequence[str], path: BestPath) -> tuple[list[Span], list[Span]]:
         """The words and their phones, which are spelt as in the dictionary. Pauses are left out."""

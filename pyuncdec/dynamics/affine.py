@@ -86,10 +86,11 @@ def transform(
         covariance = _covariance(features.covariance[sources], taps, full)
         # Repeats of an edge frame are one variable, so their taps add.
         for t in np.flatnonzero(sources[:, -1] - sources[:, 0] < len(taps) - 1):
-            own, starts = np.unique(sources[t], return_index=True)
-            covariance[t] = _covariance(features.covariance[own][None], np.add.reduceat(taps, starts), full)[
-                0
-            ]
+            own = np.arange(sources[t, 0], sources[t, -1] + 1)
+            added = (own[:, None] == sources[t]).astype(dtype) @ taps.reshape(len(taps), -1)
+            covariance[t] = _covariance(
+                features.covariance[own][None], added.reshape(len(own), dim, -1), full
+            )[0]
         return UncertainFeatures(mean, covariance)
 
     return joined(map(of_block, frame_blocks(frames)))

@@ -1,5 +1,6 @@
 """The graph of one transcript for training or alignment, with any tree: Kaldi's compile-train-graphs."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -110,6 +111,12 @@ class TranscriptCompiler:
         self._left, self._right = tree.centre, tree.width - tree.centre - 1
         self._hmms, self._speller = ContextHmms(tree, transitions), _Speller(lexicon)
         self._shapes: dict[int, _Shape] = {}
+
+    def with_lexicon(self, lexicon: Graph) -> "TranscriptCompiler":
+        """One for another L, which shares the HMMs that this one has looked up."""
+        other = copy.copy(self)
+        other._speller = _Speller(lexicon)
+        return other
 
     def compile(self, words: Sequence[int]) -> Graph:
         """Transition-ids to word ids, with the lexicon's costs alone: see `with_transition_costs`.
