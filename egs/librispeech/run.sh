@@ -56,8 +56,9 @@ if at_stage 4 "train triphones with LDA and MLLT"; then
   once exp/lda steps/train_lda_mllt.sh "${lda[@]}" data/train data/lang exp/mono_ali exp/lda
 fi
 
-if at_stage 5 "train speaker-adapted triphones"; then
+if at_stage 5 "train speaker-adapted triphones, and pack them for pyuncdec align"; then
   once exp/sat steps/train_sat.sh "${schedule[@]}" "$leaves" "$sat_gaussians" data/train data/lang exp/lda exp/sat
+  "$recipe/local/pack_aligner.sh" exp/sat conf/mfcc.conf exp/english.zip
 fi
 
 if at_stage 6 "decode clean speech, at LM weight 15"; then

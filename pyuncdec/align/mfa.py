@@ -4,34 +4,18 @@ Defaults and the numbering of phones are those of MFA 3's `models.py` and `dicti
 """
 
 import json
-import zipfile
-import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from pyuncdec.align.phones import POSITIONS
-from pyuncdec.component import require
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.settings import read_yaml
 from pyuncdec.io.text import read_symbols, read_text
 from pyuncdec.system.fields import convert
 
-MAX_MEMBER_BYTES = 1 << 29
-
-_FILES = (
-    "final.mdl",
-    "final.alimdl",
-    "final.occs",
-    "tree",
-    "lda.mat",
-    "phones.txt",
-    "meta.json",
-    "meta.yaml",
-)
-_CHUNK = 1 << 20
 # MFA's name: Kaldi's, and MFA's default.
 _MFCC = {
     "sample_frequency": ("sample-frequency", 16000.0),
@@ -85,27 +69,6 @@ def is_mfa_directory(path: Path) -> bool:
     return any((path / name).is_file() for name in ("meta.json", "meta.yaml"))
 
 
-def _unzip(path: Path, directory: Path) -> None:
-    """Takes only the files that it knows, and under names of its own."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            names = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
-            models = [name.parent for name in names if name.name == "final.mdl"]
-            require(
-                len(models) == 1, f"expected an acoustic model with one final.mdl, but it has {len(models)}"
-            )
-            for name in (name for name in names if name.parent == models[0] and name.name in _FILES):
-                size = archive.getinfo(str(name)).file_size
-                require(size <= MAX_MEMBER_BYTES, f"{name} is over the limit of {MAX_MEMBER_BYTES} bytes")
-                with archive.open(str(name)) as source, (directory / name.name).open("wb") as target:
-                    while chunk := source.read(_CHUNK):
-                        target.write(chunk)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError) as error:
-        raise InputError(f"{path}: not a zip archive of MFA, or damaged ({error})") from None
-
-
 def _read_meta(directory: Path) -> Meta:
     path = directory / "meta.json"
     if not path.exists():
@@ -130,13 +93,8 @@ def _check_reproducible(meta: Meta) -> None:
         raise InputError(f"{meta.where}: the model uses {lacking[0]}, which pyuncdec cannot reproduce")
 
 
-def unpack(source: Path, directory: Path) -> Meta:
-    """Fills an empty directory as Kaldi would, and with mfcc.conf. source: an archive, or an unpacked one."""
-    if source.is_dir():
-        for name in (name for name in _FILES if (source / name).is_file()):
-            (directory / name).symlink_to((source / name).absolute())
-    else:
-        _unzip(source, directory)
+def as_kaldi(directory: Path) -> Meta:
+    """Gives a scratch copy of an archive's files Kaldi's names and option files, and an mfcc.conf."""
     meta = _read_meta(directory)
     _check_reproducible(meta)
     features = meta.features

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,6 +11,7 @@ from pyuncdec.acoustic.model import AcousticModel, TransitionModel
 from pyuncdec.acoustic.topology import FIRST_UNIT, PAUSE, SILENCE
 from pyuncdec.acoustic.trees.tree import PDF_CLASS, Table, Tree
 from pyuncdec.align import mfa
+from pyuncdec.align.archives import unpacked
 from pyuncdec.align.dictionary import Dictionary, EnglishWords, Pronunciations
 from pyuncdec.align.phones import PhoneSet, without_position
 from pyuncdec.calibration.fixed import FixedScale
@@ -31,7 +31,7 @@ from pyuncdec.system.definition import read_definition
 from pyuncdec.system.store import read_system
 from pyuncdec.system.system import System
 
-ENGLISH = Path(__file__).parent / "english"
+ENGLISH = Path(__file__).parent / "english/model.zip"
 DEFAULT_SYSTEM = "neural_ud"
 
 _NONSPEECH = ("sil", "sp", "spn", "nsn", "lau", "<sil>", "noise")
@@ -193,7 +193,8 @@ def _check_dimensions(pipeline: Pipeline, cepstra: int, model: AcousticModel, di
 def _read_kaldi(directory: Path, choices: Choices) -> Model:
     require((directory / "final.mdl").is_file(), f"{directory}: not a model, as it has no final.mdl")
     lang_dir = _path(choices.lang)
-    if not lang_dir and directory != ENGLISH:
+    # An experiment that has its own mfcc.conf and phones.txt needs no recipe around it.
+    if not lang_dir and not all((directory / name).exists() for name in ("mfcc.conf", "phones.txt")):
         lang_dir = _first(_above(directory, "data/lang", "lang"))
     lang = KaldiLang(lang_dir) if lang_dir else None
     table = _first([directory / "phones.txt", *([lang_dir / "phones.txt"] if lang_dir else [])])
@@ -213,37 +214,30 @@ def _probability(meta: mfa.Meta, key: str) -> float:
     return float(min(max(value, 0.01), 0.99))
 
 
-def _read_mfa(source: Path, choices: Choices) -> Model:
+def _read_mfa(directory: Path, choices: Choices) -> Model:
     require(
-        not (choices.lang or choices.mfcc_config), f"{source}: an MFA model takes no --lang or --mfcc-config"
+        not (choices.lang or choices.mfcc_config),
+        f"{directory}: an MFA model takes no --lang or --mfcc-config",
     )
+    meta = mfa.as_kaldi(directory)
 
     def dictionary_phones() -> set[str]:
-        require(choices.dictionary, f"{source}: it does not list its phones, so it needs its --dictionary")
+        require(choices.dictionary, f"{directory}: it does not list its phones, so it needs its --dictionary")
         words = read_pronunciations(Path(choices.dictionary or ""), known=".|")
         return {name for ways in words.values() for way in ways for name in way.phones}
 
-    with tempfile.TemporaryDirectory() as scratch:
-        directory = Path(scratch)
-        try:
-            meta = mfa.unpack(source, directory)
+    def symbols(transitions: TransitionModel) -> Mapping[int, str]:
+        return mfa.phone_symbols(directory, meta, len(transitions.topologies), dictionary_phones)
 
-            def symbols(transitions: TransitionModel) -> Mapping[int, str]:
-                return mfa.phone_symbols(directory, meta, len(transitions.topologies), dictionary_phones)
-
-            model = _read_experiment(directory, choices, symbols, None, directory / "mfcc.conf")
-            corrections = (
-                max(meta.get(f"final_{k}_correction", 0.0), 0) or 1.0 for k in ("silence", "non_silence")
-            )
-            return replace(
-                model,
-                unadapted=model.unadapted or (model.acoustic if meta.is_adaptive else None),
-                pause_probability=_probability(meta, "silence_probability"),
-                ends=SilenceOdds(_probability(meta, "initial_silence_probability"), *corrections),
-                energy_floor=meta.features.get("use_energy", False) * meta.features.get("energy_floor", 1.0),
-            )
-        except InputError as error:
-            raise InputError(str(error).replace(scratch, str(source))) from None
+    model = _read_experiment(directory, choices, symbols, None, directory / "mfcc.conf")
+    corrections = (max(meta.get(f"final_{k}_correction", 0.0), 0) or 1.0 for k in ("silence", "non_silence"))
+    return replace(
+        model,
+        unadapted=model.unadapted or (model.acoustic if meta.is_adaptive else None),
+        pause_probability=_probability(meta, "silence_probability"),
+        ends=SilenceOdds(_probability(meta, "initial_silence_probability"), *corrections),
+        energy_floor=meta.features.get("use_energy", False) * meta.features.get("energy_floor", 1.0),
+    )
 
 
 def _tree_without_context(transitions: TransitionModel) -> Tree:
@@ -281,7 +275,9 @@ def read_alignment_model(choices: Choices) -> Model:
     path = _path(choices.model) or ENGLISH
     require(path.exists(), f"{path}: no such model; give a directory or the zip file of an MFA model")
     if not path.is_dir() or mfa.is_mfa_directory(path):
-        model = _read_mfa(path, choices)
+        with unpacked(path) as directory:
+            is_kaldi = (directory / "mfcc.conf").exists()
+            model = (_read_kaldi if is_kaldi else _read_mfa)(directory, choices)
     else:
         model = (_read_trained_system if (path / "system.yaml").is_file() else _read_kaldi)(path, choices)
     tables = {**model.system.side_tables(), **model.system.calibration.side_tables()}

@@ -10,13 +10,13 @@ import random
 import resource
 import struct
 import sys
-import tempfile
 import zipfile
 from pathlib import Path
 
 from support.fuzz_readers import HEADROOM, _damage
 
 from pyuncdec.align import mfa
+from pyuncdec.align.archives import unpacked
 from pyuncdec.errors import InputError
 from pyuncdec.io.textgrid import Interval, TextGrid, read_textgrid, write_textgrid
 
@@ -48,9 +48,9 @@ def _odd_meta(_, rng):
 
 
 def _unpack(path):
-    with tempfile.TemporaryDirectory(dir=path.parent) as directory:
-        meta = mfa.unpack(path, Path(directory))
-        return meta.is_adaptive, mfa.phone_symbols(Path(directory), meta, 4, list)
+    with unpacked(path) as directory:
+        meta = mfa.as_kaldi(directory)
+        return meta.is_adaptive, mfa.phone_symbols(directory, meta, 4, list)
 
 
 def main(directory, rounds):

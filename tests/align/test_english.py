@@ -1,0 +1,52 @@
+"""The shipped model with no option, on speech that eSpeak NG makes, and so with no outside data."""
+
+import numpy as np
+import pytest
+from support.doc_examples import run_example
+
+from pyuncdec.align import Aligner
+from pyuncdec.align.model import ENGLISH
+from pyuncdec.corpora.material.espeak import Voice, speak
+from pyuncdec.io.audio import write_wav
+from pyuncdec.io.textgrid import read_textgrid
+
+TEXT = "“Nobody’s glorping,” said Margaret in 1984."
+WORDS = ["nobody's", "glorping", "said", "margaret", "in", "1984"]
+
+
+def spoken(words, rate):
+    """Words joined at known times, every other after a pause: the samples, and (N, 2) seconds."""
+    parts = []
+    for n, word in enumerate(words):
+        samples = speak(word.replace("1984", "19 84"), Voice("m3", "m"), rate)
+        loud = np.flatnonzero(abs(samples) > 0.02 * abs(samples).max())
+        parts += [np.zeros(rate // 3 * (n % 2 == 0)), samples[loud[0] : loud[-1]]]
+    return np.concatenate([*parts, parts[0]]), np.cumsum([len(part) for part in parts]).reshape(-1, 2) / rate
+
+
+@pytest.fixture(scope="module")
+def english():
+    return Aligner()
+
+
+def test_the_model_is_small():
+    assert ENGLISH.stat().st_size <= 8e6
+
+
+@pytest.mark.parametrize(("rate", "snr"), [(44100, 40), (16000, 10)])
+def test_words_joined_at_known_times(english, rate, snr):
+    samples, times = spoken(WORDS, rate)
+    samples += np.random.default_rng(0).normal(size=len(samples)) * samples.std() * 10 ** (-snr / 20)
+    found = english.align(samples / 32768, rate, TEXT)
+    assert [word.text for word in found.words] == WORDS and found.unknown == ("1984", "glorping")
+    assert abs(np.array([word[:2] for word in found.words]) - times).mean() < 0.05
+    assert " ".join(phone.text for phone in found.phones).endswith("N AY N T IY N EY T IY F AO R")
+    assert (
+        found.score > english.align(samples, rate, "The cat walked over a very long bridge today.").score + 5
+    )
+
+
+def test_the_example_of_the_manual(tmp_path):
+    write_wav(tmp_path / "a.wav", spoken(["hello", "world"], 16000)[0], 16000)
+    assert run_example("aligning.md", "python", tmp_path)[0].split()[::3] == ["hello", "world"]
+    assert [name for name, _ in read_textgrid(tmp_path / "a.TextGrid").tiers] == ["words", "phones"]
