@@ -23,7 +23,7 @@ from pyuncdec.corpora.material.an4 import read_an4
 from pyuncdec.io.audio import read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
 
-SYSTEMS = ("baseline", "wiener", "neural", "neural_ud")
+SYSTEMS = ("baseline", "neural", "neural_ud")
 RATE = 16000
 
 

@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 
+from pyuncdec.align.model import Choices, read_alignment_model
 from pyuncdec.corpora.librispeech.files import TEST, TRAIN, read_part
 from pyuncdec.io.text import read_map
 
@@ -45,6 +46,7 @@ def test_it_trains_compares_and_resumes(root, few_sources, tmp_path):
     assert "did you mean 'wiener_ud'" in run("--systems=wiener_u", status=1)
     assert "steps/train_sat.sh" in run("--systems=wiener_ud")
     assert (work / "exp/sat/decode_test/trans.1").exists()
+    assert read_alignment_model(Choices(str(work / "exp/english.zip"))).unadapted
     rows = [
         line.split("|") for line in (work / "RESULTS.md").read_text().splitlines() if line.startswith("| `")
     ]
