@@ -4,6 +4,8 @@ In noise many paths are nearly as likely as the best one, which may lie far from
 weighed, and each boundary goes to its median, as far as the HMMs allow.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from pyuncdec.acoustic.model import TransitionModel
@@ -45,8 +47,10 @@ def median_path(
     # A frame adds one to the error of each word boundary that lies between its true slot and its chosen one.
     distances = of_slots @ np.abs(used_slots[:, None] - used_slots)
     errors = distances[:, slot_of] + (1 - of_units)
+    by_unit = replace(graph, inputs=unit_of.astype(np.int32), costs=np.zeros_like(graph.costs))
+    labels = np.arange(len(units), dtype=np.int32)
     for beam in (_BEAM, np.inf):
-        search = Search(graph, unit_of, np.zeros(len(unit_of)), len(scores), 1.0, beam, 1)
+        search = Search(by_unit, labels, np.zeros(len(units), np.float32), len(scores), 1.0, beam, 1)
         search.advance(np.ascontiguousarray(-errors, np.float32))
         if found := search.finish():
             break

@@ -6,7 +6,7 @@ import pytest
 
 from pyuncdec.align import Aligner, batches
 from pyuncdec.errors import InputError
-from pyuncdec.io.audio import read_audio, write_wav
+from pyuncdec.io.audio import kaldi_entry, read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.textgrid import Interval, TextGrid, read_textgrid, write_textgrid
 
@@ -42,7 +42,7 @@ def corpus(an4, tmp_path):
 @pytest.mark.parametrize("name", ["tri1", "tri3b"])
 def test_clean_speech_is_aligned_much_as_by_kaldi(kaldi, an4, tmp_path, name):
     tables = {
-        "wav.scp": {key: str(audio) for key, (audio, _) in an4.items()},
+        "wav.scp": {key: kaldi_entry(audio) for key, (audio, _) in an4.items()},
         "text": {key: text for key, (_, text) in an4.items()},
         "utt2spk": {key: key.partition("-")[0] for key in an4},
     }

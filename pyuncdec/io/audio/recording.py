@@ -9,8 +9,9 @@ import numpy as np
 
 from pyuncdec.downmix import pick_channel
 from pyuncdec.errors import InputError
-from pyuncdec.io.audio import open_decoded
+from pyuncdec.io.audio import open_decoded, read_audio
 from pyuncdec.io.audio.decoding import Decoded
+from pyuncdec.io.audio.entries import parse_kaldi_entry, parse_raw_entry
 from pyuncdec.io.kaldi_format.streams import describe
 from pyuncdec.uncertain import Array
 
@@ -71,6 +72,12 @@ class _Cursor:
 @contextmanager
 def open_recording(source: str | Path) -> Iterator[Recording]:
     """source: as for `read_audio`. It is decoded to its end first, with the same checks."""
+    if isinstance(source, str) and parse_raw_entry(source):
+        audio = read_audio(source)
+        yield Recording.of_samples(source, audio.samples, audio.rate)
+        return
+    if isinstance(source, str):
+        source = parse_kaldi_entry(source) or source
     with open_decoded(source, _SAMPLES_AT_ONCE) as decoded:
         assert decoded.form is not None
         rate, channels = decoded.form
