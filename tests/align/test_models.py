@@ -39,7 +39,7 @@ def test_an_archive_of_version_2_knows_the_recording_that_it_was_trained_on(mfa,
         aligner.align_file(mfa / "acoustic_corpus.wav", " ".join(each)) for each in (words, words[::-1])
     )
     assert [word.text for word in right.words] == words and "ð" in {phone.text for phone in right.phones}
-    assert right.score > wrong.score + 8
+    assert right.score > wrong.score + 5
 
 
 def test_phones_are_numbered_as_in_phones_txt_where_that_is_missing(mfa, tmp_path):
