@@ -183,7 +183,7 @@ def test_a_work_directory_of_the_first_release_goes_on_at_a_late_stage(work, cap
     for name in "feats_dev", "feats_train", "log", "../../cache":
         shutil.rmtree(directory / name)
     stored = read_yaml(directory / "system.yaml")
-    del stored["search"]["min_active"]
+    del stored["search"]["min_active"], stored["model"]["kind"]
     write_yaml(directory / "system.yaml", stored)
     # Its stamp, as that release computed it.
     sections = {name: value for name, value in stored.items() if isinstance(value, dict)}
@@ -193,5 +193,6 @@ def test_a_work_directory_of_the_first_release_goes_on_at_a_late_stage(work, cap
     )
     (directory / ".done").write_text(hashlib.sha256(text.encode()).hexdigest()[:12])
     assert work.run("scaled", first=4) == 0 and "the work of version 0.1.0;" in capfd.readouterr().err
-    (work.path / "conf/systems/scaled.yaml").write_text(UNCERTAIN + "model: {variance_floor: 0.5}")
-    assert work.run("scaled", first=4, last=4) == 1
+    for change in "variance_floor: 0.5", "kind: triphones":
+        (work.path / "conf/systems/scaled.yaml").write_text(f"{UNCERTAIN}model: {{{change}}}")
+        assert work.run("scaled", first=4, last=4) == 1
