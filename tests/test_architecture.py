@@ -14,6 +14,7 @@ LAYERS = [
         "resample",
         "downmix",
         "silence",
+        "tight_clips",
         "component",
         "__init__",
     },

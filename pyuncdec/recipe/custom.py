@@ -12,7 +12,14 @@ from pyuncdec.corpora.holdout import held_out
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir, refuse_recordings
-from pyuncdec.io.datadir.audio import commonest_rate, report_rates, survey_audio, with_channel
+from pyuncdec.io.datadir.audio import (
+    Form,
+    commonest_rate,
+    report_rates,
+    survey_audio,
+    with_added_pauses,
+    with_channel,
+)
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, read_stamp
 from pyuncdec.io.text import split_fields
@@ -86,13 +93,12 @@ def _read(path: Path) -> DataDir:
     return DataDir({name: table for name, table in data.tables.items() if name not in FEATURE_TABLES}, path)
 
 
-def _heard(data: DataDir, channel: int | str | None, rate: int | None, root: Path) -> tuple[DataDir, int]:
-    """With its channels chosen, once all its audio has been read; and `rate`, or else its commonest."""
-    data = with_channel(data, channel, root / ".audio")
-    forms = survey_audio(data, root / ".audio")
-    rate = rate or commonest_rate(forms)
-    report_rates(data, forms, rate)
-    return data, rate
+def _heard(data: DataDir, channel: int | str | None, cache: Path, training: dict[str, Form]) -> DataDir:
+    """A development or test set as the systems are to hear it, once all its audio has been read."""
+    data = with_channel(data, channel, cache)
+    forms = survey_audio(data, cache)
+    report_rates(data, forms, commonest_rate(training))
+    return with_added_pauses(data, forms, training)
 
 
 def _test_names(paths: Sequence[Path]) -> list[str]:
@@ -201,9 +207,12 @@ def prepare_custom(inputs: Inputs, templates: Path, work: Path) -> None:
     root = work.resolve() / "data"
     if not (root / _RECORD).exists():
         write_yaml(root / _RECORD, {"format": 1})
-    train, rate = _heard(train, inputs.channel, None, root)
-    dev = dev and _heard(dev, inputs.channel, rate, root)[0]
-    tests = {name: _heard(data, inputs.channel, rate, root)[0] for name, data in tests.items()}
+    cache = root / ".audio"
+    train = with_channel(train, inputs.channel, cache)
+    rate = commonest_rate(forms := survey_audio(train, cache))
+    report_rates(train, forms, rate)
+    dev = dev and _heard(dev, inputs.channel, cache, forms)
+    tests = {name: _heard(data, inputs.channel, cache, forms) for name, data in tests.items()}
     (root / "conf" / "task.yaml").unlink(missing_ok=True)
     if dev is None or "clean.scp" in dev.tables:
         shutil.rmtree(root / "calibration", ignore_errors=True)

@@ -14,6 +14,7 @@ from pyuncdec.rules.gaussians.diagonal import check_dimension
 from pyuncdec.rules.gaussians.layers import Layers
 from pyuncdec.rules.rule import RuleContext
 from pyuncdec.scorer import MatrixScorer, Scorer
+from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 _PIECE_FRAMES = 1000
@@ -71,12 +72,15 @@ class Compensator:
         return features.mean.astype(np.float32, copy=False).reshape(-1, *self._shape)
 
     def piecewise(self, features: UncertainFeatures, score: Callable[[Array], Array]) -> Scorer:
-        """A long recording is compensated in pieces of up to 10 s, each with its own noise and channel."""
+        """A long recording is compensated in pieces of up to 10 s, each with its own noise and channel.
+
+        Digital silence holds neither speech nor that noise, so there all states score alike.
+        """
         y = self.blocks(features)
-        scores, start = np.empty((len(y), self._mixtures.num_pdfs), np.float32), 0
-        for piece in np.array_split(y, -(-len(y) // _PIECE_FRAMES)):
-            scores[start : start + len(piece)] = score(piece)
-            start += len(piece)
+        scores = np.zeros((len(y), self._mixtures.num_pdfs), np.float32)
+        heard = np.arange(len(y))[heard_frames(y[:, 0])]
+        for piece in np.array_split(heard, -(-len(heard) // _PIECE_FRAMES)):
+            scores[piece] = score(y[piece])
         return MatrixScorer(scores)
 
     def gaussian_scores(self, y: Array, environment: Environment, full: bool = False) -> Array:

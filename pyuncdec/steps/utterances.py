@@ -9,10 +9,11 @@ from pyuncdec.component import Utterance
 from pyuncdec.downmix import channel_products, mixing_notice, pick_channel
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import Audio, check_rate, read_audio
-from pyuncdec.io.datadir import CHANNELS, DataDir
+from pyuncdec.io.datadir import CHANNELS, PAUSES, DataDir
 from pyuncdec.io.tables import read_matrix
 from pyuncdec.resample import resample, resampling_notice
 from pyuncdec.system.system import System
+from pyuncdec.tight_clips import with_pauses
 from pyuncdec.uncertain import Array
 
 _log = logging.getLogger(__name__)
@@ -46,7 +47,8 @@ def _samples(data: DataDir, key: str, table: str, rate: int, notices: AudioNotic
         notices.hear(key, audio)
     if audio.rate != rate:
         check_rate(audio.rate, f"{data.origin / table}: utterance {key}")
-    return resample(audio.samples, audio.rate, rate)
+    samples = resample(audio.samples, audio.rate, rate)
+    return with_pauses(samples, rate) if data.tables.get(PAUSES, {}).get(key) == "1" else samples
 
 
 def _side_entry(data: DataDir, key: str, table: str, kind: str, rate: int) -> Any:

@@ -179,6 +179,15 @@ class Recogniser:
         """The words of a path, as text."""
         return [self.symbols[word] for word in path.words]
 
+    @property
+    def silence_share(self) -> float:
+        """The share of the training frames that were silence, or 0 if the model has no counts."""
+        occupancy, table = self.model.mixtures.occupancy, self.model.transitions.table
+        if occupancy is None or not occupancy.any():
+            return 0.0
+        pdfs = np.unique(table[np.isin(table[:, 0], self._silence), 3])
+        return float(occupancy[pdfs].sum() / occupancy.sum())
+
     def word_spans(self, path: BestPath) -> list[tuple[int, int]]:
         """The first frame of each word of a path that has an alignment, and the frame after its last."""
         phones, states, targets, _ = self.model.transitions.table[path.alignment].T

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from pyuncdec.search.word_posteriors import WordPosteriors
 from pyuncdec.system.confidence import read_confidence
 from pyuncdec.system.pieces import STEPS_A_SECOND, find_pieces, step_powers
 from pyuncdec.system.recogniser import Recogniser
+from pyuncdec.tight_clips import PAUSE_SECONDS, is_tight, with_pauses
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["Transcriber", "Transcript", "Word"]
@@ -32,6 +33,8 @@ _LONGEST_PIECE = 600
 # No speech on the 16-bit scale is this faint, so such floats have their full scale at 1.
 _UNIT_SCALE_PEAK = 4
 _LENGTH_SLACK_SECONDS = 0.75
+# Silence was 21 to 24 % of the training frames of the Aurora-2 stand-ins, and 7 % of those of FSDD's clips.
+_LEAST_SILENCE_SHARE = 0.14
 _log = logging.getLogger(__name__)
 
 
@@ -64,6 +67,11 @@ class Transcript:
             + ("\n" if word.confidence is None else f" {word.confidence:.3f}\n")
             for word in self.words
         )
+
+
+def _within(word: Word, start: float, end: float) -> Word:
+    first, last = (round(min(max(time, start), end), 4) for time in (word.start, word.end))
+    return replace(word, start=first, end=last)
 
 
 def recording_of(name: str, samples: Array, rate: int) -> Recording:
@@ -123,6 +131,8 @@ class Transcriber:
             raise InputError(
                 f"{directory}: the system reads {', '.join(self._tables)}, so it needs a data directory"
             )
+        # A system that was trained on tight clips has never heard a pause, and wants its clips as they come.
+        self._expects_pauses = recogniser.silence_share >= _LEAST_SILENCE_SHARE
         self._longest = round(max_seconds * STEPS_A_SECOND)
         self._options = self._system.search.options()[0]
         self._decoder = Decoder(recogniser.graph, self._transitions.pdf_of, self._options, align=True)
@@ -174,22 +184,27 @@ class Transcriber:
         if not pieces:
             _log.warning("%s: no speech: it is empty, silent or steady noise", recording.name)
 
-        def piece(start: float, end: float) -> Utterance:
+        def piece(start: float, end: float) -> tuple[Utterance, float]:
+            """With the seconds of pause that were put before it."""
             side = {table: self._samples(enhanced, start, end) for table in self._tables if enhanced}
             samples = self._samples(recording, start, end)
+            lead = PAUSE_SECONDS if self._expects_pauses and is_tight(samples, self.rate) else 0
+            if lead:
+                samples = with_pauses(samples, self.rate)
+                side = {table: with_pauses(each, self.rate) for table, each in side.items()}
             name = recording.name if len(pieces) == 1 else f"{recording.name}, {start:.2f} to {end:.2f} s"
             samples = pick_channel(samples, "mix") if channel == "mix" else samples
-            return Utterance(samples, self.rate, name, self._speaker, side)
+            return Utterance(samples, self.rate, name, self._speaker, side), lead
 
         def statics() -> Iterator[tuple[UncertainFeatures, None]]:
-            for utterance in (piece(*each) for each in pieces):
+            for utterance, _ in (piece(*each) for each in pieces):
                 with suppress(InputError):  # The piece is decoded next, and then it is reported.
                     yield self._system.statics(utterance), None
 
         transform = self._recogniser.speaker_transform(statics())
         words: list[Word] = []
         for start, end in tqdm(pieces, recording.name, delay=2, leave=False, disable=None):
-            utterance = piece(start, end)
+            utterance, lead = piece(start, end)
             try:
                 scores, path = self._decode(utterance, transform)
             except UtteranceError as error:
@@ -199,7 +214,8 @@ class Transcriber:
                 raise InputError(f"{recording.name}: {error}") from None
             if not path.is_final:
                 _log.warning("%s: from %.2f to %.2f s no whole sentence fits", recording.name, start, end)
-            words += self._words(scores, path, start)
+            found = self._words(scores, path, start - lead)
+            words += [_within(word, start, end) for word in found] if lead else found
         return Transcript(tuple(words), None if chosen is None else int(chosen))
 
     def _check(self, recording: Recording, enhanced: Recording | None) -> None:

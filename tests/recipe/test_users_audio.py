@@ -13,9 +13,11 @@ from pyuncdec.errors import InputError
 from pyuncdec.io.audio import read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir.audio import with_channel
+from pyuncdec.io.model import read_model, write_model
 from pyuncdec.io.results import read_results
 from pyuncdec.io.tables import read_matrix
 from pyuncdec.resample import resample
+from pyuncdec.steps.utterances import load_utterance
 from pyuncdec.system.transcriber import Transcriber
 
 LEFT, RIGHT = ["mi", "do", "ré"], ["do", "ré", "mi"]
@@ -159,6 +161,45 @@ def test_digital_silence_changes_neither_words_nor_times(transcriber, seconds):
     assert [word.start - seconds for word in padded] == pytest.approx(
         [word.start for word in plain], abs=0.021
     )
+
+
+def tight_clip(word):
+    samples, [(start, end)] = sing([word], 8000, np.random.default_rng(3))
+    clip = samples[round(start * 8000) : round(end * 8000)]
+    return clip * np.hanning(len(clip)) ** 0.5
+
+
+def test_a_tight_clip_gets_its_word_within_its_own_time(transcriber):
+    for word in LEFT:
+        clip = tight_clip(word)
+        for samples in (clip, np.r_[clip, np.zeros(8000)]):
+            [found] = transcriber.transcribe(samples, 8000).words
+            assert found.text == word and 0 <= found.start < 0.05 < found.end <= len(samples) / 8000
+
+
+def test_tight_clips_get_pauses_only_if_training_had_them(root, home, tmp_path):
+    write_wav(tmp_path / "clip.wav", tight_clip("do"), 8000)
+    clips = write_data(tmp_path / "clips", dict.fromkeys("abc", tmp_path / "clip.wav"), ["do"])
+    test = write_data(tmp_path / "test", {"clip": tmp_path / "clip.wav", "padded": home / "padded.wav"})
+    for train, added in ((home / "train", 3200), (clips, 0)):
+        options = f"--train={train}", f"--test={test}", "--noise=white"
+        assert main(["prepare-custom", *options, str(root / "egs/custom/conf"), f"{tmp_path}/work"]) == 0
+        data = DataDir.read(tmp_path / "work/data/test")
+        lengths = [
+            len(load_utterance(data, key, 8000, {}).samples) - len(data.audio(key).samples)
+            for key in data.utterances
+        ]
+        assert lengths == [added, 0]
+
+
+def test_a_system_that_never_heard_a_pause_gets_the_clip_as_it_is(system, tmp_path, monkeypatch):
+    model = read_model(shutil.copytree(system, tmp_path / "system") / "final.mdl")
+    model.mixtures.occupancy[:3] /= 10
+    write_model(tmp_path / "system/final.mdl", model)
+    monkeypatch.delattr("pyuncdec.system.transcriber.with_pauses")
+    Transcriber(tmp_path / "system", confidences=False).transcribe(tight_clip("do"), 8000)
+    with pytest.raises(NameError):
+        Transcriber(system, confidences=False).transcribe(tight_clip("do"), 8000)
 
 
 def test_steady_noise_beside_digital_silence_is_no_speech(transcriber, caplog):

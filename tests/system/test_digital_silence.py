@@ -11,7 +11,7 @@ from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.component import Utterance
 from pyuncdec.rules.rule import RuleContext
 from pyuncdec.silence import heard_frames, silent_runs
-from pyuncdec.steps.statistics import _sums
+from pyuncdec.steps.statistics import cmvn_statistics
 from pyuncdec.system.system import System
 
 SPEECH = sing(["do", "mi"], 8000, np.random.default_rng(0))[0][:9600, None].astype(np.float32)
@@ -48,7 +48,7 @@ def test_features_and_their_normalisation(front_end, value):
     heard = heard_frames(padded.mean)
     assert len(padded) == len(plain) + 270 and not heard[:20].any() and not heard[79:129].any()
     assert_array_equal(padded.mean[heard], plain.mean)
-    assert_allclose(_sums(padded.mean), _sums(plain.mean))
+    assert_allclose(cmvn_statistics(padded.mean), cmvn_statistics(plain.mean))
     normalised = [own.dynamics.apply(each) for each in (plain, padded)]
     assert_allclose(normalised[1].mean[heard, :13], normalised[0].mean[:, :13], atol=1e-5)
     # The filling is the background, not a word.
@@ -82,6 +82,8 @@ def test_the_noise_of_model_compensation():
 
     assert_allclose(noise(padded).noise, noise(plain).noise, atol=1)
     variances = [np.trace(noise(each).noise_covariance[0]) for each in (plain, padded)]
+    scores = own.rule.prepare(mixtures, RuleContext(own.features, own.dynamics))(padded).matrix()
+    assert not np.ptp(scores[-190:], axis=1).any() and np.ptp(scores[30])
     assert variances[1] == pytest.approx(variances[0], rel=0.1)
 
 

@@ -29,6 +29,8 @@ KeyKind = Literal["utterance", "speaker", "recording"]
 
 CHANNELS = "utt2channel"
 """The table of each utterance's channel, counted from 0, or `mix`."""
+PAUSES = "utt2added_pauses"
+"""The table with a 1 for each tight clip that gets a pause on each side."""
 FEATURE_TABLES = ("feats.scp", "vars.scp", "cmvn.scp", "utt2num_frames", "vad.scp")
 """The tables that new features make untrue."""
 

@@ -4,18 +4,27 @@ import logging
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from tqdm import tqdm
 
 from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.audio import check_rate
-from pyuncdec.io.audio.part import Form
-from pyuncdec.io.datadir import CHANNELS, FEATURE_TABLES, DataDir, possible_files
+from pyuncdec.io.datadir import CHANNELS, FEATURE_TABLES, PAUSES, DataDir, possible_files
 from pyuncdec.io.text import read_map, split_fields, write_map
 from pyuncdec.resample import resampling_notice
+from pyuncdec.tight_clips import is_tight
 
 _MOST_NAMED = 5
 _log = logging.getLogger(__name__)
+
+
+class Form(NamedTuple):
+    """What an utterance's audio is like. rate: in Hz. tight: 1 if it is cut tight to its words."""
+
+    rate: int
+    channels: int
+    tight: int = 0
 
 
 def _report_missing_side_files(data: DataDir) -> None:
@@ -29,7 +38,7 @@ def _report_missing_side_files(data: DataDir) -> None:
 
 
 def survey_audio(data: DataDir, cache: Path | None = None) -> dict[str, Form]:
-    """Decodes all of wav.scp, and gives each utterance's rate and channels. One error names what cannot be read.
+    """Decodes all of wav.scp, and gives each utterance's form. One error names what cannot be read.
 
     cache: a directory that keeps the answer for as long as the tables and their files stay the same.
     """
@@ -44,7 +53,9 @@ def survey_audio(data: DataDir, cache: Path | None = None) -> dict[str, Form]:
             if data.recording(key) not in faults:
                 audio = data.audio(key)
                 check_rate(audio.rate, f"{data.origin / 'wav.scp'}: utterance {key}")
-                forms[key] = Form(audio.rate, audio.samples.shape[1])
+                forms[key] = Form(
+                    audio.rate, audio.samples.shape[1], int(is_tight(audio.samples, audio.rate))
+                )
         except UtteranceError as error:
             unusable.append(error)
         except InputError as error:
@@ -58,7 +69,7 @@ def survey_audio(data: DataDir, cache: Path | None = None) -> dict[str, Form]:
         _log.warning("%d utterances have no audio; the first is %s", len(unusable), unusable[0])
     _report_missing_side_files(data)
     if record:
-        write_map(record, {key: f"{form.rate} {form.channels}" for key, form in forms.items()})
+        write_map(record, {key: " ".join(map(str, form)) for key, form in forms.items()})
     return forms
 
 
@@ -76,6 +87,18 @@ def report_rates(data: DataDir, forms: Mapping[str, Form], rate: int) -> None:
             "%s: %d of %d utterances, such as %s: %s",
             data.origin / "wav.scp", len(keys), len(forms), keys[0], resampling_notice(other, rate),
         )  # fmt: skip
+
+
+def with_added_pauses(data: DataDir, forms: Mapping[str, Form], training: Mapping[str, Form]) -> DataDir:
+    """Marks the tight clips to get pauses, if most of `training` has them and no other table keeps their times."""
+    tight = {key for key, form in forms.items() if form.tight}
+    has_twins = any(name.endswith(".scp") and name != "wav.scp" for name in data.tables)
+    if not tight or has_twins or 2 * sum(form.tight for form in training.values()) > len(training):
+        return data
+    _log.info("%s: %d clips are cut tight, and get a pause on each side", data.origin, len(tight))
+    return DataDir(
+        data.tables | {PAUSES: {key: str(int(key in tight)) for key in data.utterances}}, data.path
+    )
 
 
 def with_channel(data: DataDir, channel: int | str | None, cache: Path | None = None) -> DataDir:
