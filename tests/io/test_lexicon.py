@@ -25,7 +25,8 @@ def saved(directory, content):
         CLEAN,
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
-        *(library.compress(CLEAN.encode()) for library in (gzip, bz2, lzma)),
+        gzip.compress(CLEAN.encode(), mtime=0),  # The bytes name the test, so they must not hold the time.
+        *(library.compress(CLEAN.encode()) for library in (bz2, lzma)),
         CLEAN.replace("\n", "\r\n\r\n").replace(" ", "\t").strip(),
         ";;; comment\nné  N EY # name\na(2) EY\na AH\na AH\n<s> SIL\n<eps> SIL\n",
         "# my words\n#\n#no space here\n; old\n;; Sphinx\n## too\n// C\n% TeX\n# b B IY\n" + CLEAN,
