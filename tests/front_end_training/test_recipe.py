@@ -95,10 +95,17 @@ def test_training_lowers_the_loss(work):
     network, batch = training.new_network(0), batches.draw_batch(speech, bank, np.random.default_rng(1))
     before = training.losses(network, batch, recognisers[batch.rate][:2], chain, 0)
     training.train(
-        network, lambda _: batch, recognisers, chain, training.Schedule(16, 0, 0.02, True), work / "one.npz"
+        network,
+        lambda _: batch,
+        recognisers,
+        chain,
+        training.Schedule(16, 0, 0.02, from_scratch=True),
+        work / "one.npz",
     )
     after = training.losses(network, batch, recognisers[batch.rate][:2], chain, 0)
-    assert all(late < 0.9 * early for late, early in zip(after, before, strict=True))
+    ratios = [late.item() / early.item() for late, early in zip(after, before, strict=True)]
+    # The last, the error of C0, does not count in the first steps.
+    assert max(ratios[:-1]) < 0.9
 
 
 def test_speech_without_transcripts_gets_the_labels_of_the_alignment(work, tmp_path):
