@@ -10,7 +10,7 @@ from pyuncdec.report.utterance import RANGE_DB, decibels
 from pyuncdec.uncertain import Array
 
 _Tier = tuple[str, Sequence[tuple[float, float, str]]]
-_INCHES_A_SECOND = 2.4
+_INCHES_A_SECOND = 3.5
 
 
 def draw_alignment(
