@@ -83,6 +83,22 @@ def sphinx(data):
     return found, time.process_time() - begun
 
 
+def trimmed(path):
+    """A word from where it comes within 30 dB of its peak to where it leaves, and its background.
+
+    None if it has a gap of over 60 ms, for then a click or a breath could pass for its edge.
+    """
+    samples = read_audio(path).samples[:, 0]
+    steps = samples[: len(samples) // 80 * 80].reshape(-1, 80)
+    power = np.diff(steps).var(axis=1)
+    is_loud = power > max(power.max() / 1000, 4 * np.percentile(power, 20))
+    loud = np.flatnonzero(np.convolve(is_loud, np.ones(3), "same") > 1)
+    if np.diff(loud).max() > 12:
+        return None
+    steps = steps * (2000 / steps[loud].std())
+    return steps[loud[0] : loud[-1] + 1].ravel(), steps[np.argsort(power)[:20]].ravel()
+
+
 class Benchmark:
     def __init__(self, work, utterances, systems):
         self.work, self.utterances, self.systems = work, utterances, systems
@@ -147,31 +163,20 @@ class Benchmark:
         report(self.systems[-1], {key: ours[key] for key in found}, {key: reference[key] for key in own})
 
     def joined(self):
-        """AN4's one-word utterances, cut where they are 30 dB under their peak, and joined with and without pauses."""
+        """AN4's one-word utterances, trimmed, and joined with and without pauses."""
         print("Words joined at known times, with the English model: absolute error")
         rng, tables, truth = np.random.default_rng(0), {"wav.scp": {}, "text": {}, "utt2spk": {}}, {}
-        singles = [each for each in read_an4(self.sources) if len(each.words) == 1]
+        singles = [(each, trimmed(each.path)) for each in read_an4(self.sources) if len(each.words) == 1]
+        singles = [(each.words[0], *clip) for each, clip in singles if clip]
         for number in range(len(singles) // 4):
             key, parts, group = f"joined{number:02}", [], singles[4 * number : 4 * number + 4]
-            for index, each in enumerate(group):
-                samples = read_audio(each.path).samples[:, 0]
-                steps = samples[: len(samples) // 80 * 80].reshape(-1, 80)
-                power = np.diff(steps).var(axis=1)
-                loud = np.flatnonzero(
-                    np.convolve(
-                        power > max(power.max() / 1000, 4 * np.percentile(power, 20)), np.ones(3), "same"
-                    )
-                    > 1
-                )
-                gain = 2000 / steps[loud].std()
-                quiet = gain * steps[np.argsort(power)[:20]].ravel()
-                parts.append(np.resize(quiet, int(rng.integers(3200, 8000)) * (index % 2 == 0)))
-                parts.append(gain * steps[loud[0] : loud[-1] + 1].ravel())
+            for index, (_, samples, quiet) in enumerate(group):
+                parts += [np.resize(quiet, int(rng.integers(3200, 8000)) * (index % 2 == 0)), samples]
             truth[key] = np.cumsum([len(part) for part in parts]) / RATE
             write_wav(self.work / f"{key}.wav", np.concatenate([*parts, np.resize(quiet, 4800)]), RATE)
             for table, entry in zip(
                 tables.values(),
-                (self.work / f"{key}.wav", " ".join(each.words[0] for each in group), key),
+                (self.work / f"{key}.wav", " ".join(word for word, _, _ in group), key),
                 strict=True,
             ):
                 table[key] = str(entry)
