@@ -132,6 +132,11 @@ class Features(Component, ABC):
         """Whether the last column is 1 in speech and 0 elsewhere."""
         return getattr(self, "flag", False)
 
+    def mel_response(self, rate: int) -> tuple[float, float, Array] | None:
+        """If the features come from bands even in mel: the bank's edges in Hz, and (bands, D) what the features gain
+        from a unit more of each band's log power."""
+        return None
+
     @abstractmethod
     def framing(self, rate: int) -> Framing: ...
 

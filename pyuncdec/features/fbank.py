@@ -35,6 +35,13 @@ class Fbank(SpectralFeatures):
     def from_log_bands(self) -> Array | None:
         return np.eye(self.bands)
 
+    def _band_response(self) -> Array:
+        return np.eye(self.bands) / (1 if self.power else 2)
+
+    def mel_response(self, rate: int) -> tuple[float, float, Array]:
+        high = self.high_frequency if self.high_frequency > 0 else rate / 2 + self.high_frequency
+        return self.low_frequency, high, self._band_response()
+
     def mel(self, framing: Framing) -> Array:
         """(F, bands)."""
         return mel_matrix(framing, self.bands, self.low_frequency, self.high_frequency)

@@ -47,6 +47,12 @@ class Mfcc(Fbank):
     def from_log_bands(self) -> Array | None:
         return None if self.energy else self.dct
 
+    def _band_response(self) -> Array:
+        response = super()._band_response() @ self.dct
+        if self.energy:
+            response[:, 0] = 1 / self.bands
+        return response
+
     @cached_property
     def _projection(self) -> Array:
         """From the log bands, and the log energy after them if it is used, to the features (Tran 2014, 19)."""

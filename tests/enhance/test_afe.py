@@ -73,7 +73,12 @@ def test_mirroring_the_tail_only_adds_the_lost_frames(length):
 
 
 def test_leading_digital_silence_is_bypassed():
-    plain, delayed = (statics(np.pad(SIGNAL, (zeros, 0)), **DROPPING).mean for zeros in (0, 800))
+    # A system keeps digital silence from its front end, so this asks the front end itself.
+    system = afe(**DROPPING)
+    plain, delayed = (
+        system.front_end.statics(Utterance(np.pad(SIGNAL, (zeros, 0))[:, None], 8000), system.features).mean
+        for zeros in (0, 800)
+    )
     assert not delayed[:10].any()
     np.testing.assert_allclose(delayed[10:], plain, atol=1e-3)
 

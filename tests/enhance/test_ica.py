@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 from scipy.special import exp1
 
-from pyuncdec.component import Utterance
+from pyuncdec.component import Material, Utterance
 from pyuncdec.enhance.ica import Ica, post_masks
 from pyuncdec.enhance.ica.permutation import align_bins
 from pyuncdec.enhance.ica.separation import natural_gradient, separate
@@ -98,7 +99,15 @@ def test_a_mask_passes_more_where_its_talker_dominates(mask):
 
 def test_the_fitted_alpha_is_nearest_to_the_oracle():
     front_end, heard = Ica(frame_length=16, mask="amplitude"), utterance(*scene(2), "2 2")
-    [alpha] = front_end.fit(iter([heard]), FRAMING)["alpha"]
+    [alpha] = front_end.learn(
+        Material(
+            None,
+            None,
+            SimpleNamespace(framing=lambda rate: FRAMING),
+            8000,
+            development=lambda tables: iter([heard]),
+        )
+    )["alpha"]
     true = np.sqrt(replace(front_end, uncertainty="oracle").enhance(heard, FRAMING).variance)
     distances = [
         np.sum(

@@ -12,9 +12,7 @@ from pyuncdec.enhance.neural.estimates import all_orders, enhanced_blocks, error
 from pyuncdec.enhance.neural.network import Weights
 from pyuncdec.enhance.neural.weights import SHIPPED, checksum, read_weights
 from pyuncdec.features.blocks import joined
-from pyuncdec.features.fbank import Fbank
 from pyuncdec.features.linear import linear
-from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
 
@@ -24,17 +22,10 @@ __all__ = ["Neural"]
 _LOG_EXPONENTIAL_VARIANCE = np.pi**2 / 6
 
 
-def _feature_shapes(features: Fbank, rate: int) -> Array:
-    """(orders, D) what a unit error of each of the network's cepstra adds to the features."""
-    high = features.high_frequency if features.high_frequency > 0 else rate / 2 + features.high_frequency
-    centres = np.linspace(mel(features.low_frequency), mel(high), features.bands + 2)[1:-1]
-    of_power = error_shapes(rate, tuple(centres))
-    shapes = of_power if features.power else of_power / 2
-    if isinstance(features, Mfcc):
-        shapes = shapes @ features.dct
-        if features.energy:
-            shapes[:, 0] = of_power.mean(axis=1)
-    return shapes
+def _feature_shapes(rate: int, low: float, high: float, response: Array) -> Array:
+    """(orders, D) what a unit error of each of the network's cepstra adds to features of that `mel_response`."""
+    centres = np.linspace(mel(low), mel(high), len(response) + 2)[1:-1]
+    return error_shapes(rate, tuple(centres)) @ response
 
 
 @dataclass(frozen=True)
@@ -70,10 +61,11 @@ class Neural(FrontEnd):
 
     def statics(self, utterance: Utterance, features: Features) -> UncertainFeatures:
         """MFCCs and filter banks get their variances straight from the network's, not through the spectrum."""
-        if not isinstance(features, Fbank):
+        if (response := features.mel_response(utterance.rate)) is None:
             return super().statics(utterance, features)
         framing, uncertain = features.framing(utterance.rate), self.estimate == "uncertain"
-        shapes, full = _feature_shapes(features, utterance.rate), features.covariance != "diagonal"
+        shapes = _feature_shapes(utterance.rate, *response)
+        full = features.settings().get("covariance", "diagonal") != "diagonal"
 
         def of_block(spectrum: UncertainSpectrum, variance: Array) -> UncertainFeatures:
             mean, variance = features.compute(spectrum, framing).mean, all_orders(variance)
@@ -93,9 +85,8 @@ class Neural(FrontEnd):
         """
         uncertain = self.estimate == "uncertain"
         blocks, variances = zip(*enhanced_blocks(self._weights, utterance, framing, uncertain), strict=True)
-        mean, scale = (
-            np.concatenate([getattr(each, part) for each in blocks]) for part in ("mean", "energy_scale")
-        )
+        mean = np.concatenate([each.mean for each in blocks])
+        scale = np.concatenate([each.energy_scale for each in blocks])
         if not uncertain:
             return UncertainSpectrum(mean, None, scale)
         shapes = error_shapes(utterance.rate, tuple(mel(framing.frequencies)))
