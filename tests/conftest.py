@@ -1,10 +1,15 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+# Each of these packages has its own OpenFst, and this one hangs if it is loaded after kaldilm.
+with suppress(ImportError):
+    import kaldi_hmm_gmm  # noqa: F401
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
