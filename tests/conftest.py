@@ -1,3 +1,4 @@
+import importlib
 import os
 import subprocess
 import sys
@@ -7,9 +8,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-# Each of these packages has its own OpenFst, and this one hangs if it is loaded after kaldilm.
-with suppress(ImportError):
-    import kaldi_hmm_gmm  # noqa: F401
+# Each of these packages has its own OpenFst, and either hangs if it is first loaded after kaldilm.
+for name in "kaldifst", "kaldi_hmm_gmm":
+    with suppress(ImportError):
+        importlib.import_module(name)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")

@@ -2,7 +2,8 @@
 
 import logging
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -67,6 +68,17 @@ def stored_weights(network: Network) -> dict[str, Array]:
     return {name: value.numpy().astype(np.float16, order="C") for name, value in network.state_dict().items()}
 
 
+@contextmanager
+def _flushing_denormals() -> Iterator[None]:
+    """They are slow to compute with. The mode is the processor's, so it must not outlast the training."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@_flushing_denormals()
 def train(
     network: Network,
     draw: Callable[[np.random.Generator], Batch],
@@ -76,7 +88,6 @@ def train(
     checkpoint: Path,
 ) -> None:
     """Goes on from `checkpoint` if it exists. Each step has its own seed, so a break changes nothing."""
-    torch.set_flush_denormal(True)
     parameters, first = dict(network.named_parameters()), 0
     state = new_state(parameters)
     tensors = {name: value.detach() for name, value in parameters.items()} | state

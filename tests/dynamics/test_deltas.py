@@ -25,7 +25,9 @@ def test_covariance_is_that_of_the_whole_linear_map(settings, seed, frames):
     roots = rng.normal(size=(frames, 2, 2))
     statics = UncertainFeatures(rng.normal(size=(frames, 2)), roots @ roots.transpose(0, 2, 1))
     full = Deltas(covariance="full", **settings)
-    columns = [full.apply(UncertainFeatures(unit.reshape(frames, 2))).mean for unit in np.eye(2 * frames)]
+    # Around the features and not around zero, since frames that repeat count as digital silence.
+    moved = (UncertainFeatures(statics.mean + unit.reshape(frames, 2)) for unit in np.eye(2 * frames))
+    columns = [full.apply(each).mean - full.apply(statics).mean for each in moved]
     maps = np.stack(columns, axis=-1)
     expected = maps @ block_diag(*statics.covariance) @ maps.transpose(0, 2, 1)
     np.testing.assert_allclose(full.apply(statics).covariance, expected, atol=1e-9)
