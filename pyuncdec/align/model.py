@@ -171,7 +171,7 @@ def _read_experiment(
     system, rate = _system(choices, config)
     words = partial(_lang_words, lang) if lang else _english
     tree, pipeline = read_tree(directory / "tree"), read_pipeline(directory)
-    pipeline = replace(pipeline, correlation=system.dynamics.settings().get("frame_correlation", ()))
+    pipeline = pipeline.with_errors_of(system.dynamics)
     _check_dimensions(pipeline, system.sections("features")["features"]["cepstra"], acoustic, directory)
     return Model(acoustic, unadapted, tree, phones, system, rate, pipeline, words)
 

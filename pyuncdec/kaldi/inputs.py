@@ -36,7 +36,7 @@ def model_features(plan: Plan, keys: Iterable[str] | None = None) -> Utterances:
     """The plan's data, after its experiment's transforms."""
     data, pipeline = Path(plan.data), read_pipeline(Path(plan.experiment))
     if (made := stored_system(data)) and (plan.calibrated or made[0].front_end.is_calibrated):
-        pipeline = replace(pipeline, correlation=made[0].dynamics.settings().get("frame_correlation", ()))
+        pipeline = pipeline.with_errors_of(made[0].dynamics)
     return transformed(
         read_statics(data, keys, plan.rule != "plain"),
         pipeline,

@@ -22,7 +22,7 @@ from pyuncdec.system.system import STATIC_SECTIONS, System
 
 _log = logging.getLogger(__name__)
 
-# Wide enough that the best of every shipped front end lies inside. The weights span those of Kaldi's scoring.
+# The floors span those of the recipes' systems, and the weights those of Kaldi's scoring.
 _CANDIDATES: dict[str, tuple[float, ...]] = {
     "variance_scale": (0.0, *(2.0**power for power in range(-4, 8))),
     "variance_floor": (0.0, 0.2, 0.35, 0.5, 0.75),

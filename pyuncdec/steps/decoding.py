@@ -89,22 +89,14 @@ def write_job_words(
         write_map(Path(f"{hypothesis_path(decode_dir, *point)}.{job}"), table)
 
 
-def job_words(decode_dir: Path, weight: float, penalty: float) -> dict[Path, dict[str, str]]:
-    """Each job's file of hypotheses, with its table. Version 0.1.0 kept those of a Kaldi experiment under jobs/."""
+def joined_words(decode_dir: Path, weight: float, penalty: float) -> dict[str, str]:
+    """The hypotheses of all jobs. Version 0.1.0 kept those of a Kaldi experiment under jobs/."""
     whole = hypothesis_path(decode_dir, weight, penalty)
     parts = [
         *whole.parent.glob(f"{whole.name}.[0-9]*"),
         *decode_dir.glob(f"jobs/*/{whole.parent.name}/{whole.name}"),
     ]
-    return {part: read_map(part) for part in parts}
-
-
-def joined_words(decode_dir: Path, weight: float, penalty: float) -> dict[str, str]:
-    return {
-        key: words
-        for table in job_words(decode_dir, weight, penalty).values()
-        for key, words in table.items()
-    }
+    return {key: words for part in parts for key, words in read_map(part).items()}
 
 
 def _system_search(recogniser: Recogniser, features: Path) -> Search:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pyuncdec.component import require
+from pyuncdec.component import Dynamics, require
 from pyuncdec.dynamics.affine import compose, transform
 from pyuncdec.dynamics.context import delta_filters, filter_frames
 from pyuncdec.dynamics.normalise import apply_cmvn
@@ -46,6 +46,10 @@ class Pipeline:
         require(
             0 <= min(self.left, self.right) <= max(self.left, self.right) <= 100, "context is 0 to 100 frames"
         )
+
+    def with_errors_of(self, dynamics: Dynamics) -> "Pipeline":
+        """The same for errors that are as correlated in time as a system's own dynamics say."""
+        return replace(self, correlation=dynamics.settings().get("frame_correlation", ()))
 
     def _normalised(self, features: UncertainFeatures, statistics: Array) -> UncertainFeatures:
         require(

@@ -5,19 +5,17 @@ PYTHONPATH=tests python -m support.fuzz_alignment SCRATCH_DIR ROUNDS
 
 import io
 import json
-import logging
 import random
-import resource
 import struct
 import sys
 import zipfile
 from pathlib import Path
 
-from support.fuzz_readers import HEADROOM, _damage
+from support.fuzz_loop import fuzz
+from support.fuzz_readers import _damage
 
 from pyuncdec.align import mfa
 from pyuncdec.align.archives import unpacked
-from pyuncdec.errors import InputError
 from pyuncdec.io.textgrid import Interval, TextGrid, read_textgrid, write_textgrid
 
 META = {
@@ -63,20 +61,7 @@ def main(directory, rounds):
         (_unpack, archive(json.dumps(META)), _damage),
         (_unpack, archive(json.dumps(META)), _odd_meta),
     ]
-    limit = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + HEADROOM
-    resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
-    logging.disable()
-    refused = 0
-    for read, data, damage in samples:
-        for round in range(int(rounds) + 1):
-            path.unlink(missing_ok=True)
-            path.write_bytes(damage(data, rng) if round else data)
-            try:
-                read(path)
-            except InputError:
-                assert round
-                refused += 1
-    print(refused, "of", len(samples) * int(rounds), "refused")
+    fuzz([(read, path, data, damage, int(rounds)) for read, data, damage in samples], rng)
 
 
 if __name__ == "__main__":

@@ -5,18 +5,16 @@ PYTHONPATH=tests python -m support.fuzz_language SCRATCH_DIR ROUNDS
 
 import bz2
 import gzip
-import logging
 import lzma
 import random
-import resource
 import sys
 import warnings
 from pathlib import Path
 
 import numpy as np
-from support.fuzz_readers import HEADROOM, _damage
+from support.fuzz_loop import fuzz
+from support.fuzz_readers import _damage
 
-from pyuncdec.errors import InputError
 from pyuncdec.io.arpa import read_arpa
 from pyuncdec.io.lexicon import read_lexicon
 from pyuncdec.search.ngram import ngram_grammar
@@ -89,21 +87,8 @@ def main(directory, rounds):
         (read_lexicon, LEXICON.encode(), _swap_token),
         (read_lexicon, b"a 1.0 AH\na(2) 0.5 EY\nb 1.0 B IY\n", _damage),
     ]
-    limit = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + HEADROOM
-    resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
     warnings.simplefilter("error", RuntimeWarning)
-    logging.disable()
-    refused = 0
-    for read, data, damage in samples:
-        for round in range(int(rounds) + 1):
-            path.unlink(missing_ok=True)
-            path.write_bytes(damage(data, rng) if round else data)
-            try:
-                read(path)
-            except InputError:
-                assert round
-                refused += 1
-    print(refused, "of", len(samples) * int(rounds), "refused")
+    fuzz([(read, path, data, damage, int(rounds)) for read, data, damage in samples], rng)
 
 
 if __name__ == "__main__":

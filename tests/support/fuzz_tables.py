@@ -4,18 +4,16 @@ PYTHONPATH=tests python -m support.fuzz_tables SCRATCH_DIR ROUNDS
 """
 
 import io
-import logging
 import random
-import resource
 import sys
 import zipfile
 from pathlib import Path
 
 import openpyxl
-from support.fuzz_readers import HEADROOM, _damage
+from support.fuzz_loop import fuzz
+from support.fuzz_readers import _damage
 
 from pyuncdec.corpora.chime2.annotations import read_list
-from pyuncdec.errors import InputError
 from pyuncdec.io.datadir.importing import ImportOptions, import_data
 from pyuncdec.io.datadir.validate import find_problems
 
@@ -71,20 +69,7 @@ def main(directory, rounds):
         (lambda _: imported(None), root / "in/a.txt", "Déjà vu, 3.5".encode("cp1252"), _damage, rounds),
         (lambda path: list(read_list(path)), table, b"s1_bgab3n day 16000 800 0.1\n", _add_signs, rounds),
     ]
-    limit = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + HEADROOM
-    resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
-    logging.disable()
-    refused = 0
-    for read, path, data, damage, count in samples:
-        for round in range(count + 1):
-            path.unlink(missing_ok=True)
-            path.write_bytes(damage(data, rng) if round else data)
-            try:
-                read(path)
-            except InputError:
-                assert round
-                refused += 1
-    print(refused, "of", sum(sample[-1] for sample in samples), "refused")
+    fuzz(samples, rng)
 
 
 if __name__ == "__main__":

@@ -79,7 +79,7 @@ class SpeakerShare:
         made = stored_system(self.plan.data) if self.options.rule != "plain" else None
         if made and made[0].front_end.is_calibrated:
             # As in decoding: such a front end learnt its variances together with their correlation in time.
-            pipeline = replace(pipeline, correlation=made[0].dynamics.settings().get("frame_correlation", ()))
+            pipeline = pipeline.with_errors_of(made[0].dynamics)
         if self._matrix == NONE:
             return pipeline
         left, right = splice_context(self.plan.directory)
