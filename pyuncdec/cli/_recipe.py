@@ -77,9 +77,10 @@ def open_stage(args: argparse.Namespace) -> "tuple[Workspace, Task, list[Entry]]
 
 def for_each_system(args: argparse.Namespace, what: str, step: "Callable[[Workspace, Entry], None]") -> None:
     """Runs a stage's step on each of its systems, under one progress bar."""
+    from pyuncdec.jobs.pool import keeping_forks
     from pyuncdec.jobs.progress import stage_progress
 
     work, _, entries = open_stage(args)
-    with stage_progress(entries, what, lambda entry: entry.label) as counted:
+    with keeping_forks(), stage_progress(entries, what, lambda entry: entry.label) as counted:
         for entry in counted:
             step(work, entry)

@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any, TypeVar
 
-from pyuncdec.jobs.pool import can_fork, forking
+from pyuncdec.jobs.forks import can_fork, forking
 from pyuncdec.jobs.progress import progress
 
 _Task = TypeVar("_Task")

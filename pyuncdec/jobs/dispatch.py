@@ -15,9 +15,10 @@ from pathlib import Path
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.jobs.command_line import take_options
+from pyuncdec.jobs.forks import can_fork
 from pyuncdec.jobs.local import job_limit
 from pyuncdec.jobs.logs import failure_cause, logged_status
-from pyuncdec.jobs.pool import Job, can_fork, run_pool
+from pyuncdec.jobs.pool import Job, run_pool
 from pyuncdec.jobs.share import Share
 from pyuncdec.jobs.slurm import run_on_slurm
 

@@ -38,6 +38,10 @@ def run_step(name: str, words: Sequence[str], share: Share) -> None:
     step(*arguments, share)
 
 
+def _step_status(name: str, words: Sequence[str], share: Share) -> int:
+    return exit_status(name.rpartition(".")[2], partial(run_step, name, words, share))
+
+
 @dataclass(frozen=True)
 class Runner:
     """Where jobs run, as Kaldi's `--cmd` says it, and into how many jobs work is split at most."""
@@ -53,9 +57,5 @@ class Runner:
         name = f"{step.__module__.removeprefix('pyuncdec.')}.{step.__name__}"
         words = [str(each.absolute() if isinstance(each, Path) else each) for each in arguments]
         count = max(min(self.nj, items), 1)
-
-        def in_fork(share: Share) -> int:
-            return exit_status(step.__name__, partial(run_step, name, words, share))
-
-        run_jobs(self.cmd, count, log, ["run-step", name, *words], in_fork)
+        run_jobs(self.cmd, count, log, ["run-step", name, *words], partial(_step_status, name, words))
         return count

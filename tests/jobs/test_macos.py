@@ -10,13 +10,13 @@ import pytest
 from pyuncdec.cli._main import main
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError
-from pyuncdec.jobs import pool
+from pyuncdec.jobs import forks
 from pyuncdec.jobs.dispatch import run_jobs
 
 
 @pytest.fixture
 def macos(monkeypatch):
-    monkeypatch.setattr(pool, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(forks, "sys", SimpleNamespace(platform="darwin"))
     monkeypatch.setattr(os, "fork", lambda: pytest.fail("forked"))
 
 
