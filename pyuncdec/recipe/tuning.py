@@ -13,8 +13,8 @@ from pyuncdec.recipe.artefacts import ensure_features, ensure_model, with_learnt
 from pyuncdec.recipe.system_dir import show_training, tuning_key
 from pyuncdec.recipe.task import Entry
 from pyuncdec.recipe.workspace import Stage, Workspace
-from pyuncdec.steps.counting import count_by_utterance, development_wer
-from pyuncdec.steps.decoding import decode
+from pyuncdec.steps.counting import DevelopmentWer
+from pyuncdec.steps.decoding import decode, decode_more
 from pyuncdec.steps.descent import MOST_STEPS_BEYOND, Choices, Descent
 from pyuncdec.steps.features import link_features
 from pyuncdec.steps.graph import make_recogniser
@@ -33,7 +33,7 @@ _CONTENDER = 1.03
 
 @dataclass(frozen=True)
 class _Trial:
-    """One system decoded on the development set, at the best point of its search grid."""
+    """One system decoded on the development utterances that count, at the best point of its search grid."""
 
     directory: Path
     training: tuple[Path, Path]
@@ -44,19 +44,17 @@ class _Trial:
     penalty: float
 
 
-def _run_trial(work: Workspace, entry: Entry, system: System) -> _Trial:
-    rate, dev = work.rate(entry.train), work.data(entry.dev)
+def _run_trial(work: Workspace, entry: Entry, system: System, dev_wer: DevelopmentWer) -> _Trial:
+    rate = work.rate(entry.train)
     system = with_learnt_parts(work, system, entry)
     training = ensure_model(work, system, entry.train)
     features, model_dir = ensure_features(work, system, entry.dev, rate, Stage.TUNE), training[0]
 
     def make(directory: Path) -> None:
         make_recogniser(system, rate, model_dir, work.lang_dir, directory)
-        decode(directory, features, directory / "decode", work.runner)
-        scores = []
-        for point in system.search.grid:
-            counts = count_by_utterance(dev, hypothesis_path(directory / "decode", *point), entry.counting)
-            scores.append([development_wer(dev, counts, entry.layout), *point])
+        decode(directory, features, directory / "decode", work.runner, dev_wer.counted)
+        grid = system.search.grid
+        scores = [[dev_wer.of(hypothesis_path(directory / "decode", *point)), *point] for point in grid]
         write_yaml(directory / "scores.yaml", {"format": 1, "wer_weight_penalty": scores})
 
     directory = work.cached(
@@ -87,6 +85,7 @@ class _Trials:
 
     work: Workspace
     entry: Entry
+    dev_wer: DevelopmentWer
     grid: SearchSettings
     tried: dict[str, tuple[Choices, _Trial]] = field(default_factory=dict)
 
@@ -94,7 +93,8 @@ class _Trials:
         system = self.entry.definition.system(choices)
         # The system's own weights and penalties may be among the choices.
         lists = {name: getattr(self.grid, name) for name in GRID_LISTS if f"search.{name}" not in choices}
-        return _run_trial(self.work, self.entry, replace(system, search=replace(system.search, **lists)))
+        system = replace(system, search=replace(system.search, **lists))
+        return _run_trial(self.work, self.entry, system, self.dev_wer)
 
     def wer(self, choices: Choices) -> float:
         note_progress(f"trial {len(self.tried) + 1}")
@@ -121,7 +121,9 @@ def tune(work: Workspace, entry: Entry) -> None:
     directory, key, definition = work.system_dir(entry.label), tuning_key(work, entry), entry.definition
     if work.is_current(directory, key, Stage.TUNE):
         return
-    trials = _Trials(work, entry, definition.system().search)
+    dev = work.data(entry.dev)
+    dev_wer = DevelopmentWer(dev, entry.layout, entry.counting)
+    trials = _Trials(work, entry, dev_wer, definition.system().search)
     descent = Descent(definition.tune, definition.starting_choices(), trials.wer, definition.system)
     chosen, best = trials.tried[repr(descent.run())]
     show_training(work, entry, *best.training)
@@ -141,7 +143,9 @@ def tune(work: Workspace, entry: Entry) -> None:
     decode_dir = directory / f"decode_{entry.dev}"
     shutil.rmtree(decode_dir, ignore_errors=True)
     shutil.copytree(best.directory / "decode", decode_dir)
-    score_decode_dir(decode_dir, work.data(entry.dev), entry.counting)
+    if uncounted := set(dev.utterances) - dev_wer.counted:
+        decode_more(best.directory, best.features, decode_dir, work.runner, uncounted)
+    score_decode_dir(decode_dir, dev, entry.counting)
     report_failures(decode_dir, "could not be decoded and count as errors")
     work.finish(decode_dir, key)
     work.finish(directory, key)

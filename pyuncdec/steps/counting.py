@@ -80,8 +80,26 @@ def tally(
     return Tally(names, condition, units, seen > 0, words, errors)
 
 
-def development_wer(data: DataDir, counts: Mapping[str, ErrorCounts], layout: str) -> float:
-    """What tuning lowers, and what tuning.yaml and the tables show: the layout's mean over the conditions."""
-    found = tally({DEV: (data, counts)}).wer(layouts.load(layout).weights)
-    # Rounded, so that equal errors tie in whatever order they are added.
-    return 0.0 if np.isnan(found) else round(found, 9)
+class DevelopmentWer:
+    """What tuning lowers, and what tuning.yaml and the tables show: the layout's mean over the conditions.
+
+    counted: the utterances that have a weight in it. The others need no hypothesis.
+    """
+
+    def __init__(self, data: DataDir, layout: str, counting: Counting = "words") -> None:
+        self._data, self._counting = data, counting
+        unheard = wer.count_by_utterance(*compared_words(data, {}, counting))
+        self._tally = tally({DEV: (data, unheard)})
+        self._weights = self._tally.word_weights(layouts.load(layout).weights)
+        weighed = {key for key, weight in zip(unheard, self._weights, strict=True) if weight}
+        # Where hypotheses are matched with talkers, any may be scored against any reference of its mixture.
+        self.counted = weighed if weighed and counting != "best_assignment" else set(data.utterances)
+
+    def of_counts(self, counts: Mapping[str, ErrorCounts]) -> float:
+        """counts: in the order of the transcripts."""
+        errors, words = [each.errors for each in counts.values()], self._weights @ self._tally.words
+        # Rounded, so that equal errors tie in whatever order they are added.
+        return round(float(100 * (self._weights @ errors) / words), 9) if words else 0.0
+
+    def of(self, hypotheses: Path) -> float:
+        return self.of_counts(count_by_utterance(self._data, hypotheses, self._counting))

@@ -1,7 +1,7 @@
 """Decoding with a trained system, and the decode directory that holds its words."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -20,6 +20,7 @@ from pyuncdec.steps.scoring import hypothesis_path
 from pyuncdec.steps.searching import Search, best_paths
 from pyuncdec.steps.utterances import Twins
 from pyuncdec.system.recogniser import Recogniser
+from pyuncdec.system.store import read_system
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 _log = logging.getLogger(__name__)
@@ -77,15 +78,33 @@ def _system_search(recogniser: Recogniser, features: Path) -> Search:
 
 def decode_share(system_dir: Path, features: Path, decode_dir: Path, share: Share) -> None:
     """Writes one job's hypotheses for each point of the system's search grid."""
+    _decode_part(system_dir, features, decode_dir, share, share)
+
+
+def decode_listed_share(
+    system_dir: Path, features: Path, decode_dir: Path, listed: Path, share: Share
+) -> None:
+    """The same for a share of the utterances in the file `listed`."""
+    _decode_part(system_dir, features, decode_dir, share.of(list(read_map(listed))), share)
+
+
+def _decode_part(
+    system_dir: Path, features: Path, decode_dir: Path, part: Share | Iterable[str], share: Share
+) -> None:
     recogniser, failures = Recogniser.load(system_dir), Failures(features)
-    utterances = progress(read_statics(features, share), "decoding")
+    utterances = progress(read_statics(features, part), "decoding")
     decoded = best_paths(utterances, _system_search(recogniser, features), failures)
     write_job_words(decoded, recogniser.symbols, recogniser.system.search.grid, decode_dir, share.job)
     failures.write(decode_dir, share.job)
 
 
-def decode(system_dir: Path, features: Path, decode_dir: Path, runner: Runner) -> None:
-    """Decodes with a trained system. Leaves the hypotheses where Kaldi does, and those without one in `failed`."""
+def decode(
+    system_dir: Path, features: Path, decode_dir: Path, runner: Runner, keys: Collection[str] | None = None
+) -> None:
+    """Decodes with a trained system. Leaves the hypotheses where Kaldi does, and those without one in `failed`.
+
+    keys: the utterances to decode, if not all. A speaker's transform is still estimated from all.
+    """
     recogniser, speakers = Recogniser.load(system_dir), read_map(features / "utt2spk")
     if recogniser.speaker_models and (strangers := set(speakers.values()) - recogniser.speaker_models.keys()):
         message = "%d speakers, such as %s, were not in training and get the speaker-independent model"
@@ -94,13 +113,40 @@ def decode(system_dir: Path, features: Path, decode_dir: Path, runner: Runner) -
     key, statics = next(read_statics(features))
     with suppress(UtteranceError), Failures(features).naming(key):
         _system_search(replace(recogniser, alignment_model=None), features)(key, statics)
-    jobs = runner.run(
-        decode_share, len(speakers), decode_dir / "log/decode", system_dir, features, decode_dir
-    )
+    if keys is None or speakers.keys() <= set(keys):
+        places = system_dir, features, decode_dir
+        jobs = runner.run(decode_share, len(speakers), decode_dir / "log/decode", *places)
+    else:
+        jobs = _decode_listed(system_dir, features, decode_dir, runner, "decode", keys)
     gather_failures(decode_dir, jobs, features)
-    for point in recogniser.system.search.grid:
+    _join_jobs(decode_dir, recogniser.system.search.grid, jobs)
+
+
+def decode_more(
+    system_dir: Path, features: Path, decode_dir: Path, runner: Runner, keys: Collection[str]
+) -> None:
+    """Adds these utterances to what `decode` has left."""
+    grid = read_system(system_dir)[0].search.grid
+    jobs = _decode_listed(system_dir, features, decode_dir, runner, "decode_more", keys)
+    for whole in (hypothesis_path(decode_dir, *point) for point in grid):
+        whole.replace(f"{whole}.0")
+    gather_failures(decode_dir, jobs, decode_dir)
+    _join_jobs(decode_dir, grid, jobs + 1)
+
+
+def _decode_listed(
+    system_dir: Path, features: Path, decode_dir: Path, runner: Runner, name: str, keys: Collection[str]
+) -> int:
+    listed = decode_dir / "log" / f"{name}.list"
+    write_map(listed, dict.fromkeys(keys, ""))
+    places = system_dir, features, decode_dir, listed
+    return runner.run(decode_listed_share, len(keys), decode_dir / "log" / name, *places)
+
+
+def _join_jobs(decode_dir: Path, grid: Grid, parts: int) -> None:
+    for point in grid:
         whole = hypothesis_path(decode_dir, *point)
-        if jobs == 1:
+        if parts == 1:
             Path(f"{whole}.1").replace(whole)
         else:
             write_map(whole, joined_words(decode_dir, *point))

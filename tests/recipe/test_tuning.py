@@ -1,9 +1,11 @@
 """The tuner in a recipe, on a corpus of tones."""
 
+import pytest
 from recipe.test_stale_results import work  # noqa: F401
 
+from pyuncdec.cli._main import main
 from pyuncdec.io.settings import read_yaml, write_yaml
-from pyuncdec.io.text import read_map
+from pyuncdec.io.text import read_map, write_map
 from pyuncdec.recipe.system_dir import _key_without_layout
 from pyuncdec.system.store import read_system
 
@@ -27,3 +29,17 @@ def test_an_earlier_version_s_system_with_fewer_open_settings_still_decodes(work
     assert work.run("plain", first=4, last=4) == 1
     write_yaml(record, {key: read_yaml(record)[key] for key in ("format", "chosen", "trials")})
     assert work.run("plain", first=4) == 0 and read_map(work.exp / "plain/decode_test/failed") == {}
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_trials_skip_what_has_no_weight_and_the_tuned_system_decodes_it(work, jobs):  # noqa: F811
+    task, dev = work.path / "conf/task.yaml", work.path / "data/dev"
+    task.write_text(task.read_text().replace("layout: custom", "layout: aurora2"))
+    (work.path / "conf/systems/plain.yaml").write_text("search: {penalties: [-300, 0, 300]}")
+    clean, *noisy = text = read_map(dev / "text")
+    write_map(dev / "utt2cond", {clean: "A hum clean", **dict.fromkeys(noisy, "A hum 20")})
+    assert main(["tune-systems", f"--conf={task.parent}", f"--nj={jobs}", str(work.path)]) == 0
+    tried = [read_map(path) for path in work.path.glob("exp/cache/trials/*/decode/*/penalty_*/*.txt")]
+    assert tried and all(list(each) == noisy for each in tried)
+    kept = {path.parent.name: read_map(path) for path in work.exp.glob("plain/decode_dev/*/penalty_*/*")}
+    assert kept["penalty_0.0"] == text and all(each.keys() == text.keys() for each in kept.values())

@@ -12,7 +12,7 @@ from pyuncdec.scoring.intervals import reduction, resample, wer_interval
 from pyuncdec.scoring.results import rows_by_condition
 from pyuncdec.scoring.tally import Tally, sampling_units
 from pyuncdec.scoring.wer import ErrorCounts
-from pyuncdec.steps.counting import DEV, conditions, development_wer, tally
+from pyuncdec.steps.counting import DEV, DevelopmentWer, conditions, tally
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -88,7 +88,8 @@ def test_intervals_and_tuning_use_the_figures_of_the_summary(name):
     [summary] = layout.summaries(rows)
     assert wer_interval(tally({"test": (data, counts)}), layout.weights).value == shown(summary, column)
     dev = shown(layout.details(rows)[0], "mean") if name == "chime2" else shown(summary, "dev")
-    assert development_wer(data, counts, name) == dev
+    text = {key: " ".join("w" * each.words) for key, each in counts.items()}
+    assert DevelopmentWer(DataDir.from_tables({**data.tables, "text": text}), name).of_counts(counts) == dev
 
 
 def test_a_reduction_over_chosen_conditions():
