@@ -26,10 +26,34 @@ def delta_filters(order: int = 2, window: int = 2, acceleration_window: int | No
 
 
 @vector_kernel
-def _filter(values: Array, left: Array, right: Array, squared: bool, out: Array) -> None:
-    """Adds (T, N) values to (T, K, N). With `squared`, a frame is weighted by the product of the two filters."""
+def _filter_inside(flat: Array, left: Array, right: Array, squared: bool, sums: Array, out: Array) -> None:
+    """As `_filter_edges`, for the frames whose filters lie within the (T N,) values. sums: room for those frames.
+
+    Taken as one long row, they vectorise however few values each has.
+    """
+    width, reach = out.shape[2], left.shape[1] // 2
+    for k in range(len(left)):
+        for tap in range(2 * reach + 1):
+            weight = flat.dtype.type(left[k, tap] * right[k, tap] if squared else left[k, tap])
+            if weight != 0:
+                for i in range(len(sums)):
+                    sums[i] += weight * flat[np.uintp(tap * width + i)]
+        for t in range(len(out) - 2 * reach):
+            for n in range(width):
+                at = np.uintp(t * width + n)
+                out[np.uintp(t + reach), k, n], sums[at] = sums[at], 0
+
+
+@vector_kernel
+def _filter_edges(values: Array, left: Array, right: Array, squared: bool, out: Array) -> None:
+    """Adds (T, N) values to those frames of (T, K, N) whose filters reach past an edge.
+
+    With `squared`, a frame is weighted by the product of the two filters.
+    """
     frames, reach = len(values), left.shape[1] // 2
     for t in range(frames):
+        if reach <= t < frames - reach:
+            continue
         for k in range(len(left)):
             a = b = 0.0
             for tap in range(2 * reach + 1):
@@ -48,7 +72,10 @@ def _filter(values: Array, left: Array, right: Array, squared: bool, out: Array)
 def _filtered(values: Array, left: Array, right: Array | None = None) -> Array:
     values = np.array(values, np.result_type(values, np.float32), order="C", copy=None)
     out = np.zeros((len(values), len(left), values.shape[1]), values.dtype)
-    _filter(values, left, left if right is None else right, right is not None, out)
+    filters = left, left if right is None else right, right is not None
+    sums = np.zeros(max(len(values) - left.shape[1] + 1, 0) * values.shape[1], values.dtype)
+    _filter_inside(values.ravel(), *filters, sums, out)
+    _filter_edges(values, *filters, out)
     return out
 
 

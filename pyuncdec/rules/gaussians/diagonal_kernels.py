@@ -31,10 +31,13 @@ def in_blocks(means: Array, variances: Array) -> Array:
 @in_place_kernel
 def standardise(values: Array, centre: Array, scale: Array, limit: float, out: Array) -> None:
     """Fills the first D columns of `out` with the (T, D) values, centred, scaled and limited."""
+    most = f32(limit)
     for t in range(len(values)):
+        given, row = values[t], out[t]
         for d in range(len(centre)):
-            value = (f32(values[t, d]) - centre[d]) * scale[d]
-            out[t, d] = f32(limit) if value > f32(limit) else -f32(limit) if value < -f32(limit) else value
+            value = (f32(given[d]) - centre[d]) * scale[d]
+            value = most if value > most else value
+            row[d] = -most if value < -most else value
 
 
 @inline
