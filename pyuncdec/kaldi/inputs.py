@@ -17,6 +17,7 @@ from pyuncdec.steps.features import read_statics, stored_system
 from pyuncdec.steps.pipeline import read_pipeline, transformed
 from pyuncdec.system.registry import named_rule
 from pyuncdec.system.store import read_system
+from pyuncdec.system.system import System
 from pyuncdec.uncertain import UncertainFeatures
 
 Utterances = Iterator[tuple[str, UncertainFeatures]]
@@ -54,14 +55,16 @@ def floored_model(plan: Plan, path: str) -> AcousticModel:
     )
 
 
+def _system_that_applies(plan: Plan, directory: Path) -> System | None:
+    if plan.calibrated:
+        return read_system(directory)[0]
+    made = stored_system(Path(plan.data)) if plan.own_rule else None
+    return made[0] if made else None
+
+
 def rule_and_calibrations(plan: Plan, directory: Path) -> tuple[Rule, list[Calibration]]:
     """A rule that is the system's own keeps its settings."""
-    last = FixedScale(plan.variance_scale, plan.variance_cap)
-    if not plan.calibrated:
-        made = stored_system(Path(plan.data)) if plan.own_rule else None
-        return made[0].rule if made else named_rule(plan.rule), [last]
-    system = read_system(directory)[0]
-    return system.rule if plan.rule == system.types["rule"] else named_rule(plan.rule), [
-        system.calibration,
-        last,
-    ]
+    system = _system_that_applies(plan, directory)
+    rule = system.rule if system and system.types["rule"] == plan.rule else named_rule(plan.rule)
+    learnt = [system.calibration] if system and plan.calibrated else []
+    return rule, [*learnt, FixedScale(plan.variance_scale, plan.variance_cap)]

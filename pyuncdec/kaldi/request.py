@@ -19,7 +19,7 @@ from pyuncdec.system.system import System
 class Request:
     """given: the plan's settings that the user chose, among rule, variance_scale, variance_floor and lm_weight.
 
-    own_rule: whether any system's rule and calibration apply, and not only those of a calibrated front end.
+    trusts_system: whether any system's rule and calibration apply, and not only those of a calibrated front end.
     fmllr: None leaves it to the model, where the request is one that version 0.1.0 did not take.
     """
 
@@ -27,17 +27,17 @@ class Request:
     dev: Path | None
     given: frozenset[str]
     auto_scale: bool
-    own_rule: bool
+    trusts_system: bool
     fmllr: bool | None
 
 
 def _completed(plan: Plan, request: Request, system: System | None) -> Plan:
     """With the rule, the calibration and the adaptation that the request left open."""
-    is_own = request.own_rule or bool(system and system.front_end.is_calibrated)
+    is_own = request.trusts_system or bool(system and system.front_end.is_calibrated)
     if "rule" not in request.given:
         if system and (is_own or (request.dev and system.types["rule"] != "plain")):
             plan = replace(plan, rule=system.types["rule"], own_rule=True)
-        elif request.own_rule and not Path(plan.data, "vars.scp").exists():
+        elif request.trusts_system and not Path(plan.data, "vars.scp").exists():
             plan = replace(plan, rule="plain")
     if request.fmllr or (
         request.fmllr is None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -121,8 +122,8 @@ def read_experiments(conf: Sequence[Path]) -> dict[str, Experiment]:
     return {name: from_mapping(Experiment, read_yaml(paths[name]), str(paths[name])) for name in names}
 
 
-def _with_included(experiments: dict[str, Experiment], name: str, trail: tuple[str, ...]) -> list[Experiment]:
-    """trail: the experiments that led here, each including the next."""
+def _with_included(experiments: dict[str, Experiment], name: str, trail: tuple[str, ...]) -> list[str]:
+    """The names of all that it includes, and then its own. trail: those that led here, in order."""
     if name in trail:
         raise InputError(f"experiments include each other: {' -> '.join((*trail, name))}")
     found = []
@@ -132,7 +133,7 @@ def _with_included(experiments: dict[str, Experiment], name: str, trail: tuple[s
                 f"experiment {name} includes the unknown experiment '{other}'; {suggest(other, experiments)}"
             )
         found += _with_included(experiments, other, (*trail, name))
-    return [*found, experiments[name]]
+    return [*found, name]
 
 
 def _entry(task: Task, conf: Sequence[Path], experiment: Experiment, system: str) -> Entry:
@@ -201,13 +202,13 @@ def select_entries(task: Task, conf: Sequence[Path], experiment: str, systems: S
     if experiment != "all" and experiment not in experiments:
         raise InputError(f"unknown experiment '{experiment}'; {suggest(experiment, [*experiments, 'all'])}")
     names = list(experiments) if experiment == "all" else [experiment]
+    expanded = {name: _with_claims(task, conf, each) for name, each in experiments.items()}
     included = [each for name in names for each in _with_included(experiments, name, ())]
-    chosen = [part for each in included for part in _with_claims(task, conf, each)]
-    others = [part for each in experiments.values() for part in _with_claims(task, conf, each)]
+    chosen = [part for name in included for part in expanded[name]]
     if systems:
         # A system that belongs to another experiment brings that experiment's data sets.
         named = experiments[names[0]]
-        homes = [*chosen, *experiments.values(), *others]
+        homes = [*chosen, *experiments.values(), *chain.from_iterable(expanded.values())]
         pairs = [(next((home for home in homes if name in home.systems), named), name) for name in systems]
     else:
         pairs = [(each, name) for each in chosen for name in each.systems]

@@ -10,9 +10,10 @@ wer() {
 
 # The 95 % interval of the WER in decode directory $1, over resampled readers.
 interval() {
-  local words=("$1"/scoring_kaldi/penalty_*/*.txt)
-  [ -f "$1/scoring_kaldi/best_wer" ] || { echo -; return; }
-  pyuncdec compute-wer-bootci --utt2uniq data/eval_noisy/utt2spk ark:data/eval_noisy/text "ark:${words[0]}" |
+  local scoring=$1/scoring_kaldi words
+  [ -f "$scoring/best_wer" ] || { echo -; return; }
+  words=$scoring/penalty_$(cat "$scoring/wer_details/wip")/$(cat "$scoring/wer_details/lmwt").txt
+  pyuncdec compute-wer-bootci --utt2uniq data/eval_noisy/utt2spk ark:data/eval_noisy/text "ark:$words" |
     awk '{ printf "%.1f to %.1f", $(NF - 2), $(NF - 1) }'
 }
 
