@@ -33,7 +33,8 @@ def test_a_baseline_knows_clean_speech_and_fails_in_noise(bench, name):
 
 
 # A Wiener filter alone leaves more noise than so narrow a model of the pauses accepts, and dropped frames have no
-# labels; see test_front_ends.py. A channel without a prior is tested on longer speech, in test_algonquin_systems.py.
+# labels; see test_front_ends.py. On so short an utterance, 27 iterations put the noise too low, since vowels under
+# it explain the rest; the pauses then become vowels. test_algonquin_systems.py tests that system on longer speech.
 TESTED_APART = (
     "*wiener",
     "wiener_deep",

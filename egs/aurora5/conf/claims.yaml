@@ -23,7 +23,9 @@ Modified imputation in rooms, propagating full covariance:
   <<: *rooms
   wer: [28.46, 23.87]
   protocol: [paper_etsi, paper_etsi_mi_f]
+  tuned: [afe, afe_mi_full]
 Uncertainty decoding in rooms, propagating full covariance:
   <<: *rooms
   wer: [28.46, 26.16]
   protocol: [paper_etsi, paper_etsi_ud_f]
+  tuned: [afe, afe_ud_full]

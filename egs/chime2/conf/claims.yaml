@@ -13,6 +13,7 @@ Full covariance on all features, unscaled:
   source: Tran, table 1
   accuracy: [85.01, 87.00]
   protocol: [paper_mwf, paper_mwf_ud_full]
+  tuned: [mwf, mwf_ud_full]
 Scaled full covariance on all features:
   source: Tran, table 1
   accuracy: [85.01, 88.11]

@@ -13,6 +13,7 @@ Mask with modified imputation over ICA, MFCC:
   source: Kolossa, table 4
   accuracy: [68.65, 73.85]
   protocol: [paper_mfcc_ica, paper_mfcc_phase1_mi]
+  tuned: [ica_mask, ica_mask_mi]
 Mask with uncertainty decoding over ICA, RASTA-PLP:
   source: Kolossa, table 3
   accuracy: [57.9, 63.75]
@@ -22,6 +23,7 @@ Mask with modified imputation over ICA, RASTA-PLP:
   source: Kolossa, table 3
   accuracy: [57.9, 71.25]
   protocol: [paper_plp_ica, paper_plp_phase2_mi]
+  tuned: [ica_mask_rasta, ica_mask_rasta_mi]
 Mask with its true uncertainty over ICA, MFCC:
   source: Kolossa, table 6
   accuracy: [69.55, 91.75]
@@ -31,3 +33,4 @@ Mask with its true uncertainty over ICA, RASTA-PLP:
   source: Kolossa, table 5
   accuracy: [57.9, 90.45]
   protocol: [paper_plp_ica, paper_plp_ib_mi_oracle]
+  tuned: [ica_mask_rasta, ica_mask_rasta_oracle]

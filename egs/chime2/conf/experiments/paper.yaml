@@ -1,2 +1,3 @@
-description: The claims of Tran et al. (2014), under its protocol and against tuned controls
+description: Table 1 of Tran et al. (2014) under its protocol, and its claims against tuned controls
 claims: true
+include: [paper_table]
