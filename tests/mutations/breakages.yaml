@@ -242,6 +242,8 @@ enhance/test_neural.py:
   test_each_estimate_applies_its_own_gains_with_their_shared_part_deepened:
     the two estimates are swapped: [enhance/neural/estimates.py, 'outputs.uncertain if uncertain', 'outputs.uncertain if not uncertain']
     the shared gain is not deepened: [enhance/neural/estimates.py, '(_DEPTH - 1) * shared', '0']
+  test_the_strength_is_a_share_of_the_gain_in_decibels:
+    the strength is ignored: [enhance/neural/estimates.py, 'np.exp(strength * np.clip', 'np.exp(np.clip']
   test_frames_at_the_same_time_agree_whatever_the_shift_and_the_block:
     later blocks get the first one's gains: [enhance/neural/estimates.py, 'done + len(seconds)', 'done']
   test_digital_silence_is_left_alone_and_not_taken_for_the_noise:
@@ -250,3 +252,49 @@ enhance/test_neural.py:
 enhance/test_ica.py:
   test_the_paper_s_sorting_separates_too_and_is_not_ours:
     sorting is ignored: [enhance/ica/__init__.py, 'self.separator, self.sorting)', 'self.separator, "pooled")']
+
+steps/test_descent.py:
+  test_a_second_round_follows_a_setting_that_moved_later:
+    there is one round: [steps/descent.py, '_ROUNDS = 2', '_ROUNDS = 1']
+  test_a_long_list_is_left_at_the_first_rise_and_a_short_one_tried_whole:
+    a short list is walked: [steps/descent.py, '_FEW = 4', '_FEW = 0']
+  test_the_choice_has_a_worse_value_on_each_side:
+    no list grows: [steps/descent.py, '            self._go_beyond(key, upward)', '            pass']
+  test_weights_and_penalties_grow_only_where_the_best_stands_alone_at_an_end:
+    a tie goes to an edge: [steps/search_grid.py, 'len(at_edge(search, *row[1:]))', '0']
+
+recipe/test_tuning.py:
+  test_penalties_that_all_insert_words_are_left_behind:
+    the penalties never grow: [recipe/tuning.py, 'for _ in range(MOST_STEPS_BEYOND):', 'for _ in range(0):']
+  test_trials_skip_what_has_no_weight_and_the_tuned_system_decodes_it:
+    trials decode everything: [recipe/tuning.py, 'work.runner, dev_wer.counted)', 'work.runner)']
+    the rest is never decoded: [recipe/tuning.py, 'if uncounted := set(dev.utterances) - dev_wer.counted:', 'if False:']
+    the rest replaces the trial's words: [steps/decoding.py, 'whole.replace(f"{whole}.0")', 'pass']
+
+jobs/test_kept_forks.py:
+  test_one_fork_does_both_jobs_and_is_gone_afterwards:
+    no fork is kept: [jobs/pool.py, 'keeps_forks=True', 'keeps_forks=False']
+    a fork keeps its first log: [jobs/forks.py, 'status, (action, log) = 1, job', 'status, action = 1, job[0]']
+  test_no_more_forks_are_kept_than_run_at_once:
+    jobs ignore the limit: [jobs/pool.py, 'len(self._running) < limit', 'True']
+  test_a_job_that_fails_takes_its_fork_along:
+    a failure is not passed on: [jobs/forks.py, 'os._exit(status)', 'os._exit(0)']
+  test_a_fork_that_dies_while_idle_is_replaced:
+    a dead fork is given the job: [jobs/forks.py, "            return True\n        return False", "            return True\n        return True"]
+  test_an_idle_fork_does_not_outlive_a_killed_stage:
+    an orphan complains: [jobs/forks.py, 'except (EOFError, OSError, KeyboardInterrupt):', 'except MemoryError:']
+
+jobs/test_progress.py:
+  test_a_quiet_run_shows_warnings_results_and_errors_and_logs_everything:
+    a quiet run shows every message: [jobs/run_log.py, 'record.levelno > logging.INFO', 'True']
+    results are not logged: [jobs/run_log.py, '        log.append(text)', '        pass']
+  test_on_a_terminal_one_bar_is_cleared_before_each_message:
+    messages run into the bar: [jobs/progress.py, 'tqdm.write(text, sys.stderr, end="")', 'sys.stderr.write(text)']
+
+kaldi/test_real_models.py:
+  test_the_automatic_scale_s_margin_does_not_stretch_the_transforms:
+    fMLLR sees the margin: [kaldi/adaptation.py, 'features.scaled(1 / plan.overstatement)', 'features']
+
+test_papers_page.py:
+  test_the_count_reads_the_table_as_it_is_written:
+    the table's verdict is turned round: [report/claims.py, 'gain.value >= needed', 'gain.value < needed']
