@@ -30,5 +30,6 @@ def test_the_count_reads_the_table_as_it_is_written(maker):
         return Outcome("a | b", "", (20, 10), own, other)
 
     gains = [((50, 40, 60), (5, 1, 9)), ((30, 0, 60), (5, -1, 9)), ((0, -9, 9), None), ((45, 0, 90), None)]
+    gains += [((50, 40, 60), None)]
     table = maker["_TABLE"].search(claims_table([outcome(*each) for each in gains]).markdown())[1]
-    assert re.findall(r"\d+", maker["count"](table)) == ["4", "2", "2", "1"]
+    assert re.findall(r"\d+", maker["count"](table)) == ["5", "3", "2", "1"]

@@ -1,6 +1,7 @@
 """Forks that serve one job after another."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -27,8 +28,9 @@ def run(tmp_path, word, status=0):
     """The job's status and process."""
     log = tmp_path / f"{word}.log"
     [ended] = run_pool([Job(log, word, partial(speak, word, status))], 2)
-    assert logged_status(log) == ended
-    return ended, int(next(line for line in log.read_text().splitlines() if line.startswith(word)).split()[1])
+    said = re.search(rf"(?m)^{word} (\d+)$", log.read_text())
+    assert said and logged_status(log) == ended
+    return ended, int(said[1])
 
 
 def is_alive(pid):

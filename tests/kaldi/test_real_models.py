@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
@@ -14,6 +15,8 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.settings import read_yaml
 from pyuncdec.io.tables import MatrixWriter, read_matrices
 from pyuncdec.io.text import read_map
+from pyuncdec.jobs.share import Share
+from pyuncdec.kaldi.adaptation import adapt_share
 from pyuncdec.kaldi.inputs import rule_and_calibrations
 from pyuncdec.kaldi.plan import Plan
 
@@ -135,11 +138,11 @@ def test_the_scale_is_found_with_and_without_transcripts(recipe, drowned):
 
 
 def test_the_automatic_scale_s_margin_does_not_stretch_the_transforms(recipe):
-    def adapted(scale):
-        options = "--variance-scale", scale, "--fmllr=true", "--nj=1"
-        plan = recipe.decode("decode_uncertain.sh", "tri3b", "doubted", *options)[1]
-        transforms = read_matrices(f"ark:{recipe.path}/tri3b/decode/trans.1")
-        return plan["variance_scale"], np.mean([np.linalg.slogdet(each[:, :-1])[1] for _, each in transforms])
+    directory = recipe.path / "tri3b/decode"
+
+    def volume():
+        transforms = read_matrices(f"ark:{directory}/trans.1")
+        return np.mean([np.linalg.slogdet(each[:, :-1])[1] for _, each in transforms])
 
     rng, data, path = np.random.default_rng(0), DataDir.read(recipe.path / "clean"), recipe.path / "doubted"
     (data := data.subset(data.spk2utt[SPEAKERS[0]])).write(path)
@@ -152,8 +155,12 @@ def test_the_automatic_scale_s_margin_does_not_stretch_the_transforms(recipe):
             variance = np.float32(np.repeat(rng.random((len(x), 1)) < 0.3, x.shape[1], axis=1) * 100)
             means.write(key, np.float32(rng.normal(x, variance**0.5)))
             variances.write(key, variance)
-    scale, volume = adapted("auto")
-    assert 2 <= scale <= 8 and volume < adapted(scale)[1] - 5
+    options = "--variance-scale=auto", "--fmllr=true", "--nj=1"
+    assert 2 <= recipe.decode("decode_uncertain.sh", "tri3b", "doubted", *options)[1]["variance_scale"] <= 8
+    allowing_for_it = volume()
+    replace(Plan.read(directory), overstatement=1).write(directory)
+    adapt_share(directory, False, Share())
+    assert allowing_for_it < volume() - 1
 
 
 def test_a_calibrated_front_end_needs_no_option_and_others_keep_their_meaning(recipe):

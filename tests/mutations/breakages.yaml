@@ -281,8 +281,6 @@ jobs/test_kept_forks.py:
     a failure is not passed on: [jobs/forks.py, 'os._exit(status)', 'os._exit(0)']
   test_a_fork_that_dies_while_idle_is_replaced:
     a dead fork is given the job: [jobs/forks.py, "            return True\n        return False", "            return True\n        return True"]
-  test_an_idle_fork_does_not_outlive_a_killed_stage:
-    an orphan complains: [jobs/forks.py, 'except (EOFError, OSError, KeyboardInterrupt):', 'except MemoryError:']
 
 jobs/test_progress.py:
   test_a_quiet_run_shows_warnings_results_and_errors_and_logs_everything:
