@@ -18,11 +18,14 @@ def bootstrap_wers(
     groups: np.ndarray | None = None,
     replications: int = 10_000,
     seed: int = 0,
+    *,
+    same_draws: bool = False,
 ) -> np.ndarray:
     """WERs in per cent (R, S) of S systems on the same R resamplings of N utterances.
 
     words (N,); errors (N, S), perhaps weighted; groups (N,): utterances with the same label are drawn together.
     A resampling without a reference word has no WER and is left out.
+    same_draws: a system's WERs do not depend on which other systems are given. That is slower.
     """
     units = np.column_stack([words, errors]).astype(float)
     if groups is not None:
@@ -31,7 +34,9 @@ def bootstrap_wers(
         np.add.at(pooled, unit_of, units)
         units = pooled
     # Units with equal counts are interchangeable, so drawing how many of each kind is the same and quicker.
-    kinds, frequency = np.unique(units, axis=0, return_counts=True)
+    kinds, frequency = (
+        (units, np.ones(len(units))) if same_draws else np.unique(units, axis=0, return_counts=True)
+    )
     random = np.random.default_rng(seed)
     step = max(1, _DRAWS_AT_ONCE // len(kinds))
     sizes = [min(step, replications - done) for done in range(0, replications, step)]

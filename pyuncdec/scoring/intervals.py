@@ -67,7 +67,7 @@ def _tail(units: float) -> float:
 
 
 def resample(tallies: Sequence[Tally], weigh: Weigh = pooled, seed: int = 0) -> Resampling:
-    """Draws whole units, the same ones for every system."""
+    """Draws whole units, the same ones for every system and in every table."""
     first = tallies[0]
     if any(tally.test_key != first.test_key for tally in tallies):
         raise InputError("systems can be compared only on the same utterances")
@@ -81,7 +81,7 @@ def resample(tallies: Sequence[Tally], weigh: Weigh = pooled, seed: int = 0) -> 
     if units < FEWEST_UNITS or effective < 2:
         return Resampling(wers, np.empty((0, len(tallies))), units)
     errors = np.stack([(weights * tally.errors)[counted] for tally in tallies], axis=1)
-    draws = bootstrap_wers(words, errors, first.unit[counted], _REPLICATIONS, seed)
+    draws = bootstrap_wers(words, errors, first.unit[counted], _REPLICATIONS, seed, same_draws=True)
     return Resampling(wers, draws, units, _tail(effective))
 
 

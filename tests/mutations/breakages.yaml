@@ -271,6 +271,10 @@ recipe/test_tuning.py:
     the rest is never decoded: [recipe/tuning.py, 'if uncounted := set(dev.utterances) - dev_wer.counted:', 'if False:']
     the rest replaces the trial's words: [steps/decoding.py, 'whole.replace(f"{whole}.0")', 'pass']
 
+scoring/test_intervals.py:
+  test_an_interval_is_the_same_beside_any_other_systems:
+    the draws follow the systems: [scoring/intervals.py, 'same_draws=True', 'same_draws=False']
+
 jobs/test_kept_forks.py:
   test_one_fork_does_both_jobs_and_is_gone_afterwards:
     no fork is kept: [jobs/pool.py, 'keeps_forks=True', 'keeps_forks=False']

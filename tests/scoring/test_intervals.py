@@ -141,3 +141,12 @@ def test_the_command_draws_together_what_shares_a_recording(tmp_path, capsys):
 def test_a_misspelt_layout():
     with pytest.raises(InputError, match="did you mean 'custom'"):
         layouts.load("costum")
+
+
+def test_an_interval_is_the_same_beside_any_other_systems():
+    data, counts = decoded(AURORA2)
+    control, rng = tally({"test": (data, counts)}), np.random.default_rng(1)
+    method, third = (replace(control, errors=rng.binomial(control.errors, 0.7)) for _ in range(2))
+    together = resample([third, method, control])
+    assert together.wer(2) == pytest.approx(wer_interval(control))
+    assert together.reduction(2, 1) == pytest.approx(reduction(control, method))
