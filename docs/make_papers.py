@@ -31,7 +31,7 @@ def count(tables: str) -> str:
     lows = [float(low) for _, _, low, _ in rows if low != "-"]
     return (
         f"Of {len(rows)} claims, {sum(row[0] == 'yes' for row in rows)} are reproduced on open recordings."
-        f" Of the {len(lows)} that are also put to tuned controls, the method makes clearly fewer errors in"
+        f" In {len(lows)} comparisons with a tuned control, the method makes clearly fewer errors in"
         f" {sum(low > 0 for low in lows)}.\n"
     )
 

@@ -83,3 +83,18 @@ def test_the_readmes_figures_are_those_of_their_sources():
     ]
     stated = re.sub(r"\]\(.*?\)", "", sections(README)["what-it-gains"])
     assert re.findall(r"(?<![\w-])\d+(?:\.\d+)?", stated) == expected
+
+
+def test_the_results_page_rounds_the_recipe_s_figures():
+    page, checked = prose(ROOT / "docs/results.md"), 0
+    recipe = (ROOT / "egs/aurora2/RESULTS.md").read_text(encoding="utf-8")
+    ranking = recipe.partition("**WER (%) on A, B, C, with")[2].split("\n\n")[1] + "\n"
+    for system, *stated in re.findall(
+        r"(?m)^\| `(\S+)` \|.* \**([\d.]+)\** \| ([\d.]+) to ([\d.]+) \|$", page
+    ):
+        row = system if "/" in system else f"clean/{system}"
+        assert stated == [f"{float(cell(ranking, row, column)):.1f}" for column in ("WER", "from", "to")], (
+            system
+        )
+        checked += 1
+    assert checked > 10
