@@ -59,7 +59,7 @@ def _be_child(action: Action, log: Path, pipe: Connection, group: int, lifeline:
                 break
             if job is None:
                 break
-            status, (action, log) = 1, job
+            action, log = job
     except SystemExit as stop:
         status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except BaseException:

@@ -1,6 +1,8 @@
 """The errors of a decoded data set."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -89,17 +91,17 @@ class DevelopmentWer:
     def __init__(self, data: DataDir, layout: str, counting: Counting = "words") -> None:
         self._data, self._counting = data, counting
         unheard = wer.count_by_utterance(*compared_words(data, {}, counting))
-        self._tally = tally({DEV: (data, unheard)})
-        self._weights = self._tally.word_weights(layouts.load(layout).weights)
-        weighed = {key for key, weight in zip(unheard, self._weights, strict=True) if weight}
+        self._tally, self._weigh = tally({DEV: (data, unheard)}), layouts.load(layout).weights
+        weighed = set(compress(unheard, self._tally.word_weights(self._weigh)))
         # Where hypotheses are matched with talkers, any may be scored against any reference of its mixture.
         self.counted = weighed if weighed and counting != "best_assignment" else set(data.utterances)
 
     def of_counts(self, counts: Mapping[str, ErrorCounts]) -> float:
         """counts: in the order of the transcripts."""
-        errors, words = [each.errors for each in counts.values()], self._weights @ self._tally.words
+        errors = np.array([each.errors for each in counts.values()], np.int32)
+        found = replace(self._tally, errors=errors).wer(self._weigh)
         # Rounded, so that equal errors tie in whatever order they are added.
-        return round(float(100 * (self._weights @ errors) / words), 9) if words else 0.0
+        return 0.0 if np.isnan(found) else round(found, 9)
 
     def of(self, hypotheses: Path) -> float:
         return self.of_counts(count_by_utterance(self._data, hypotheses, self._counting))

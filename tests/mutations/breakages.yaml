@@ -278,7 +278,7 @@ scoring/test_intervals.py:
 jobs/test_kept_forks.py:
   test_one_fork_does_both_jobs_and_is_gone_afterwards:
     no fork is kept: [jobs/pool.py, 'keeps_forks=True', 'keeps_forks=False']
-    a fork keeps its first log: [jobs/forks.py, 'status, (action, log) = 1, job', 'status, action = 1, job[0]']
+    a fork keeps its first log: [jobs/forks.py, 'action, log = job', 'action = job[0]']
   test_no_more_forks_are_kept_than_run_at_once:
     jobs ignore the limit: [jobs/pool.py, 'len(self._running) < limit', 'True']
   test_a_job_that_fails_takes_its_fork_along:

@@ -40,7 +40,8 @@ class Layers:
         self.gaussians = np.pad(order, (0, -len(order) % WIDE_LANES), mode="edge")
         self.starts = np.cumsum([0, *map(len, layers)])
         # Empty where each pdf has its own rank, as in most models of whole words.
-        self._ranks = np.argsort(ranked).astype(np.uint32)[: len(sizes) * (np.diff(sizes) > 0).any()]
+        is_in_order = (np.diff(sizes) <= 0).all()
+        self._ranks = np.array([] if is_in_order else np.argsort(ranked), np.uint32)
         # The kernel's rows: maxima, sums, the lesser terms of each later layer, and a copy of the last frame.
         vectors = -(-np.diff(self.starts) // WIDE_LANES)
         self._work_size = int(2 * vectors.sum() + vectors[0] + 2) * WIDE_LANES
