@@ -2,14 +2,15 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
-import time
 from functools import partial
 from pathlib import Path
 
 import pytest
+from support.slurm_node import output_of, wait_until
 
 from pyuncdec.jobs.logs import logged_status
 from pyuncdec.jobs.pool import Job, keeping_forks, run_pool
@@ -34,15 +35,13 @@ def run(tmp_path, word, status=0):
 
 
 def is_alive(pid):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout
-    return state.strip()[:1] not in ("", "Z")
+    if not shutil.which("ps"):
+        pytest.skip("needs ps, to see whether a process has ended")
+    return output_of("ps", "-o", "stat=", "-p", str(pid))[:1] not in ("", "Z")
 
 
 def wait_for_end(pid):
-    deadline = time.monotonic() + 30
-    while is_alive(pid) and time.monotonic() < deadline:
-        time.sleep(0.02)
-    assert not is_alive(pid)
+    wait_until(lambda: not is_alive(pid), 30)
 
 
 def test_one_fork_does_both_jobs_and_is_gone_afterwards(tmp_path):
@@ -82,8 +81,8 @@ def test_an_idle_fork_does_not_outlive_a_killed_stage(tmp_path):
     script = f"""
 import os, sys
 from pathlib import Path
-sys.path.insert(0, {str(Path(__file__).parent)!r})
-from test_kept_forks import keeping_forks, run
+sys.path.insert(0, {str(Path(__file__).parents[1])!r})
+from jobs.test_kept_forks import keeping_forks, run
 with keeping_forks():
     print(run(Path({str(tmp_path)!r}), "only")[1], flush=True)
     os.kill(os.getpid(), 9)

@@ -144,6 +144,12 @@ def test_the_automatic_scale_s_margin_does_not_stretch_the_transforms(recipe):
         transforms = read_matrices(f"ark:{directory}/trans.1")
         return np.mean([np.linalg.slogdet(each[:, :-1])[1] for _, each in transforms])
 
+    def adapted(scale):
+        options = "--variance-scale", scale, "--fmllr=true", "--nj=1"
+        return recipe.decode("decode_uncertain.sh", "tri3b", "doubted", *options)[1][
+            "variance_scale"
+        ], volume()
+
     rng, data, path = np.random.default_rng(0), DataDir.read(recipe.path / "clean"), recipe.path / "doubted"
     (data := data.subset(data.spk2utt[SPEAKERS[0]])).write(path)
     features = dict(read_matrices(f"scp:{path}/feats.scp"))
@@ -155,12 +161,11 @@ def test_the_automatic_scale_s_margin_does_not_stretch_the_transforms(recipe):
             variance = np.float32(np.repeat(rng.random((len(x), 1)) < 0.3, x.shape[1], axis=1) * 100)
             means.write(key, np.float32(rng.normal(x, variance**0.5)))
             variances.write(key, variance)
-    options = "--variance-scale=auto", "--fmllr=true", "--nj=1"
-    assert 2 <= recipe.decode("decode_uncertain.sh", "tri3b", "doubted", *options)[1]["variance_scale"] <= 8
-    allowing_for_it = volume()
+    scale, allowing_for_it = adapted("auto")
     replace(Plan.read(directory), overstatement=1).write(directory)
     adapt_share(directory, False, Share())
     assert allowing_for_it < volume() - 1
+    assert 2 <= scale <= 8 and allowing_for_it < adapted(scale)[1] - 5
 
 
 def test_a_calibrated_front_end_needs_no_option_and_others_keep_their_meaning(recipe):
