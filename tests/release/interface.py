@@ -1,7 +1,7 @@
 """Prints what a checkout offers to users' programs, as JSON: a list of facts for each public thing.
 
 Usage: python interface.py CHECKOUT
-On a checkout of the release this gives interface.json. `pyuncdec` must be on PATH, for the scripts.
+A release's own copy, on its checkout, gives interface-COMMIT.json. `pyuncdec` must be on PATH, for the scripts.
 A later version must keep every fact, and may add any but one that starts with "needs".
 """
 

@@ -1,4 +1,4 @@
-"""Programs that were written for the release keep working. interface.json is that of commit e92eaf4."""
+"""Programs that were written for a release keep working. interface-COMMIT.json holds what that release offered."""
 
 import json
 import subprocess
@@ -16,13 +16,19 @@ LEFT_TO_THE_COMMAND = {
 }
 
 
-def test_nothing_that_was_released_is_gone_or_changed(root):
+@pytest.fixture(scope="module")
+def current(root):
     done = subprocess.run([sys.executable, HERE / "interface.py", root], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    released = json.loads((HERE / "interface.json").read_text())
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("release", ["e92eaf4", "be44770"])
+def test_nothing_that_was_released_is_gone_or_changed(release, current):
+    released = json.loads((HERE / f"interface-{release}.json").read_text())
     for name, facts in LEFT_TO_THE_COMMAND.items():
         released[name] = [fact for fact in released[name] if fact not in facts]
-    found = breaks(released, json.loads(done.stdout))
+    found = breaks(released, current)
     assert not found, "\n".join(found)
 
 
