@@ -6,7 +6,7 @@ Usage: python docs/make_papers.py
 import re
 from pathlib import Path
 
-from pyuncdec.report.claims import TITLE
+from pyuncdec.experiments.report.claims import TITLE
 from pyuncdec.scoring.table import markdown_text
 
 ROOT = Path(__file__).resolve().parent.parent

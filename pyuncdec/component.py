@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Literal, Self
 
-from pyuncdec.downmix import mix_down
-from pyuncdec.errors import InputError
+from pyuncdec.errors import require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
+from pyuncdec.waveform.downmix import mix_down
 
 __all__ = [
     "Calibration",
@@ -30,12 +30,6 @@ __all__ = [
 
 Parts = Mapping[str, Any]
 """A system's components by section name."""
-
-
-def require(condition: object, message: str) -> None:
-    """For the checks of settings in `__post_init__`."""
-    if not condition:
-        raise InputError(message)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,11 @@ class UtteranceError(InputError):
     """One utterance cannot be processed. A batch reports it, goes on, and counts it as errors."""
 
 
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise InputError(message)
+
+
 def suggest(wrong: str, choices: Iterable[str]) -> str:
     """The end of a message about a misspelt name: the nearest right one, or all of them."""
     names = sorted(choices)

@@ -20,23 +20,23 @@ settings.load_profile("seeded")
 
 # These start first, so that no worker is left alone with one at the end. tests/run.sh prints what each file took.
 SLOWEST_FILES = (
-    "recipe/test_aurora2_recipe.py",
-    "recipe/test_custom_recipe.py",
+    "experiments/test_aurora2_recipe.py",
+    "experiments/test_custom_recipe.py",
     "test_tutorial.py",
     "jobs/test_slurm.py",
     "corpora/test_aurora2_stand_in.py",
-    "recipe/test_multichannel_recipes.py",
+    "experiments/test_multichannel_recipes.py",
     "kaldi/test_real_models.py",
     "install/test_installed.py",
-    "recipe/test_users_audio.py",
+    "experiments/test_users_audio.py",
     "kaldi/test_decode_uncertain.py",
     "corpora/test_aurora5.py",
-    "steps/test_viterbi_steps.py",
-    "front_end_training/test_recipe.py",
+    "training/test_viterbi_steps.py",
+    "training/front_end/test_recipe.py",
     "system/test_plugins.py",
-    "recipe/test_triphone_systems.py",
-    "recipe/test_librispeech_recipe.py",
-    "recipe/test_aurora5_recipe.py",
+    "experiments/test_triphone_systems.py",
+    "experiments/test_librispeech_recipe.py",
+    "experiments/test_aurora5_recipe.py",
 )
 
 

@@ -1,28 +1,17 @@
 import ast
 import re
+from collections import Counter
 from graphlib import TopologicalSorter
 
 import pytest
 
 LAYERS = [
-    {
-        "errors",
-        "uncertain",
-        "scorer",
-        "kernels",
-        "stft",
-        "resample",
-        "downmix",
-        "silence",
-        "tight_clips",
-        "component",
-        "__init__",
-    },
+    {"errors", "uncertain", "scorer", "kernels", "stft", "waveform", "component", "__init__"},
     {"enhance", "features", "posterior", "dynamics", "calibration", "rules", "acoustic", "compensation"}
     | {"search", "simulate", "scoring"},
-    {"system", "jobs", "io", "htk", "corpora", "report"},
-    {"steps"},
-    {"recipe", "kaldi", "align", "front_end_training"},
+    {"lexicon", "jobs", "io", "htk", "corpora", "drawing"},
+    {"system", "training", "tuning"},
+    {"experiments", "kaldi", "align"},
     {"cli", "__main__"},
 ]
 READS_ITS_WEIGHTS = "pyuncdec/enhance/neural/weights.py"
@@ -69,7 +58,7 @@ def test_each_layer_calls_only_those_below_it(parts):
 
 def test_imports_never_go_in_a_circle(parts):
     order = list(TopologicalSorter(parts).static_order())
-    assert order.index("uncertain") < order.index("rules") < order.index("steps") < order.index("cli")
+    assert order.index("uncertain") < order.index("rules") < order.index("training") < order.index("cli")
 
 
 def test_the_table_of_components_names_classes_of_their_kind():
@@ -77,3 +66,13 @@ def test_the_table_of_components_names_classes_of_their_kind():
 
     for section, kind in KINDS.items():
         assert all(issubclass(component_class(section, name), kind.base) for name in kind.built_in)
+
+
+def test_no_two_classes_share_a_name(root):
+    found = Counter(
+        name
+        for path in (root / "pyuncdec").rglob("*.py")
+        for name in re.findall(r"(?m)^class ([A-Z]\w*)", path.read_text())
+    )
+    assert len(found) > 200
+    assert not [name for name, count in found.items() if count > 1]

@@ -5,8 +5,8 @@ import runpy
 
 import pytest
 
-from pyuncdec.report.claims import Comparison, Outcome, claims_table
-from pyuncdec.scoring.intervals import Interval
+from pyuncdec.experiments.report.claims import ClaimOutcome, Comparison, claims_table
+from pyuncdec.scoring.intervals import ConfidenceInterval
 
 
 @pytest.fixture
@@ -25,9 +25,10 @@ def test_the_page_has_each_recipes_table_as_it_is_in_its_results(root, maker):
 def test_the_count_reads_the_table_as_it_is_written(maker):
     def outcome(protocol, tuned):
         own, other = (
-            gain and Comparison(("a", "b"), 9, (2, 1), Interval(*gain)) for gain in (protocol, tuned)
+            gain and Comparison(("a", "b"), 9, (2, 1), ConfidenceInterval(*gain))
+            for gain in (protocol, tuned)
         )
-        return Outcome("a | b", "", (20, 10), own, other)
+        return ClaimOutcome("a | b", "", (20, 10), own, other)
 
     gains = [((50, 40, 60), (5, 1, 9)), ((30, 0, 60), (5, -1, 9)), ((0, -9, 9), None), ((45, 0, 90), None)]
     gains += [((50, 40, 60), None)]

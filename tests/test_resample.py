@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pyuncdec.resample import resample
+from pyuncdec.waveform.resample import resample
 
 
 def tones(rate, *frequencies):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from generators import ROOT, as_yaml, prose, table
-from pyuncdec.recipe.task import read_experiments, read_task
+from pyuncdec.experiments.task import read_experiments, read_task
 from pyuncdec.system.definition import Definition, _systems_in, read_definition
 from pyuncdec.system.system import DEFAULT_TYPES
 

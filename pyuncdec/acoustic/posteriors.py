@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyuncdec.acoustic.model import Mixtures
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.kernels.compiled import f32, fast_exp, fast_log, inline, vector_kernel
 from pyuncdec.kernels.vectors import LANES, WIDE_LANES, larger, load, load_wide, spread, spread_wide, store
 from pyuncdec.scorer import Scorer

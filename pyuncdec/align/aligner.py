@@ -9,8 +9,7 @@ from pyuncdec.align.frames import read_frames
 from pyuncdec.align.model import Choices, read_alignment_model, read_dictionary
 from pyuncdec.align.passes import Passes
 from pyuncdec.align.transcript import Transcripts
-from pyuncdec.component import require
-from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.io.audio.recording import Recording, open_recording
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.system.transcriber import recording_of

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from pyuncdec.component import require
-from pyuncdec.errors import InputError
+from pyuncdec.errors import InputError, require
 
 MAX_MEMBER_BYTES = 1 << 29
 

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 from pyuncdec.align.alignment import Aligned
 from pyuncdec.align.corpus import Corpus, Turn, read_corpus
-from pyuncdec.align.dictionary import Dictionary, Entry
 from pyuncdec.align.frames import Frames, read_frames
 from pyuncdec.align.model import Choices, read_alignment_model
 from pyuncdec.align.outputs import Outcome, write_outputs, write_unknown_words
@@ -32,6 +31,7 @@ from pyuncdec.io.versions import code_version
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
+from pyuncdec.lexicon.dictionary import Dictionary, WordEntry
 
 # About ten minutes of speech. More adds little to normalisation and adaptation, and would keep jobs idle.
 _BATCH_WORDS = 1500
@@ -132,7 +132,11 @@ def _align_batch(passes: Passes, transcripts: Transcripts, channel: int | str | 
 
 
 def _align_batches(
-    passes: Passes, lexicon: Mapping[str, Entry], channel: int | str | None, work: Path, keys: Sequence[str]
+    passes: Passes,
+    lexicon: Mapping[str, WordEntry],
+    channel: int | str | None,
+    work: Path,
+    keys: Sequence[str],
 ) -> None:
     transcripts = Transcripts(passes.model, lexicon)
     for key in progress(keys, "aligning"):
@@ -143,7 +147,7 @@ def align_share(work: Path, share: Share) -> None:
     plan = json.loads((work / "plan.json").read_bytes())
     choices = Choices(**plan["choices"])
     lexicon = {
-        word: Entry([Pronunciation(tuple(names), *numbers) for names, *numbers in ways], source)
+        word: WordEntry([Pronunciation(tuple(names), *numbers) for names, *numbers in ways], source)
         for word, (ways, source) in plan["lexicon"].items()
     }
     passes = Passes(read_alignment_model(choices))

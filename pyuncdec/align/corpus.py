@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from pyuncdec.component import require
-from pyuncdec.errors import InputError
+from pyuncdec.errors import InputError, require
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir.segments import parse_segment
 from pyuncdec.io.encodings import read_typed_text

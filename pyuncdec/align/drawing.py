@@ -8,13 +8,12 @@ from matplotlib.figure import Figure
 from pyuncdec.align.corpus import Turn
 from pyuncdec.align.frames import read_frames, voice_of
 from pyuncdec.align.model import Model
-from pyuncdec.component import require
-from pyuncdec.downmix import mix_down
-from pyuncdec.errors import InputError
+from pyuncdec.drawing.alignment import draw_alignment
+from pyuncdec.errors import InputError, require
 from pyuncdec.io.audio.recording import Recording
 from pyuncdec.io.textgrid import TextGrid
-from pyuncdec.report.alignment import draw_alignment
-from pyuncdec.resample import resample
+from pyuncdec.waveform.downmix import mix_down
+from pyuncdec.waveform.resample import resample
 
 # In seconds.
 _USUAL_LENGTH, _MAX_LENGTH = 15, 60

@@ -9,12 +9,13 @@ import numpy as np
 
 from pyuncdec.align.corpus import Turn
 from pyuncdec.align.model import Model
-from pyuncdec.component import Utterance, require
-from pyuncdec.downmix import channel_products, mixing_harm
+from pyuncdec.component import Utterance
+from pyuncdec.errors import require
 from pyuncdec.io.audio.recording import Recording
-from pyuncdec.resample import resample
-from pyuncdec.steps.statistics import cmvn_statistics
+from pyuncdec.system.cmvn import cmvn_statistics
 from pyuncdec.uncertain import Array, UncertainFeatures
+from pyuncdec.waveform.downmix import channel_products, mixing_harm
+from pyuncdec.waveform.resample import resample
 
 # In frames. A front end sees a block with a margin on each side, which is its context and is then dropped.
 _BLOCK, _MARGIN = 3000, 150

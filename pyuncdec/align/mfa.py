@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pyuncdec.align.phones import POSITIONS
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
+from pyuncdec.io.fields import convert
 from pyuncdec.io.settings import read_yaml
 from pyuncdec.io.text import read_symbols, read_text
-from pyuncdec.system.fields import convert
+from pyuncdec.lexicon.phones import POSITIONS
 
 # MFA's name: Kaldi's, and MFA's default.
 _MFCC = {

@@ -9,14 +9,12 @@ from pathlib import Path
 
 from pyuncdec.acoustic.model import AcousticModel, TransitionModel
 from pyuncdec.acoustic.topology import FIRST_UNIT, PAUSE, SILENCE
-from pyuncdec.acoustic.trees.tree import PDF_CLASS, Table, Tree
+from pyuncdec.acoustic.trees.tree import PDF_CLASS, TableNode, Tree
 from pyuncdec.align import mfa
 from pyuncdec.align.archives import unpacked
-from pyuncdec.align.dictionary import Dictionary, EnglishWords, Pronunciations
-from pyuncdec.align.phones import PhoneSet, without_position
 from pyuncdec.calibration.fixed import FixedScale
-from pyuncdec.component import learner_of, require
-from pyuncdec.errors import InputError
+from pyuncdec.component import learner_of
+from pyuncdec.errors import InputError, require
 from pyuncdec.io.kaldi_lang import KaldiLang
 from pyuncdec.io.lang import read_lang
 from pyuncdec.io.lexicon import Pronunciation, read_pronunciations
@@ -25,9 +23,11 @@ from pyuncdec.io.shipped import shipped_root
 from pyuncdec.io.text import read_symbols
 from pyuncdec.io.tree import read_tree
 from pyuncdec.kaldi.features import kaldi_system
+from pyuncdec.lexicon.dictionary import Dictionary, EnglishWords, Pronunciations
+from pyuncdec.lexicon.phones import PhoneSet, without_position
 from pyuncdec.search.lexicon_graph import SilenceOdds
-from pyuncdec.steps.pipeline import Pipeline, read_pipeline
 from pyuncdec.system.definition import read_definition
+from pyuncdec.system.pipeline import Pipeline, read_pipeline
 from pyuncdec.system.store import read_system
 from pyuncdec.system.system import System
 
@@ -242,11 +242,11 @@ def _read_mfa(directory: Path, choices: Choices) -> Model:
 
 def _tree_without_context(transitions: TransitionModel) -> Tree:
     pdfs = {(phone, state): pdf for phone, state, pdf, _ in transitions.states.tolist()}
-    tables: list[Table | None] = [None] * (max(transitions.topologies) + 1)
+    tables: list[TableNode | None] = [None] * (max(transitions.topologies) + 1)
     for phone, states in transitions.topologies.items():
         by_class = {state.pdf_class: pdfs.get((phone, number)) for number, state in enumerate(states[:-1])}
-        tables[phone] = Table(PDF_CLASS, tuple(map(by_class.get, range(max(by_class) + 1))))
-    return Tree(1, 0, Table(0, tuple(tables)))
+        tables[phone] = TableNode(PDF_CLASS, tuple(map(by_class.get, range(max(by_class) + 1))))
+    return Tree(1, 0, TableNode(0, tuple(tables)))
 
 
 def _read_trained_system(directory: Path, choices: Choices) -> Model:

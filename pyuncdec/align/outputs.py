@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pyuncdec.align.alignment import Aligned, as_ctm, as_textgrid, mean_score
-from pyuncdec.align.dictionary import Entry
 from pyuncdec.errors import InputError
 from pyuncdec.io.kaldi_format.streams import open_output
 from pyuncdec.io.textgrid import write_textgrid
+from pyuncdec.lexicon.dictionary import WordEntry
 from pyuncdec.scoring.table import Cell, Table
 
 _COLUMNS = ("file", "score", "seconds", "words", "unknown_words", "worst_score", "worst_at", "note")
@@ -32,7 +32,7 @@ def _write_csv(path: Path, header: Iterable[str], rows: list[list[Cell]]) -> Non
         stream.write(Table("", list(header), rows).csv().encode(errors="replace"))
 
 
-def write_unknown_words(out: Path, lexicon: Mapping[str, Entry], counts: Mapping[str, int]) -> None:
+def write_unknown_words(out: Path, lexicon: Mapping[str, WordEntry], counts: Mapping[str, int]) -> None:
     unknown = sorted(
         (word for word, entry in lexicon.items() if entry.source != "dictionary"),
         key=lambda word: -counts[word],

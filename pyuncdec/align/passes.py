@@ -25,7 +25,7 @@ from pyuncdec.rules.rule import PreparedRule, RuleContext
 from pyuncdec.scorer import Scorer
 from pyuncdec.search.chain import STEP
 from pyuncdec.search.context_hmms import transition_costs, with_transition_costs
-from pyuncdec.search.forced import Aligner, AlignOptions
+from pyuncdec.search.forced import AlignOptions, ForcedAligner
 from pyuncdec.search.graph import Graph
 from pyuncdec.uncertain import Array, UncertainFeatures
 
@@ -79,7 +79,7 @@ class _Scores:
 
         def first_pass(scorer: Scorer) -> Array:
             return self._transitions.pdf_of[
-                Aligner(self._transitions, _FIRST_PASS).align(graph, scorer).alignment
+                ForcedAligner(self._transitions, _FIRST_PASS).align(graph, scorer).alignment
             ]
 
         context = RuleContext(system.features, system.dynamics, first_pass)
@@ -100,7 +100,7 @@ class Passes:
         self._unadapted = _Scores(model, (model.unadapted or model.acoustic).mixtures)
         self._adapted = _Scores(model, model.acoustic.mixtures) if model.unadapted else self._unadapted
         self._packed = PackedMixtures(model.unadapted.mixtures) if model.unadapted else None
-        self._aligner = Aligner(self._transitions, _FIRST_PASS)
+        self._aligner = ForcedAligner(self._transitions, _FIRST_PASS)
         self._costs = transition_costs(self._transitions, 1.0, _SELF_LOOP_SCALE)
         is_pause = self._transitions.table[:, 0] == model.phones.pause
         self._costs[is_pause] += _ACOUSTIC_SCALE * _PAUSE_PENALTY

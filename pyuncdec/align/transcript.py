@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pyuncdec.acoustic.alignments import phone_starts
-from pyuncdec.align.dictionary import Entry
 from pyuncdec.align.model import Model
+from pyuncdec.lexicon.dictionary import WordEntry
 from pyuncdec.search.graph import Graph
-from pyuncdec.search.lexicon_graph import Pronunciation, SilenceOdds, word_dependent_lexicon_graph
+from pyuncdec.search.lexicon_graph import GraphPronunciation, SilenceOdds, word_dependent_lexicon_graph
 from pyuncdec.search.options import BestPath
 from pyuncdec.search.transcript_graphs import TranscriptCompiler
 
 
-class Span(NamedTuple):
+class FrameSpan(NamedTuple):
     """A word or a phone, from its first frame to the one after its last."""
 
     start: int
@@ -27,14 +27,14 @@ class Span(NamedTuple):
 class Transcripts:
     """Compiles transcripts whose words are all in `lexicon`."""
 
-    def __init__(self, model: Model, lexicon: Mapping[str, Entry]) -> None:
+    def __init__(self, model: Model, lexicon: Mapping[str, WordEntry]) -> None:
         self._model, self._lexicon = model, lexicon
         self._compiler = TranscriptCompiler(model.tree, model.acoustic.transitions, self._lexicon_graph([]))
 
     def _lexicon_graph(self, words: Sequence[str]) -> Graph:
         """Of one transcript's words only: each word's end leads to all the others, so the cost is quadratic."""
         ways = [
-            Pronunciation(index, ids, probability, odds)
+            GraphPronunciation(index, ids, probability, odds)
             for index, word in enumerate(words, 1)
             for ids, _, probability, odds in self._ways(word)
         ]
@@ -77,7 +77,7 @@ class Transcripts:
             [ids[word] for word in words]
         )
 
-    def spans(self, words: Sequence[str], path: BestPath) -> tuple[list[Span], list[Span]]:
+    def spans(self, words: Sequence[str], path: BestPath) -> tuple[list[FrameSpan], list[FrameSpan]]:
         """The words and their phones, which are spelt as in the dictionary. Pauses are left out."""
         transitions, alignment = self._model.acoustic.transitions, path.alignment
         assert alignment is not None
@@ -89,6 +89,6 @@ class Transcripts:
             spellings = {way[0]: way[1] for way in reversed(list(self._ways(word)))}
             said = tuple(ids[first:limit])
             names = spellings.get(said) or spellings[said[:-1]]
-            word_spans.append(Span(edges[first], edges[first + len(names)], word))
-            phone_spans += [Span(edges[n], edges[n + 1], name) for n, name in enumerate(names, first)]
+            word_spans.append(FrameSpan(edges[first], edges[first + len(names)], word))
+            phone_spans += [FrameSpan(edges[n], edges[n + 1], name) for n, name in enumerate(names, first)]
         return word_spans, phone_spans

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import Calibration, require
+from pyuncdec.component import Calibration
+from pyuncdec.errors import require
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["FixedScale"]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from pyuncdec.cli._options import Parser, positive_int
 
 if TYPE_CHECKING:
-    from pyuncdec.steps.vocabulary import LangOptions
+    from pyuncdec.lexicon.vocabulary import LangOptions
 
 _MAX_STATES = 100
 
@@ -28,6 +28,6 @@ def add_lang_options(parser: Parser) -> None:
 
 
 def lang_options(args: argparse.Namespace) -> "LangOptions":
-    from pyuncdec.steps.vocabulary import LangOptions
+    from pyuncdec.lexicon.vocabulary import LangOptions
 
     return LangOptions(args.lexicon, args.lm, args.states, args.skip_missing)

@@ -54,8 +54,8 @@ def prepare_rule(args: argparse.Namespace, model: "AcousticModel") -> "PreparedR
     import logging
 
     from pyuncdec.calibration.fixed import FixedScale
-    from pyuncdec.steps.searching import rule_scorer
     from pyuncdec.system.registry import named_rule
+    from pyuncdec.system.searching import rule_scorer
 
     if args.variance_scale < 0:
         raise InputError("--variance-scale must not be negative")
@@ -69,7 +69,7 @@ def prepare_rule(args: argparse.Namespace, model: "AcousticModel") -> "PreparedR
 def read_inputs(args: argparse.Namespace) -> "Iterator[tuple[str, UncertainFeatures]]":
     """The features, transformed as the options ask."""
     from pyuncdec.io.features import read_features
-    from pyuncdec.steps.pipeline import Pipeline, read_pipeline, transformed
+    from pyuncdec.system.pipeline import Pipeline, read_pipeline, transformed
 
     if not args.cmvn and (args.norm_vars or (args.utt2spk and not (args.transform_dir or args.exp_dir))):
         raise InputError("--norm-vars and --utt2spk need --cmvn")

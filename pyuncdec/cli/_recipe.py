@@ -12,8 +12,8 @@ from pyuncdec.io.overwrite import check_output
 from pyuncdec.jobs.share import Share
 
 if TYPE_CHECKING:
-    from pyuncdec.recipe.task import Entry, Task
-    from pyuncdec.recipe.workspace import Workspace
+    from pyuncdec.experiments.task import SystemEntry, Task
+    from pyuncdec.experiments.workspace import Workspace
 
 
 def add_stage_options(parser: Parser) -> None:
@@ -54,13 +54,13 @@ def add_job_option(parser: Parser) -> None:
     parser.add_argument("--job", type=Share.parse, default=Share(), metavar="J/N", help="do share J of N")
 
 
-def open_stage(args: argparse.Namespace) -> "tuple[Workspace, Task, list[Entry]]":
+def open_stage(args: argparse.Namespace) -> "tuple[Workspace, Task, list[SystemEntry]]":
     import shlex
 
     from pyuncdec.errors import InputError
+    from pyuncdec.experiments.task import read_task, select_entries
+    from pyuncdec.experiments.workspace import Workspace
     from pyuncdec.jobs.runner import Runner
-    from pyuncdec.recipe.task import read_task, select_entries
-    from pyuncdec.recipe.workspace import Workspace
 
     try:
         # Path.is_file would raise for a list that is longer than a file's name may be.
@@ -75,7 +75,9 @@ def open_stage(args: argparse.Namespace) -> "tuple[Workspace, Task, list[Entry]]
     return work, task, entries
 
 
-def for_each_system(args: argparse.Namespace, what: str, step: "Callable[[Workspace, Entry], None]") -> None:
+def for_each_system(
+    args: argparse.Namespace, what: str, step: "Callable[[Workspace, SystemEntry], None]"
+) -> None:
     """Runs a stage's step on each of its systems, under one progress bar."""
     from pyuncdec.jobs.pool import keeping_forks
     from pyuncdec.jobs.progress import stage_progress

@@ -10,7 +10,7 @@ from typing import Any
 from pyuncdec.cli._options import Parser, finite_float, positive_int
 from pyuncdec.errors import InputError, suggest
 from pyuncdec.io import output_kinds
-from pyuncdec.steps.viterbi.options import DEFAULTS, Kind
+from pyuncdec.training.viterbi.options import DEFAULTS, Kind
 
 _DEFAULT_JOBS = 4
 
@@ -154,9 +154,9 @@ def _read_config(path: Path, names: list[str]) -> dict[str, Any]:
 
 def run_step(args: argparse.Namespace, kind: Kind) -> None:
     from pyuncdec.jobs.runner import Runner
-    from pyuncdec.steps.viterbi.alignment import align
-    from pyuncdec.steps.viterbi.plan import Plan
-    from pyuncdec.steps.viterbi.training import train
+    from pyuncdec.training.viterbi.alignment import align
+    from pyuncdec.training.viterbi.plan import StepPlan
+    from pyuncdec.training.viterbi.training import train
 
     given = _read_config(args.config, _options_of(kind)) if args.config else {}
     given |= {name: getattr(args, name) for name in _options_of(kind) if getattr(args, name) is not None}
@@ -175,5 +175,5 @@ def run_step(args: argparse.Namespace, kind: Kind) -> None:
     options = replace(
         DEFAULTS[kind], **{name: value for name, value in given.items() if hasattr(DEFAULTS[kind], name)}
     )
-    plan = Plan(kind, args.data, args.lang, getattr(args, "source", None), args.out, options)
+    plan = StepPlan(kind, args.data, args.lang, getattr(args, "source", None), args.out, options)
     (align if kind in _ALIGNERS.split() else train)(plan, runner, stage)

@@ -19,6 +19,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.steps.training import accumulate_share
+    from pyuncdec.training.baum_welch.training import accumulate_share
 
     accumulate_share(args.model, args.lang, args.features, args.pauses, args.job)

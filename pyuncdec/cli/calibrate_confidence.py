@@ -18,8 +18,8 @@ def configure(parser: Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.io.datadir import DataDir
     from pyuncdec.io.datadir.audio import with_channel
-    from pyuncdec.steps.confidences import fit_confidence
     from pyuncdec.system.confidence import write_confidence
+    from pyuncdec.system.confidence_fitting import fit_confidence
 
     mapping, before, after = fit_confidence(args.system, with_channel(DataDir.read(args.data), args.channel))
     write_confidence(args.system, mapping)

@@ -106,7 +106,7 @@ def _utterances(args: argparse.Namespace, system: "System", rate: int | None) ->
 
     from pyuncdec.io.datadir import DataDir
     from pyuncdec.io.datadir.audio import with_channel
-    from pyuncdec.steps.utterances import AudioNotices, file_utterances, load_utterance
+    from pyuncdec.system.utterances import AudioNotices, file_utterances, load_utterance
 
     tables = system.front_end.side_tables()
     for name in args.audio:

@@ -15,7 +15,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.needs import check_needs
+    from pyuncdec.experiments.data_checks import check_needs
 
     work, _, entries = open_stage(args)
     if args.against_data:

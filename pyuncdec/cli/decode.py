@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
     from pyuncdec.io.model import read_model
     from pyuncdec.jobs.failures import Failures
     from pyuncdec.search.options import SearchOptions
-    from pyuncdec.steps.searching import best_paths, open_graph
+    from pyuncdec.system.searching import best_paths, open_graph
 
     model = read_model(args.model)
     options = SearchOptions(

@@ -58,8 +58,8 @@ def configure(parser: Parser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.jobs.runner import Runner
-    from pyuncdec.kaldi.plan import Plan
-    from pyuncdec.kaldi.request import Request, decode_request
+    from pyuncdec.kaldi.plan import DecodePlan
+    from pyuncdec.kaldi.request import DecodeRequest, decode_request
     from pyuncdec.kaldi.scoring import scoring_grid
     from pyuncdec.kaldi.tuning import FromAudio
 
@@ -84,7 +84,7 @@ def run(args: argparse.Namespace) -> None:
         if path := getattr(args, name):
             setattr(args, name, on_channel(args, path, args.out / f"{name}_audio"))
     experiment = os.path.dirname(os.path.abspath(args.out))
-    plan = Plan(
+    plan = DecodePlan(
         experiment=experiment,
         model=str(Path(args.model or Path(experiment, "final.mdl")).absolute()),
         graph_dir=str(args.graph.absolute()),
@@ -110,5 +110,5 @@ def run(args: argparse.Namespace) -> None:
     given = args.given | ({"lm_weight"} if "acwt" in args.given or "lmwt" in args.scoring_opts else set())
     source = FromAudio(named_system(args.system), args.mfcc_config, args.train) if args.system else None
     fmllr = None if args.fmllr == "auto" else args.fmllr == "true"
-    request = Request(source, args.dev, given, is_auto, args.own_rule, fmllr)
+    request = DecodeRequest(source, args.dev, given, is_auto, args.own_rule, fmllr)
     decode_request(plan, request, args.out, Runner(args.cmd, args.nj))

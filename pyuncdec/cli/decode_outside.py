@@ -19,9 +19,9 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from pyuncdec.experiments.outside import decode_outside
     from pyuncdec.io.text import read_text
     from pyuncdec.jobs.runner import Runner
-    from pyuncdec.steps.outside import decode_outside
 
     decode_outside(args.recogniser, args.data, args.out, Runner(args.cmd, args.nj))
     print(read_text(args.out / "scoring_kaldi/best_wer").strip())

@@ -27,11 +27,11 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from pyuncdec.experiments.drawing import draw
     from pyuncdec.io.atomic import atomic_path
     from pyuncdec.io.datadir import DataDir
     from pyuncdec.io.datadir.audio import with_channel
     from pyuncdec.jobs.failures import Failures
-    from pyuncdec.recipe.drawing import draw
     from pyuncdec.system.recogniser import Recogniser
 
     if args.output.suffix not in _FORMATS:

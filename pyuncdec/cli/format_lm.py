@@ -18,6 +18,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pyuncdec.steps.kaldi_lang import format_lm
+    from pyuncdec.lexicon.kaldi_lang import format_lm
 
     format_lm(args.lang, args.arpa, args.out)

@@ -32,13 +32,13 @@ def configure(parser: Parser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.htk.data import find_transcripts, keyed_entries, pair_variances, write_data_dir
-    from pyuncdec.htk.kinds import Kind
+    from pyuncdec.htk.kinds import ParameterKind
 
     entries = keyed_entries(args.script, args.key_depth)
     variances = pair_variances(entries, args.vars) if args.vars else {}
     text = find_transcripts(entries, args.mlf, args.ignore) if args.mlf else {}
     windows = args.delta_window, args.acc_window, args.third_window
     kind = write_data_dir(
-        args.out, entries, variances, text, Kind.parse(args.kind) if args.kind else None, windows
+        args.out, entries, variances, text, ParameterKind.parse(args.kind) if args.kind else None, windows
     )
     _log.info("Imported %d utterances: %s.", len(entries), kind)

@@ -30,7 +30,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.htk.dictionary import Pronunciation, read_dictionary, read_hmm_list, with_physical_units
+    from pyuncdec.htk.dictionary import HtkPronunciation, read_dictionary, read_hmm_list, with_physical_units
     from pyuncdec.htk.mmf import read_mmf
     from pyuncdec.htk.models import acoustic_model, decoding_graph
     from pyuncdec.htk.network import loop_network, read_network
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> None:
     if args.dict:
         dictionary = read_dictionary(args.dict, physical)
     else:
-        dictionary = {name: [Pronunciation(name, 1.0, (name,))] for name in physical}
+        dictionary = {name: [HtkPronunciation(name, 1.0, (name,))] for name in physical}
     network = read_network(args.network) if args.network else loop_network(dictionary)
     words = {word for word in network.words if word is not None}
     if not words or (unknown := words - dictionary.keys()):

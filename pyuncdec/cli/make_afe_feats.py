@@ -23,7 +23,7 @@ def run(args: Namespace) -> None:
     from pyuncdec.features.afe import FRAMING
     from pyuncdec.jobs.runner import Runner
     from pyuncdec.kaldi.features import copy_with_features
-    from pyuncdec.steps.resampling import resample_data
+    from pyuncdec.system.resampling import resample_data
 
     require(args.target.resolve() != args.source.resolve(), f"{args.target}: write to a new directory")
     runner, narrow = Runner(args.cmd, args.nj), args.target / "audio"

@@ -19,7 +19,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pyuncdec.steps.hclg import GraphOptions, make_hclg
+    from pyuncdec.system.hclg import GraphOptions, make_hclg
 
     options = GraphOptions(args.transition_scale, args.self_loop_scale, args.remove_oov)
     make_hclg(args.lang, args.model, args.graph, options)

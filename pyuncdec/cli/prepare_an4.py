@@ -22,8 +22,8 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.corpora.material.an4 import read_an4
-    from pyuncdec.corpora.material.sources import ensure_sources
+    from pyuncdec.corpora.sources.an4 import read_an4
+    from pyuncdec.corpora.sources.folder import ensure_sources
     from pyuncdec.errors import InputError
     from pyuncdec.io.atomic import write_text
     from pyuncdec.io.audio import kaldi_entry

@@ -33,7 +33,7 @@ def configure(parser: Parser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.errors import InputError
-    from pyuncdec.recipe.custom import Inputs, check_places, prepare_custom
+    from pyuncdec.experiments.custom import CustomData, check_places, prepare_custom
 
     if not args.test:
         raise InputError("--test names no directory")
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
     if not args.noise and args.snrs != [None]:
         args.noise = ["babble", "pink"]
     tests = [Path(path) for path in args.test]
-    inputs = Inputs(
+    inputs = CustomData(
         args.train, tests, args.dev, lang_options(args), corruption_of(args, _COPIES), args.channel, model
     )
     if args.check_only:

@@ -20,6 +20,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.front_end_training.stages import NOISE_CLIPS, prepare
+    from pyuncdec.training.front_end.stages import NOISE_CLIPS, prepare
 
     prepare(args.sources, args.out, args.seed, args.noise_clips or NOISE_CLIPS)

@@ -38,7 +38,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pyuncdec.steps.kaldi_lang import KaldiLangOptions, prepare_kaldi_lang
+    from pyuncdec.lexicon.kaldi_lang import KaldiLangOptions, prepare_kaldi_lang
 
     args.phone_symbol_table = Path(args.phone_symbol_table) if args.phone_symbol_table else None
     options = KaldiLangOptions(

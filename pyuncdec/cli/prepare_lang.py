@@ -15,6 +15,6 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.steps.vocabulary import prepare_lang
+    from pyuncdec.lexicon.vocabulary import prepare_lang
 
     prepare_lang(args.text, args.lang, lang_options(args))

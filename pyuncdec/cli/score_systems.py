@@ -9,8 +9,8 @@ configure = add_stage_options
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.claim_outcomes import measure_claims
-    from pyuncdec.recipe.reporting import collect_results
+    from pyuncdec.experiments.claim_outcomes import measure_claims
+    from pyuncdec.experiments.reporting import collect_results
 
     work, task, entries = open_stage(args)
     details, summaries = collect_results(work, task, entries, measure_claims(work, task, args.conf))

@@ -8,6 +8,6 @@ configure = add_stage_options
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.testing import decode_tests
+    from pyuncdec.experiments.testing import decode_tests
 
     for_each_system(args, "decoding", decode_tests)

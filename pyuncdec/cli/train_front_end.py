@@ -44,9 +44,11 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.front_end_training.stages import Request, train
+    from pyuncdec.training.front_end.stages import DataRequest, train
 
     noise = list(map(Path, args.noise))
     train(
-        args.material, args.exp, Request(args.seed, args.steps, args.speech, noise, args.start, args.channel)
+        args.material,
+        args.exp,
+        DataRequest(args.seed, args.steps, args.speech, noise, args.start, args.channel),
     )

@@ -8,6 +8,6 @@ configure = add_stage_options
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.tuning import train
+    from pyuncdec.experiments.tuning import train
 
     for_each_system(args, "training", train)

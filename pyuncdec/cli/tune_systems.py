@@ -8,6 +8,6 @@ configure = add_stage_options
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.recipe.tuning import tune
+    from pyuncdec.experiments.tuning import tune
 
     for_each_system(args, "tuning", tune)

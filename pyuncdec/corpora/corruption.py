@@ -10,23 +10,23 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from pyuncdec.corpora.material.noises import NOISE_LEVEL_DB, babble
-from pyuncdec.corpora.material.recordings import read_mono
-from pyuncdec.corpora.material.splits import seeded
-from pyuncdec.downmix import channel_products, mix_down, mixing_notice
+from pyuncdec.corpora.sources.noises import NOISE_LEVEL_DB, babble
+from pyuncdec.corpora.sources.recordings import read_mono
+from pyuncdec.corpora.sources.splits import seeded
 from pyuncdec.errors import InputError, UtteranceError, suggest
 from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.audio import AUDIO_SUFFIXES, Audio, read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.stamp import fingerprint, mark_done
 from pyuncdec.io.text import read_map
-from pyuncdec.resample import resample
 from pyuncdec.simulate.convolution import reverberate
 from pyuncdec.simulate.level import SILENCE_DB, rms_level
 from pyuncdec.simulate.mixing import cut_noise, headroom_gain, noise_gain
 from pyuncdec.simulate.rooms import decaying_response
 from pyuncdec.simulate.shaped_noise import shaped_noise
 from pyuncdec.uncertain import Array
+from pyuncdec.waveform.downmix import channel_products, mix_down, mixing_notice
+from pyuncdec.waveform.resample import resample
 
 GENERATED_NOISES = ("babble", "pink", "white")
 MAX_RT60 = 10.0

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from pyuncdec.corpora.material.splits import seeded
+from pyuncdec.corpora.sources.splits import seeded
 from pyuncdec.errors import InputError
 from pyuncdec.io.datadir import DataDir
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pyuncdec.corpora.aurora2.layout import MANIFEST, MANIFEST_VERSION
-from pyuncdec.corpora.material.catalogue import read_catalogue
+from pyuncdec.corpora.sources.catalogue import read_catalogue
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.settings import read_yaml, write_yaml

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from pyuncdec.corpora.material.digits import DigitString
+from pyuncdec.corpora.sources.digits import DigitString
 from pyuncdec.io.text import read_map, write_map
 
 ORIGINS = "recordings.txt"

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from pyuncdec.corpora.aurora2.layout import MANIFEST, format_name
-from pyuncdec.corpora.material.catalogue import credit_line
-from pyuncdec.corpora.material.digits import DigitSource, DigitString
-from pyuncdec.corpora.material.noises import NoiseSource
-from pyuncdec.corpora.material.open_digits import OpenDigits
-from pyuncdec.corpora.material.open_noises import OpenNoises
-from pyuncdec.corpora.material.sources import ensure_sources
-from pyuncdec.corpora.material.synthetic_digits import SyntheticDigits
-from pyuncdec.corpora.material.synthetic_noises import SyntheticNoises
+from pyuncdec.corpora.sources.catalogue import credit_line
+from pyuncdec.corpora.sources.digits import DigitSource, DigitString
+from pyuncdec.corpora.sources.folder import ensure_sources
+from pyuncdec.corpora.sources.noises import NoiseSource
+from pyuncdec.corpora.sources.open_digits import OpenDigits
+from pyuncdec.corpora.sources.open_noises import OpenNoises
+from pyuncdec.corpora.sources.synthetic_digits import SyntheticDigits
+from pyuncdec.corpora.sources.synthetic_noises import SyntheticNoises
 from pyuncdec.errors import InputError
 
 

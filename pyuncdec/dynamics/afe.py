@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pyuncdec.component import Parts, learner_of, require
+from pyuncdec.component import Parts, learner_of
 from pyuncdec.dynamics.deltas import Deltas
+from pyuncdec.errors import require
 from pyuncdec.features.afe import COMBINED_ENERGY
 from pyuncdec.features.linear import linear
 from pyuncdec.uncertain import Array, UncertainFeatures

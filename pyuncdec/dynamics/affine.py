@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyuncdec.component import require
 from pyuncdec.dynamics.context import filter_frames
 from pyuncdec.dynamics.correlation import error_filters
+from pyuncdec.errors import require
 from pyuncdec.features.blocks import frame_blocks, joined
 from pyuncdec.features.linear import symmetric
 from pyuncdec.uncertain import Array, UncertainFeatures

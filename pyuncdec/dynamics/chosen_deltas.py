@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import require
 from pyuncdec.dynamics.deltas import Deltas
+from pyuncdec.errors import require
 from pyuncdec.uncertain import UncertainFeatures
 
 

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array, UncertainFeatures
+from pyuncdec.waveform.silence import heard_frames
 
 __all__ = ["apply_cmvn", "normalise"]
 

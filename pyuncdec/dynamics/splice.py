@@ -6,9 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import Dynamics, require
+from pyuncdec.component import Dynamics
 from pyuncdec.dynamics import affine
 from pyuncdec.dynamics.normalise import Normalisation, normalise
+from pyuncdec.errors import require
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["Splice"]

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from pyuncdec.component import Parts, require
+from pyuncdec.component import Parts
 from pyuncdec.dynamics.deltas import Deltas
+from pyuncdec.errors import require
 from pyuncdec.uncertain import UncertainFeatures
 
 __all__ = ["TruncatedDeltas"]

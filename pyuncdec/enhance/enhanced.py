@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import Utterance, require
-from pyuncdec.downmix import mix_down
+from pyuncdec.component import Utterance
 from pyuncdec.enhance.matching import audio_misfit, find_delay, restoring_gain, undelayed
 from pyuncdec.enhance.outside import PointEstimate, report_misfit
-from pyuncdec.errors import InputError
+from pyuncdec.errors import InputError, require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import UncertainSpectrum
+from pyuncdec.waveform.downmix import mix_down
 
 __all__ = ["EnhancedAudio"]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import Utterance, require
+from pyuncdec.component import Utterance
 from pyuncdec.enhance.matching import frames_misfit
 from pyuncdec.enhance.outside import Grid, PointEstimate, report_misfit
-from pyuncdec.errors import InputError
+from pyuncdec.errors import InputError, require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import UncertainSpectrum
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import Component, FrontEnd, Utterance, require
-from pyuncdec.errors import InputError
+from pyuncdec.component import Component, FrontEnd, Utterance
+from pyuncdec.errors import InputError, require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainSpectrum
 

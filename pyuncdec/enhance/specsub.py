@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import FrontEnd, Utterance, require
+from pyuncdec.component import FrontEnd, Utterance
 from pyuncdec.enhance.noise_frames import NoiseFrames, noise_frames
+from pyuncdec.errors import require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainSpectrum
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import FrontEnd, Utterance, require
+from pyuncdec.component import FrontEnd, Utterance
 from pyuncdec.enhance.matching import frames_misfit, restoring_gain
 from pyuncdec.enhance.outside import Grid, report_misfit
-from pyuncdec.errors import InputError
+from pyuncdec.errors import InputError, require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import UncertainSpectrum
 

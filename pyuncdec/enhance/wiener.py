@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import FrontEnd, Utterance, require
+from pyuncdec.component import FrontEnd, Utterance
 from pyuncdec.enhance.noise_tracker import track_noise
+from pyuncdec.errors import require
 from pyuncdec.kernels.compiled import f32, vector_kernel
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainSpectrum

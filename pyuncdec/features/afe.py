@@ -7,7 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import Features, Parts, require
+from pyuncdec.component import Features, Parts
+from pyuncdec.errors import require
 from pyuncdec.features.blocks import frame_blocks, joined, spectrum_blocks
 from pyuncdec.features.equaliser import equalise
 from pyuncdec.features.es201108 import BANDS, DCT, mel_bands

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import Features, require
+from pyuncdec.component import Features
+from pyuncdec.errors import require
 from pyuncdec.features.blocks import frame_blocks
 from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.kernels.compiled import kernel

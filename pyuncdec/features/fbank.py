@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.features.blocks import joined
 from pyuncdec.features.logarithm import FLOOR as FLOOR
 from pyuncdec.features.matrices import mel_matrix

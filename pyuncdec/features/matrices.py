@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.features.fbank import Fbank
 from pyuncdec.features.linear import linear
 from pyuncdec.features.matrices import cepstrum_matrix

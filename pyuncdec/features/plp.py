@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.features.all_pole import all_pole_cepstra
 from pyuncdec.features.blocks import frame_blocks, joined
 from pyuncdec.features.logarithm import exponential

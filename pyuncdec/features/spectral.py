@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import ClassVar, Literal, get_args
 
-from pyuncdec.component import Features, require
-from pyuncdec.errors import InputError
+from pyuncdec.component import Features
+from pyuncdec.errors import InputError, require
 from pyuncdec.features.blocks import spectrum_blocks
 from pyuncdec.features.logarithm import logarithm
 from pyuncdec.features.sampling import draw_spectra, sample_moments

@@ -8,7 +8,7 @@ import numpy as np
 from tqdm import tqdm
 
 from pyuncdec.errors import InputError
-from pyuncdec.htk.kinds import Kind, convert
+from pyuncdec.htk.kinds import ParameterKind, convert
 from pyuncdec.htk.labels import LabelIndex, read_mlf
 from pyuncdec.htk.parameter_files import Entry, read_parameters, read_script
 from pyuncdec.io.datadir import DataDir
@@ -53,7 +53,7 @@ def pair_variances(entries: dict[str, Entry], script: Path) -> dict[str, Entry]:
     return dict(zip(entries, variances, strict=True))
 
 
-def _load(entry: Entry, variances: Entry | None) -> tuple[UncertainFeatures, Kind]:
+def _load(entry: Entry, variances: Entry | None) -> tuple[UncertainFeatures, ParameterKind]:
     mean, kind = read_parameters(entry.path, entry.frames)
     if variances is None:
         return UncertainFeatures(mean), kind
@@ -72,7 +72,7 @@ def write_data_dir(
     entries: dict[str, Entry],
     variances: dict[str, Entry],
     text: dict[str, str],
-    target: Kind | None,
+    target: ParameterKind | None,
     windows: tuple[int, int, int],
 ) -> str:
     """Each utterance is its own speaker. Gives the kind and dimension of what was written."""

@@ -14,7 +14,7 @@ _log = logging.getLogger(__name__)
 _CONTEXTS = re.compile(r"(?:([^-]+)-)?([^+]+)(?:\+(.+))?")
 
 
-class Pronunciation(NamedTuple):
+class HtkPronunciation(NamedTuple):
     """output: what is written for the word; nothing if it is empty."""
 
     output: str
@@ -22,7 +22,7 @@ class Pronunciation(NamedTuple):
     units: tuple[str, ...]
 
 
-Dictionary = dict[str, list[Pronunciation]]
+Dictionary = dict[str, list[HtkPronunciation]]
 
 
 def read_dictionary(path: Path, names: Collection[str]) -> Dictionary:
@@ -37,7 +37,7 @@ def read_dictionary(path: Path, names: Collection[str]) -> Dictionary:
         probability = float(rest.pop(0)) if has_probability else 1.0
         if not 0 < probability <= 1:
             raise InputError(f"{path}, line {number}: the probability must be above 0 and at most 1")
-        dictionary.setdefault(word, []).append(Pronunciation(output, probability, tuple(rest)))
+        dictionary.setdefault(word, []).append(HtkPronunciation(output, probability, tuple(rest)))
     if not dictionary:
         raise InputError(f"{path}: it has no words")
     return dictionary

@@ -19,19 +19,19 @@ _OF_STORAGE = frozenset("CK")
 
 
 @dataclass(frozen=True)
-class Kind:
+class ParameterKind:
     base: str
     qualifiers: frozenset[str]
 
     @classmethod
-    def parse(cls, text: str) -> "Kind":
+    def parse(cls, text: str) -> "ParameterKind":
         base, *qualifiers = text.upper().replace("_O", "_0").split("_")
         if base not in BASES or not set(qualifiers) <= set(_QUALIFIERS):
             raise InputError(f"'{text}' is not a parameter kind such as MFCC_E_D_A")
         return cls(base, frozenset(qualifiers))
 
     @classmethod
-    def from_code(cls, code: int) -> "Kind | None":
+    def from_code(cls, code: int) -> "ParameterKind | None":
         found = frozenset(name for bit, name in enumerate(_QUALIFIERS, 6) if code >> bit & 1)
         return cls(BASES[code & 63], found) if code & 63 < len(BASES) else None
 
@@ -60,7 +60,7 @@ def _columns(features: UncertainFeatures, columns: Array | slice) -> UncertainFe
     return UncertainFeatures(features.mean[:, columns], features.variance[:, columns])
 
 
-def _check(source: Kind, target: Kind) -> None:
+def _check(source: ParameterKind, target: ParameterKind) -> None:
     lacking = set(target.energies) - source.qualifiers
     irreversible = (source.qualifiers - target.qualifiers) & {"Z"} or "N" in source.qualifiers
     well_formed = target.qualifiers & set("DAT") == set("DAT"[: target.order]) and (
@@ -71,7 +71,10 @@ def _check(source: Kind, target: Kind) -> None:
 
 
 def convert(
-    features: UncertainFeatures, source: Kind, target: Kind, windows: tuple[int, int, int] = (2, 2, 2)
+    features: UncertainFeatures,
+    source: ParameterKind,
+    target: ParameterKind,
+    windows: tuple[int, int, int] = (2, 2, 2),
 ) -> UncertainFeatures:
     """(T, D) features with diagonal variances, whose frames are taken as independent.
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pyuncdec.errors import InputError
-from pyuncdec.htk.kinds import BASES, Kind
+from pyuncdec.htk.kinds import BASES, ParameterKind
 from pyuncdec.htk.strings import STRING, unquote
 from pyuncdec.io.kaldi_format.streams import open_file
 from pyuncdec.io.text import read_text
@@ -46,7 +46,7 @@ class Hmm:
 @dataclass
 class HmmSet:
     hmms: dict[str, Hmm] = field(default_factory=dict)
-    kind: Kind | None = None
+    kind: ParameterKind | None = None
     dim: int | None = None
 
 
@@ -115,7 +115,7 @@ class _Parser:
                 self._take(_NAME, 1)
             elif self._peek().strip("<>").partition("_")[0] in BASES:
                 try:
-                    self._models.kind = Kind.parse(self._take(_MARK, 1).strip("<>"))
+                    self._models.kind = ParameterKind.parse(self._take(_MARK, 1).strip("<>"))
                 except InputError as error:
                     raise self._error(str(error)) from None
             elif not (self._accept("<DIAGC>") or self._accept("<NULLD>")):

@@ -12,7 +12,7 @@ import numpy as np
 from pyuncdec.acoustic.model import AcousticModel, HmmState, Mixtures, TransitionModel
 from pyuncdec.htk.dictionary import Dictionary
 from pyuncdec.htk.mmf import Hmm, State
-from pyuncdec.htk.network import Network
+from pyuncdec.htk.network import WordNetwork
 from pyuncdec.search.graph import Graph
 
 _Arc = tuple[int, int, int, float]
@@ -60,7 +60,7 @@ def _hmm_arcs(hmms: Mapping[str, Hmm]) -> dict[str, list[_Arc]]:
 
 
 def decoding_graph(
-    hmms: Mapping[str, Hmm], dictionary: Dictionary, network: Network, lm_scale: float = 1.0
+    hmms: Mapping[str, Hmm], dictionary: Dictionary, network: WordNetwork, lm_scale: float = 1.0
 ) -> tuple[Graph, dict[int, str]]:
     """The graph and its symbols. A path costs what HVite gives it, negated, with no word penalty."""
     hmm_arcs, ids = _hmm_arcs(hmms), {"": 0}

@@ -15,7 +15,7 @@ _SHORT = {"NODES": "N", "LINKS": "L", "WORD": "W", "START": "S", "END": "E", "la
 
 
 @dataclass(frozen=True)
-class Network:
+class WordNetwork:
     """words: of each node, or None. links: source, target and natural-log probability."""
 
     words: list[str | None]
@@ -24,11 +24,11 @@ class Network:
     end: int
 
 
-def loop_network(words: Iterable[str]) -> Network:
+def loop_network(words: Iterable[str]) -> WordNetwork:
     """One or more of the words, in any order and at no cost."""
     nodes: list[str | None] = [None, None, *words]
     links = [link for node in range(2, len(nodes)) for link in ((0, node, 0.0), (node, 1, 0.0))]
-    return Network(nodes, [*links, (1, 0, 0.0)], 0, 1)
+    return WordNetwork(nodes, [*links, (1, 0, 0.0)], 0, 1)
 
 
 def _word(fields: dict[str, str]) -> str | None:
@@ -44,7 +44,7 @@ def _log_probability(fields: dict[str, str], base: float) -> float:
     return value
 
 
-def read_network(path: Path) -> Network:
+def read_network(path: Path) -> WordNetwork:
     header: dict[str, str] = {}
     words: dict[int, str | None] = {}
     links: list[tuple[int, int, float, str | None]] = []
@@ -79,7 +79,7 @@ def read_network(path: Path) -> Network:
         raise InputError(
             f"{path}: {len(starts)} nodes start the network and {len(ends)} end it; each must be 1"
         )
-    network = Network([words.get(node) for node in range(len(nodes))], [], starts.pop(), ends.pop())
+    network = WordNetwork([words.get(node) for node in range(len(nodes))], [], starts.pop(), ends.pop())
     for source, target, weight, word in links:
         if word is not None:
             network.links.append((source, len(network.words), weight))

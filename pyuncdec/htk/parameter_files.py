@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyuncdec.errors import InputError
-from pyuncdec.htk.kinds import Kind
+from pyuncdec.htk.kinds import ParameterKind
 from pyuncdec.htk.strings import unquote
 from pyuncdec.io.kaldi_format.streams import open_file
 from pyuncdec.io.text import read_lines
@@ -43,17 +43,17 @@ def read_script(path: Path) -> list[Entry]:
     return entries
 
 
-def _header(head: bytes, size: int) -> tuple[str, int, int, Kind] | None:
+def _header(head: bytes, size: int) -> tuple[str, int, int, ParameterKind] | None:
     """The byte order under which the header fits the file's size, then the rows, their bytes, and the kind."""
     for order in "><" if len(head) == _HEADER_BYTES else "":
         rows, _, width, code = struct.unpack(f"{order}IIHH", head)
-        kind = Kind.from_code(code)
+        kind = ParameterKind.from_code(code)
         if kind and width and size == _HEADER_BYTES + rows * width + 2 * ("K" in kind.qualifiers):
             return order, rows, width, kind
     return None
 
 
-def read_parameters(path: Path | str, frames: range | None = None) -> tuple[Array, Kind]:
+def read_parameters(path: Path | str, frames: range | None = None) -> tuple[Array, ParameterKind]:
     """(T, D) float32 features, all or only `frames`, and their kind. A checksum is passed over."""
     with open_file(Path(path)) as file:
         size = file.seek(0, 2)

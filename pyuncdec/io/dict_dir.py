@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 _Rows = list[tuple[str, ...]]
 
 
-class Entry(NamedTuple):
+class LexiconLine(NamedTuple):
     word: str
     phones: tuple[str, ...]
     probability: float = 1.0
@@ -27,12 +27,12 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Dictionary:
+class DictDir:
     """silence_phones, nonsilence_phones: the phones of a row share a root of the tree, as a vowel's stresses do.
     sentence_ends: silprob.txt, if the entries have silence probabilities.
     """
 
-    entries: list[Entry]
+    entries: list[LexiconLine]
     silence_phones: _Rows
     nonsilence_phones: _Rows
     optional_silence: str
@@ -84,9 +84,9 @@ def _number(where: str, text: str, highest: float) -> float:
     return value
 
 
-def _entries(path: Path, known: set[str]) -> list[Entry]:
+def _entries(path: Path, known: set[str]) -> list[LexiconLine]:
     columns = _LEXICONS[path.name]
-    entries: dict[tuple[str, tuple[str, ...]], Entry] = {}
+    entries: dict[tuple[str, tuple[str, ...]], LexiconLine] = {}
     for where, (word, *rest) in _rows(path):
         if word in RESERVED_WORDS:
             raise InputError(f"{where}: {word} is reserved and cannot be a word; remove the line")
@@ -97,7 +97,7 @@ def _entries(path: Path, known: set[str]) -> list[Entry]:
             )
         values = [_number(where, text, 1 if i < 2 else 1e30) for i, text in enumerate(rest[:columns])]
         phones = _known_phones(where, rest[columns:], known)
-        entry = Entry(
+        entry = LexiconLine(
             word, phones, values[0] if values else 1.0, SilenceOdds(*values[1:]) if values[1:] else None
         )
         if entries.setdefault((word, phones), entry) is not entry:
@@ -115,7 +115,7 @@ def _sentence_ends(path: Path) -> SilenceOdds:
     return SilenceOdds(*(_number(*rows[key], highest) for key, highest in limits.items()))
 
 
-def read_dictionary(directory: Path) -> Dictionary:
+def read_dictionary(directory: Path) -> DictDir:
     """Of several lexicons the one with most probabilities is used, and the others must agree with it."""
     lexicons = [directory / name for name in _LEXICONS if (directory / name).exists()]
     if not lexicons:
@@ -136,4 +136,4 @@ def read_dictionary(directory: Path) -> Dictionary:
                 f"{other} and {lexicons[0].name} differ on '{min(odd)[0]}'; remove the one that is out of date"
             )
     ends = _sentence_ends(directory / "silprob.txt") if entries[0].silence else None
-    return Dictionary(entries, silence, nonsilence, optional[0], questions, ends)
+    return DictDir(entries, silence, nonsilence, optional[0], questions, ends)

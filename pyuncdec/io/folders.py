@@ -16,7 +16,7 @@ TEXT_SUFFIXES = (".lab", ".txt", ".normalized.txt")
 _LONGEST_PATH = 4096
 
 
-class Recording(NamedTuple):
+class FoundRecording(NamedTuple):
     """An audio file, and the file with its transcript if there is one. Both start with the folder's path."""
 
     audio: Path
@@ -55,7 +55,7 @@ def holds_audio(root: Path) -> bool:
 
 def find_recordings(
     root: Path, text_suffixes: Sequence[str] = TEXT_SUFFIXES, leave_out: Path | None = None
-) -> tuple[list[Recording], list[Path]]:
+) -> tuple[list[FoundRecording], list[Path]]:
     """The audio files at any depth under `root`, sorted; and the text files that belong to none of them.
 
     text_suffixes: of transcripts, the preferred one first. leave_out: a folder below `root` to pass over.
@@ -87,7 +87,7 @@ def find_recordings(
         # Where both A.wav and a.wav exist, a.txt is only the second one's.
         own = [text for name, text in texts if name == path.stem or (text.parent, name) not in exact_stems]
         used.update(own)
-        recordings.append(Recording(path, own[0] if own else None))
+        recordings.append(FoundRecording(path, own[0] if own else None))
     return recordings, sorted({path for texts in beside.values() for _, path in texts} - used)
 
 

@@ -3,7 +3,7 @@
 import struct
 from pathlib import Path
 
-from pyuncdec.acoustic.trees.tree import PDF_CLASS, Node, Split, Table, Tree
+from pyuncdec.acoustic.trees.tree import PDF_CLASS, Node, Split, TableNode, Tree
 from pyuncdec.io.kaldi_format.objects import ObjectReader, ObjectWriter
 from pyuncdec.io.kaldi_format.streams import describe, open_input, open_output
 from pyuncdec.io.kaldi_format.topology import MAX_PHONES
@@ -42,7 +42,7 @@ class _TreeReader:
             return split
         size = reader.unpack("<bI")[1] if reader.binary else reader.count("branches", MAX_NODES)
         reader.expect("(")
-        table = Table(key, tuple([self.node(depth + 1) for _ in range(size)]))
+        table = TableNode(key, tuple([self.node(depth + 1) for _ in range(size)]))
         reader.expect(")")
         return table
 
@@ -81,7 +81,7 @@ def _write_node(writer: ObjectWriter, node: Node) -> None:
         _write_node(writer, node.yes)
         _write_node(writer, node.no)
         writer.line("}")
-    elif isinstance(node, Table):
+    elif isinstance(node, TableNode):
         writer.put("TE", node.key)
         if writer.binary:
             writer.data += struct.pack("<bI", _UNSIGNED, len(node.children))

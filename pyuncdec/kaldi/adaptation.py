@@ -16,11 +16,11 @@ from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
 from pyuncdec.kaldi.inputs import floored_model, job_keys, model_features, rule_and_calibrations
-from pyuncdec.kaldi.plan import Plan
+from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scale import with_automatic_scale
 from pyuncdec.search.options import SearchOptions
-from pyuncdec.steps.adaptation import speaker_transforms
-from pyuncdec.steps.searching import best_paths, open_graph, rule_scorer
+from pyuncdec.system.adaptation import speaker_transforms
+from pyuncdec.system.searching import best_paths, open_graph, rule_scorer
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 FIRST_PASS = "first_pass"
@@ -41,7 +41,9 @@ def _silence_phones(graph_dir: Path, model: AcousticModel) -> list[int]:
 
 def adapt_share(directory: Path, is_first: bool, share: Share) -> None:
     """Writes trans.J, from the alignment model's best paths, or from the adapted model's under those transforms."""
-    plan = replace(Plan.read(directory), transform_dir=None if is_first else str(directory / FIRST_PASS))
+    plan = replace(
+        DecodePlan.read(directory), transform_dir=None if is_first else str(directory / FIRST_PASS)
+    )
     model = floored_model(plan, plan.model)
     searched = floored_model(plan, plan.alignment_model or plan.model) if is_first else model
     beam, most = (plan.first_beam, plan.first_max_active) if is_first else (plan.beam, plan.max_active)
@@ -73,7 +75,7 @@ def adapt_share(directory: Path, is_first: bool, share: Share) -> None:
             writer.write(speaker, matrix)
 
 
-def adapt(plan: Plan, directory: Path, runner: Runner, auto_scale: bool) -> Plan:
+def adapt(plan: DecodePlan, directory: Path, runner: Runner, auto_scale: bool) -> DecodePlan:
     """Leaves trans.J in the decode directory. Returns the plan of the last pass, which uses them.
 
     auto_scale: the first pass goes without uncertainty, and the scale is found after it. Before, what sets a
@@ -81,7 +83,7 @@ def adapt(plan: Plan, directory: Path, runner: Runner, auto_scale: bool) -> Plan
     """
     speakers = len(set(read_map(Path(plan.data, "utt2spk")).values()))
 
-    def run_pass(plan: Plan, number: int, place: Path) -> Plan:
+    def run_pass(plan: DecodePlan, number: int, place: Path) -> DecodePlan:
         plan.write(directory)
         log = directory / f"log/fmllr_pass{number}"
         write_text(place / "num_jobs", f"{runner.run(adapt_share, speakers, log, directory, number == 1)}\n")

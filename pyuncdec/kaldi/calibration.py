@@ -6,13 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyuncdec.calibration.fixed import FixedScale
-from pyuncdec.component import Material, learner_of, require
+from pyuncdec.component import Material, learner_of
+from pyuncdec.errors import require
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_map
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.features import copy_with_features
 from pyuncdec.kaldi.inputs import model_features
-from pyuncdec.kaldi.plan import Plan
+from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import Array, UncertainFeatures
 
@@ -36,7 +37,7 @@ def clean_twins(system: System, rate: int, dev: Path, target: Path, runner: Runn
     return target
 
 
-def with_calibration(system: System, rate: int, plan: Plan, twins: Path | None) -> System:
+def with_calibration(system: System, rate: int, plan: DecodePlan, twins: Path | None) -> System:
     """After it has learnt from the plan's data and `clean_twins`. Without those it is left out."""
     if not (learner := learner_of(system.calibration)):
         return system

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import FEATURE_TABLES, DataDir
 from pyuncdec.io.output_kinds import FEATURE_STORE
@@ -17,8 +17,8 @@ from pyuncdec.io.text import read_first_line, write_map
 from pyuncdec.jobs.failures import report_failures
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.features import check_warps, with_learnt_statics
-from pyuncdec.steps.features import make_features
-from pyuncdec.steps.statistics import write_cmvn
+from pyuncdec.system.cmvn import write_cmvn
+from pyuncdec.system.features import make_features
 from pyuncdec.system.system import System
 
 _log = logging.getLogger(__name__)

@@ -10,17 +10,17 @@ from pyuncdec.jobs.failures import Failures
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.share import Share
 from pyuncdec.kaldi.inputs import Utterances, floored_model, job_keys, model_features, rule_and_calibrations
-from pyuncdec.kaldi.plan import Plan
+from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.rules.rule import PreparedRule
 from pyuncdec.search.options import SearchOptions
-from pyuncdec.steps.decoding import write_job_words
-from pyuncdec.steps.searching import best_paths, open_graph, rule_scorer
+from pyuncdec.system.decoding import write_job_words
+from pyuncdec.system.searching import best_paths, open_graph, rule_scorer
 
 LATGEN = "latgen-faster-mapped"
 
 
 def _write_lattices(
-    plan: Plan, utterances: Utterances, score: PreparedRule, lattices: Path, failures: Failures
+    plan: DecodePlan, utterances: Utterances, score: PreparedRule, lattices: Path, failures: Failures
 ) -> None:
     graph_dir = Path(plan.graph_dir)
     symbols, graph = f"--word-symbol-table={graph_dir / 'words.txt'}", str(graph_dir / "HCLG.fst")
@@ -37,7 +37,7 @@ def _write_lattices(
 
 
 def decode_share(directory: Path, share: Share) -> None:
-    plan = Plan.read(directory)
+    plan = DecodePlan.read(directory)
     model, failures = floored_model(plan, plan.model), Failures(plan.data)
     rule, calibrations = rule_and_calibrations(plan, directory)
     score, utterances = (

@@ -4,7 +4,7 @@ import logging
 import shutil
 from pathlib import Path
 
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.model import read_model
@@ -15,17 +15,17 @@ from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.adaptation import FIRST_PASS, adapt
 from pyuncdec.kaldi.decode_job import decode_share
 from pyuncdec.kaldi.inputs import model_features
-from pyuncdec.kaldi.plan import Plan
+from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scale import with_automatic_scale
-from pyuncdec.steps.decoding import joined_words
-from pyuncdec.steps.pipeline import read_pipeline, transform_files
-from pyuncdec.steps.scoring import hypothesis_path
+from pyuncdec.system.decoding import joined_words
+from pyuncdec.system.pipeline import read_pipeline, transform_files
 from pyuncdec.system.registry import named_rule
+from pyuncdec.system.scoring import hypothesis_path
 
 _log = logging.getLogger(__name__)
 
 
-def check_experiment(plan: Plan, directory: Path) -> None:
+def check_experiment(plan: DecodePlan, directory: Path) -> None:
     """Before any job is queued or any earlier result removed."""
     graph_dir, models = Path(plan.graph_dir), map(Path, filter(None, [plan.model, plan.alignment_model]))
     for path in [*models, graph_dir / "HCLG.fst", graph_dir / "words.txt"]:
@@ -51,7 +51,7 @@ def check_experiment(plan: Plan, directory: Path) -> None:
         )
 
 
-def _check_features(plan: Plan) -> None:
+def _check_features(plan: DecodePlan) -> None:
     data, wanted = Path(plan.data), read_model(Path(plan.model)).mixtures.dim
     for path in [data / "feats.scp"] + [data / "cmvn.scp"] * read_pipeline(Path(plan.experiment)).norm_means:
         require(path.is_file(), f"{path}: no such file")
@@ -72,7 +72,7 @@ def _clear(directory: Path) -> None:
             old.unlink()
 
 
-def decode_directory(plan: Plan, directory: Path, runner: Runner, auto_scale: bool = False) -> None:
+def decode_directory(plan: DecodePlan, directory: Path, runner: Runner, auto_scale: bool = False) -> None:
     """Leaves lat.J.gz, or hypotheses at scoring_kaldi/penalty_<wip>/<lmwt>.txt."""
     _check_features(plan)
     data = DataDir.read(plan.data)

@@ -5,17 +5,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pyuncdec.component import Source, learner_of, require
-from pyuncdec.errors import InputError
+from pyuncdec.component import Source, learner_of
+from pyuncdec.errors import InputError, require
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.kaldi_format.mfcc_config import read_mfcc_config
 from pyuncdec.jobs.failures import report_failures
 from pyuncdec.jobs.runner import Runner
-from pyuncdec.steps.features import FEATURE_TABLES, make_features
-from pyuncdec.steps.learning import material
-from pyuncdec.steps.statistics import write_cmvn
+from pyuncdec.system.cmvn import write_cmvn
 from pyuncdec.system.definition import Definition
+from pyuncdec.system.features import FEATURE_TABLES, make_features
 from pyuncdec.system.system import STATIC_SECTIONS, System
+from pyuncdec.training.components import material
 
 STORE = "mfcc"
 """The folder of a data directory that holds its archives, and the system that made them."""

@@ -11,10 +11,10 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.model import read_model
 from pyuncdec.io.text import read_map
 from pyuncdec.jobs.share import Share
-from pyuncdec.kaldi.plan import Plan
+from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.rules.rule import Rule
-from pyuncdec.steps.features import read_statics, stored_system
-from pyuncdec.steps.pipeline import read_pipeline, transformed
+from pyuncdec.system.features import read_statics, stored_system
+from pyuncdec.system.pipeline import read_pipeline, transformed
 from pyuncdec.system.registry import named_rule
 from pyuncdec.system.store import read_system
 from pyuncdec.system.system import System
@@ -23,7 +23,7 @@ from pyuncdec.uncertain import UncertainFeatures
 Utterances = Iterator[tuple[str, UncertainFeatures]]
 
 
-def job_keys(plan: Plan, share: Share) -> list[str]:
+def job_keys(plan: DecodePlan, share: Share) -> list[str]:
     """By Kaldi's split, because its scripts pair lat.J.gz with split J. With too few speakers, by utterance."""
     data = DataDir.read(plan.data)
     files = [data.path / f"split{share.jobs}" / str(job) / "utt2spk" for job in range(1, share.jobs + 1)]
@@ -33,7 +33,7 @@ def job_keys(plan: Plan, share: Share) -> list[str]:
     return data.split(share.jobs, by_speaker=len(data.spk2utt) >= share.jobs)[share.job - 1].utterances
 
 
-def model_features(plan: Plan, keys: Iterable[str] | None = None) -> Utterances:
+def model_features(plan: DecodePlan, keys: Iterable[str] | None = None) -> Utterances:
     """The plan's data, after its experiment's transforms."""
     data, pipeline = Path(plan.data), read_pipeline(Path(plan.experiment))
     if (made := stored_system(data)) and (plan.calibrated or made[0].front_end.is_calibrated):
@@ -48,21 +48,21 @@ def model_features(plan: Plan, keys: Iterable[str] | None = None) -> Utterances:
     )
 
 
-def floored_model(plan: Plan, path: str) -> AcousticModel:
+def floored_model(plan: DecodePlan, path: str) -> AcousticModel:
     model = read_model(Path(path))
     return (
         replace(model, mixtures=model.mixtures.floored(plan.variance_floor)) if plan.variance_floor else model
     )
 
 
-def _system_that_applies(plan: Plan, directory: Path) -> System | None:
+def _system_that_applies(plan: DecodePlan, directory: Path) -> System | None:
     if plan.calibrated:
         return read_system(directory)[0]
     made = stored_system(Path(plan.data)) if plan.own_rule else None
     return made[0] if made else None
 
 
-def rule_and_calibrations(plan: Plan, directory: Path) -> tuple[Rule, list[Calibration]]:
+def rule_and_calibrations(plan: DecodePlan, directory: Path) -> tuple[Rule, list[Calibration]]:
     """A rule that is the system's own keeps its settings."""
     system = _system_that_applies(plan, directory)
     rule = system.rule if system and system.types["rule"] == plan.rule else named_rule(plan.rule)

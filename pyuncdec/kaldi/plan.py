@@ -4,15 +4,15 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from pyuncdec.acoustic.transforms.fmllr import UpdateType
+from pyuncdec.io.fields import from_mapping
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.versions import check_format
-from pyuncdec.system.fields import from_mapping
 
 _FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Plan:
+class DecodePlan:
     """grid: the LM weights and word penalties to search with, if no lattices are made.
 
     latgen: the options of latgen-faster-mapped, if they are.
@@ -59,7 +59,7 @@ class Plan:
         write_yaml(directory / "decode.yaml", {"format": _FORMAT, **asdict(self)})
 
     @classmethod
-    def read(cls, directory: Path) -> "Plan":
+    def read(cls, directory: Path) -> "DecodePlan":
         path = directory / "decode.yaml"
         content = read_yaml(path)
         check_format(content, _FORMAT, path)

@@ -3,20 +3,21 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pyuncdec.component import learner_of, require
+from pyuncdec.component import learner_of
+from pyuncdec.errors import require
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.calibration import uncalibrated
 from pyuncdec.kaldi.decoding import check_experiment, decode_directory
 from pyuncdec.kaldi.features import copy_with_features, kaldi_system
-from pyuncdec.kaldi.plan import Plan
+from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.tuning import FromAudio, tune
-from pyuncdec.steps.features import stored_system
+from pyuncdec.system.features import stored_system
 from pyuncdec.system.store import write_system
 from pyuncdec.system.system import System
 
 
 @dataclass(frozen=True)
-class Request:
+class DecodeRequest:
     """given: the plan's settings that the user chose, among rule, variance_scale, variance_floor and lm_weight.
 
     trusts_system: whether any system's rule and calibration apply, and not only those of a calibrated front end.
@@ -31,7 +32,7 @@ class Request:
     fmllr: bool | None
 
 
-def _completed(plan: Plan, request: Request, system: System | None) -> Plan:
+def _completed(plan: DecodePlan, request: DecodeRequest, system: System | None) -> DecodePlan:
     """With the rule, the calibration and the adaptation that the request left open."""
     is_own = request.trusts_system or bool(system and system.front_end.is_calibrated)
     if "rule" not in request.given:
@@ -54,7 +55,7 @@ def _completed(plan: Plan, request: Request, system: System | None) -> Plan:
     )
 
 
-def decode_request(plan: Plan, request: Request, directory: Path, runner: Runner) -> None:
+def decode_request(plan: DecodePlan, request: DecodeRequest, directory: Path, runner: Runner) -> None:
     """Features from audio go to `directory`/data."""
     source, data = request.source, Path(plan.data)
     require(source or (data / "feats.scp").is_file(), f"{data / 'feats.scp'}: no such file")

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from pyuncdec.io.text import read_map
 from pyuncdec.kaldi.inputs import floored_model, model_features
-from pyuncdec.kaldi.plan import Plan
-from pyuncdec.steps.variance_scale import FOR_THE_SEARCH, automatic_scale
+from pyuncdec.kaldi.plan import DecodePlan
+from pyuncdec.system.variance_scale import FOR_THE_SEARCH, automatic_scale
 
 _log = logging.getLogger(__name__)
 
 _SAMPLED_UTTERANCES, _SAMPLED_FRAMES = 60, 200
 
 
-def with_automatic_scale(plan: Plan) -> Plan:
+def with_automatic_scale(plan: DecodePlan) -> DecodePlan:
     """The scale suits the plan's final model, and the features after the plan's transforms."""
     keys = list(read_map(Path(plan.data, "feats.scp")))
     spread = model_features(plan, keys[:: -(-len(keys) // _SAMPLED_UTTERANCES)])

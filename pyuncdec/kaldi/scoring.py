@@ -7,14 +7,13 @@ import shlex
 import subprocess
 from pathlib import Path
 
-from pyuncdec.component import require
-from pyuncdec.errors import InputError
+from pyuncdec.errors import InputError, require
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_text, split_fields, write_map
 from pyuncdec.jobs.command_line import take_options
-from pyuncdec.kaldi.plan import Plan
-from pyuncdec.steps.decoding import joined_words
-from pyuncdec.steps.scoring import hypothesis_path, score_decode_dir
+from pyuncdec.kaldi.plan import DecodePlan
+from pyuncdec.system.decoding import joined_words
+from pyuncdec.system.scoring import hypothesis_path, score_decode_dir
 
 _log = logging.getLogger(__name__)
 
@@ -54,7 +53,7 @@ def _filtered(table: dict[str, str], side: str) -> dict[str, str]:
 
 def score_directory(directory: Path) -> str:
     """Filters both sides by the recipe's local/wer_*_filter, and gives the best result's line."""
-    plan = Plan.read(directory)
+    plan = DecodePlan.read(directory)
     data = DataDir.read(plan.data)
     require("text" in data.tables, f"{data.path / 'text'}: no such file; use --skip-scoring true")
     for point in plan.grid:

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.calibration import clean_twins, with_calibration
 from pyuncdec.kaldi.decoding import decode_directory
 from pyuncdec.kaldi.features import STORE, copy_with_features, kaldi_system, with_learnt_statics
-from pyuncdec.kaldi.plan import Plan
+from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scoring import score_directory
-from pyuncdec.steps.descent import Choices, Descent
-from pyuncdec.steps.tuning_record import write_tuning
 from pyuncdec.system.definition import Definition
 from pyuncdec.system.store import write_system
 from pyuncdec.system.system import STATIC_SECTIONS, System
+from pyuncdec.tuning.coordinate_descent import Choices, Descent
+from pyuncdec.tuning.record import write_tuning
 
 _log = logging.getLogger(__name__)
 
@@ -45,7 +45,7 @@ class FromAudio:
         return with_learnt_statics(system, rate, self.train, directory / STORE / "train", runner), rate
 
 
-def _with_choices(plan: Plan, choices: Choices) -> Plan:
+def _with_choices(plan: DecodePlan, choices: Choices) -> DecodePlan:
     own: dict[str, Any] = {
         name: float(choices[name]) for name in choices.keys() & {"variance_scale", "variance_floor"}
     }
@@ -60,7 +60,7 @@ def _with_choices(plan: Plan, choices: Choices) -> Plan:
 
 
 def _open_settings(
-    plan: Plan, source: FromAudio | None, fixed: Collection[str]
+    plan: DecodePlan, source: FromAudio | None, fixed: Collection[str]
 ) -> tuple[dict[str, tuple[Any, ...]], Choices]:
     """The candidates of each setting, and those to start from."""
     now = {
@@ -87,7 +87,7 @@ class _Trials:
     """Decodings of `dev` in `scratch`. Features are made once for each choice of the front end's settings."""
 
     def __init__(
-        self, plan: Plan, source: FromAudio | None, dev: Path, scratch: Path, runner: Runner
+        self, plan: DecodePlan, source: FromAudio | None, dev: Path, scratch: Path, runner: Runner
     ) -> None:
         self._source, self._dev, self._scratch, self._runner = source, dev, scratch, runner
         grid = plan.grid or ((1 / plan.acwt, 0.0),)
@@ -96,7 +96,7 @@ class _Trials:
         if source:
             system, rate = kaldi_system(source.definition, source.config)
             self._twins = clean_twins(system, rate, dev, scratch / "clean", runner)
-        self._prepared: dict[str, tuple[Plan, tuple[System, int] | None]] = {}
+        self._prepared: dict[str, tuple[DecodePlan, tuple[System, int] | None]] = {}
         self.results: list[Choices] = []
 
     def check(self, choices: Choices) -> None:
@@ -105,7 +105,7 @@ class _Trials:
         if self._source:
             self._source.definition.system(_of_front_end(choices))
 
-    def prepared(self, choices: Choices) -> tuple[Plan, tuple[System, int] | None]:
+    def prepared(self, choices: Choices) -> tuple[DecodePlan, tuple[System, int] | None]:
         """A plan for the features of those choices, and the calibrated system that made them, with its rate."""
         own = _of_front_end(choices)
         if self._source and repr(own) not in self._prepared:
@@ -130,8 +130,13 @@ class _Trials:
 
 
 def tune(
-    plan: Plan, source: FromAudio | None, dev: Path, fixed: Collection[str], directory: Path, runner: Runner
-) -> tuple[Plan, tuple[System, int] | None]:
+    plan: DecodePlan,
+    source: FromAudio | None,
+    dev: Path,
+    fixed: Collection[str],
+    directory: Path,
+    runner: Runner,
+) -> tuple[DecodePlan, tuple[System, int] | None]:
     """The plan and the system at their best on `dev`, with every trial in `directory`/tuning.yaml.
 
     source: None if the data directories have their features. fixed: the settings of `_CANDIDATES` to leave alone.

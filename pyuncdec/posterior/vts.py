@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyuncdec.acoustic.gmm import Gmm
-from pyuncdec.component import Features, Utterance, require
+from pyuncdec.component import Features, Utterance
+from pyuncdec.errors import require
 from pyuncdec.posterior.log_mel import MixturePosterior, domain_of
 from pyuncdec.posterior.log_mel.band_interaction import tangents
 from pyuncdec.uncertain import Array, UncertainFeatures

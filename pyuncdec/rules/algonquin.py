@@ -7,7 +7,8 @@ import numpy as np
 
 from pyuncdec.acoustic.gmm import Gmm
 from pyuncdec.acoustic.model import Mixtures
-from pyuncdec.component import Parts, require
+from pyuncdec.component import Parts
+from pyuncdec.errors import require
 from pyuncdec.posterior.algonquin.settings import AlgonquinSettings
 from pyuncdec.posterior.log_mel import Domain
 from pyuncdec.posterior.log_mel.noise_models import Scene

@@ -14,8 +14,8 @@ from pyuncdec.rules.gaussians.diagonal import check_dimension
 from pyuncdec.rules.gaussians.layers import Layers
 from pyuncdec.rules.rule import RuleContext
 from pyuncdec.scorer import MatrixScorer, Scorer
-from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array, UncertainFeatures
+from pyuncdec.waveform.silence import heard_frames
 
 _PIECE_FRAMES = 1000
 _QUIETEST = 0.1

@@ -7,12 +7,13 @@ from typing import Literal
 from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.compensation.environment import from_frames
 from pyuncdec.compensation.mismatch import Environment
-from pyuncdec.component import Parts, require
+from pyuncdec.component import Parts
 from pyuncdec.enhance.noise_frames import edge_frames, quietest
+from pyuncdec.errors import require
 from pyuncdec.rules.compensator import Compensator, linear_steps
 from pyuncdec.rules.rule import PreparedRule, Rule, RuleContext
-from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array
+from pyuncdec.waveform.silence import heard_frames
 
 _SMOOTHING_FRAMES, _FEWEST_FRAMES = 9, 10  # Ours: over which C0 is judged, and the fewest taken for noise.
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from pyuncdec.compensation.environment import noise_levels, reestimate
 from pyuncdec.compensation.mismatch import Environment
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.rules.compensator import Compensator
 from pyuncdec.rules.model_vts import ModelVts
 from pyuncdec.rules.rule import RuleContext
 from pyuncdec.scorer import MatrixScorer
-from pyuncdec.silence import heard_frames
 from pyuncdec.uncertain import Array
+from pyuncdec.waveform.silence import heard_frames
 
 _OWN_FRAMES = 3
 _LEVEL_FLOOR = 0.02

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyuncdec.acoustic.model import Mixtures
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.rules.gaussians.diagonal import DiagonalModel, check_dimension
 from pyuncdec.rules.rule import PreparedRule, Rule, RuleContext
 from pyuncdec.scorer import Scorer

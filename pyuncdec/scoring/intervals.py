@@ -15,7 +15,7 @@ from pyuncdec.uncertain import Array
 _REPLICATIONS = 2000
 
 
-class Interval(NamedTuple):
+class ConfidenceInterval(NamedTuple):
     """A figure in per cent and the ends of its 95 % interval. What cannot be estimated is NaN."""
 
     value: float
@@ -35,17 +35,17 @@ class Resampling:
     units: int
     tail: float = math.nan
 
-    def _interval(self, value: float, draws: Array) -> Interval:
+    def _interval(self, value: float, draws: Array) -> ConfidenceInterval:
         ends = np.quantile(draws, [self.tail, 1 - self.tail]).tolist() if len(draws) else ()
-        return Interval(float(value), *ends)
+        return ConfidenceInterval(float(value), *ends)
 
-    def wer(self, system: int) -> Interval:
+    def wer(self, system: int) -> ConfidenceInterval:
         return self._interval(self.wers[system], self.draws[:, system])
 
-    def reduction(self, control: int, system: int) -> Interval:
+    def reduction(self, control: int, system: int) -> ConfidenceInterval:
         """There is no interval unless the control has errors in every draw."""
         if not self.wers[control] > 0:
-            return Interval(math.nan)
+            return ConfidenceInterval(math.nan)
         draws = self.draws if self.draws[:, control].all() else self.draws[:0]
         return self._interval(
             100 * (1 - self.wers[system] / self.wers[control]),
@@ -85,11 +85,11 @@ def resample(tallies: Sequence[Tally], weigh: Weigh = pooled, seed: int = 0) -> 
     return Resampling(wers, draws, units, _tail(effective))
 
 
-def wer_interval(tally: Tally, weigh: Weigh = pooled) -> Interval:
+def wer_interval(tally: Tally, weigh: Weigh = pooled) -> ConfidenceInterval:
     """A system's WER under the weights of a layout."""
     return resample([tally], weigh).wer(0)
 
 
-def reduction(control: Tally, system: Tally, weigh: Weigh = pooled) -> Interval:
+def reduction(control: Tally, system: Tally, weigh: Weigh = pooled) -> ConfidenceInterval:
     """100 (1 - WER of `system` / WER of `control`). Choose conditions with `Tally.where`, on both."""
     return resample([control, system], weigh).reduction(0, 1)

@@ -5,11 +5,10 @@ import numpy as np
 from pyuncdec.acoustic.alignments import phone_starts, phone_windows
 from pyuncdec.acoustic.model import TransitionModel
 from pyuncdec.acoustic.trees.tree import Tree
-from pyuncdec.component import require
-from pyuncdec.errors import UtteranceError
+from pyuncdec.errors import UtteranceError, require
 from pyuncdec.scorer import MatrixScorer
 from pyuncdec.search.context_hmms import ContextHmms
-from pyuncdec.search.forced import Aligner, AlignOptions
+from pyuncdec.search.forced import AlignOptions, ForcedAligner
 from pyuncdec.search.graph import Graph
 from pyuncdec.uncertain import Array
 
@@ -48,7 +47,7 @@ def equal_alignment(
     # The frames are so few that only the shortest paths fit, if any does.
     flat = MatrixScorer(np.zeros((frames, transitions.pdf_of.max() + 1)))
     try:
-        alignment = Aligner(transitions, AlignOptions(beam=np.inf)).align(graph, flat).alignment
+        alignment = ForcedAligner(transitions, AlignOptions(beam=np.inf)).align(graph, flat).alignment
     except UtteranceError:
         raise UtteranceError(f"its {frames} frames are too few for its transcript") from None
     assert alignment is not None

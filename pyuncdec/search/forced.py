@@ -6,8 +6,7 @@ import numpy as np
 
 from pyuncdec.acoustic.model import TransitionModel
 from pyuncdec.acoustic.posteriors import TileScorer
-from pyuncdec.component import require
-from pyuncdec.errors import UtteranceError
+from pyuncdec.errors import UtteranceError, require
 from pyuncdec.scorer import Scorer
 from pyuncdec.search import forced_kernels as kernels
 from pyuncdec.search.context_hmms import transition_costs
@@ -51,7 +50,7 @@ def _with_dead_end(graph: Graph) -> Graph:
     return Graph.from_arcs(arcs, np.append(graph.final_costs, np.full(size, np.inf)), graph.start)
 
 
-class Aligner:
+class ForcedAligner:
     """Finds the best path that ends in a final state, in graphs that hold no transition probabilities.
 
     `Decoder` finds the same paths, but prepares each graph for many utterances.

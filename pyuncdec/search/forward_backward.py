@@ -16,7 +16,7 @@ _MAX_CELLS = 1 << 28
 _BEAM = 500.0
 
 
-class Posteriors(NamedTuple):
+class StatePosteriors(NamedTuple):
     """occupancy: (T, P). transitions: the expected count of each transition-id."""
 
     log_likelihood: float
@@ -106,7 +106,7 @@ def _scoring(scores: Array | TileScorer) -> tuple[Array, Array, Array, tuple[obj
 
 def forward_backward(
     graph: Graph, pdf_of: Array, scores: Array | TileScorer, beam: float = _BEAM
-) -> Posteriors:
+) -> StatePosteriors:
     """scores: (T, P), or a scorer, which is asked only for what the beam keeps.
 
     Every epsilon arc must lead to a higher state. Paths that fall `beam` behind the best are dropped, unless none
@@ -125,5 +125,5 @@ def forward_backward(
         sums[0, graph.start] = 0
         total = _forward_backward(*arcs, *scoring, width, sums[:-2], sums[-2:], occupancy, transitions)
         if total > -np.inf:
-            return Posteriors(total, occupancy, transitions)
+            return StatePosteriors(total, occupancy, transitions)
     raise UtteranceError(f"its {frames} frames are too few for its transcript")

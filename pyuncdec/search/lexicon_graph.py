@@ -20,7 +20,7 @@ class SilenceOdds(NamedTuple):
     speech_before: float
 
 
-class Pronunciation(NamedTuple):
+class GraphPronunciation(NamedTuple):
     """A word id and its phone ids, of which the last may be a disambiguation symbol."""
 
     word: int
@@ -41,7 +41,7 @@ def _graph(arcs: list[_Arc], num_states: int, finals: dict[int, float]) -> Graph
 
 
 def lexicon_graph(
-    pronunciations: Iterable[Pronunciation],
+    pronunciations: Iterable[GraphPronunciation],
     silence: int = 0,
     silence_probability: float = 0.5,
     silence_symbol: int = 0,
@@ -72,7 +72,7 @@ def lexicon_graph(
 
 
 def word_dependent_lexicon_graph(
-    pronunciations: Iterable[Pronunciation], silence: int, ends: SilenceOdds, silence_symbol: int = 0
+    pronunciations: Iterable[GraphPronunciation], silence: int, ends: SilenceOdds, silence_symbol: int = 0
 ) -> Graph:
     """L with the silence probabilities of Chen et al. (2015), which each pronunciation must have.
 

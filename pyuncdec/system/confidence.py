@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pyuncdec.component import require
+from pyuncdec.errors import require
+from pyuncdec.io.fields import from_mapping
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.versions import check_format
-from pyuncdec.system.fields import from_mapping
 from pyuncdec.uncertain import Array
 
 _FILE, _FORMAT = "confidence.yaml", 1

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pyuncdec.component import require
-from pyuncdec.errors import InputError, suggest
+from pyuncdec.errors import InputError, require, suggest
+from pyuncdec.io.fields import convert
 from pyuncdec.io.settings import YAML_SUFFIXES, read_yaml, yaml_files
-from pyuncdec.system.fields import convert
 from pyuncdec.system.system import DEFAULT_TYPES, SECTIONS, System
 
 _KEYS = (*SECTIONS, "base", "description", "tune")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from pyuncdec.component import Calibration, Component, Dynamics, Features, FrontEnd, Posterior
 from pyuncdec.errors import InputError, suggest
+from pyuncdec.io.fields import from_mapping
 from pyuncdec.rules.rule import Rule
-from pyuncdec.system.fields import from_mapping
 
 
 class Kind(NamedTuple):

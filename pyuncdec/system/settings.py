@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.search.options import SearchOptions
 
 ModelKind = Literal["simple", "triphones", "lda", "sat"]

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.arrays import read_arrays, write_arrays
+from pyuncdec.io.fields import convert
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.versions import check_format
-from pyuncdec.system.fields import convert
 from pyuncdec.system.system import System
 
 _FORMAT = 1

@@ -14,13 +14,13 @@ from pyuncdec.component import Calibration, Component, Dynamics, Features, Front
 from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.enhance.none import NoFrontEnd
 from pyuncdec.errors import InputError, UtteranceError, suggest
+from pyuncdec.io.fields import from_mapping
 from pyuncdec.io.versions import package_hash
 from pyuncdec.rules.rule import Rule
-from pyuncdec.silence import bridging_silence
-from pyuncdec.system.fields import from_mapping
 from pyuncdec.system.registry import KINDS, component_class
 from pyuncdec.system.settings import ModelSettings, SearchSettings
 from pyuncdec.uncertain import Array, UncertainFeatures
+from pyuncdec.waveform.silence import bridging_silence
 
 __all__ = ["System"]
 

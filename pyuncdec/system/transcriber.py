@@ -10,12 +10,10 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from pyuncdec.component import Utterance, require
-from pyuncdec.downmix import channel_products, mixing_notice, pick_channel
-from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.component import Utterance
+from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.io.audio import check_rate
 from pyuncdec.io.audio.recording import Recording, open_recording
-from pyuncdec.resample import resample, resampling_notice
 from pyuncdec.scorer import MatrixScorer
 from pyuncdec.search.options import BestPath
 from pyuncdec.search.viterbi import Decoder
@@ -23,8 +21,10 @@ from pyuncdec.search.word_posteriors import WordPosteriors
 from pyuncdec.system.confidence import read_confidence
 from pyuncdec.system.pieces import STEPS_A_SECOND, find_pieces, step_powers
 from pyuncdec.system.recogniser import Recogniser
-from pyuncdec.tight_clips import PAUSE_SECONDS, is_tight, with_pauses
 from pyuncdec.uncertain import Array, UncertainFeatures
+from pyuncdec.waveform.downmix import channel_products, mixing_notice, pick_channel
+from pyuncdec.waveform.resample import resample, resampling_notice
+from pyuncdec.waveform.tight_clips import PAUSE_SECONDS, is_tight, with_pauses
 
 __all__ = ["Transcriber", "Transcript", "Word"]
 

@@ -11,7 +11,7 @@ from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.acoustic.topology import make_transition_model
 from pyuncdec.jobs.failures import Failures
 from pyuncdec.search.lang import Lang, word_loop
-from pyuncdec.steps.training import accumulate
+from pyuncdec.training.baum_welch.training import accumulate
 from pyuncdec.uncertain import UncertainFeatures
 
 

@@ -10,14 +10,16 @@ from pyuncdec.align.boundaries import median_path
 from pyuncdec.errors import UtteranceError
 from pyuncdec.search.arc_posteriors import arc_posteriors
 from pyuncdec.search.context_hmms import transition_costs, with_transition_costs
-from pyuncdec.search.lexicon_graph import Pronunciation, lexicon_graph
+from pyuncdec.search.lexicon_graph import GraphPronunciation, lexicon_graph
 from pyuncdec.search.transcript_graphs import TranscriptCompiler
 
 PAUSE = 1
 TOPOLOGIES = dict.fromkeys((1, 2, 3, 4), (HmmState(0, ((0, 0.6), (1, 0.4))), HmmState(-1, ())))
 TREE = monophone_tree(TOPOLOGIES, [(phone,) for phone in TOPOLOGIES])
 TRANSITIONS = transition_model(TREE, TOPOLOGIES)
-WORDS = lexicon_graph([Pronunciation(1, (2, 3)), Pronunciation(1, (4,), 0.5), Pronunciation(2, (3,))], PAUSE)
+WORDS = lexicon_graph(
+    [GraphPronunciation(1, (2, 3)), GraphPronunciation(1, (4,), 0.5), GraphPronunciation(2, (3,))], PAUSE
+)
 GRAPH = with_transition_costs(
     TranscriptCompiler(TREE, TRANSITIONS, WORDS).compile([1, 2]), transition_costs(TRANSITIONS, 1, 1)
 )

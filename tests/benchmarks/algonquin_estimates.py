@@ -18,8 +18,8 @@ from pyuncdec.posterior.algonquin.inference import Inference
 from pyuncdec.posterior.log_mel.band_interaction import BandInteraction
 from pyuncdec.posterior.log_mel.interaction import Fit
 from pyuncdec.scoring.wer import count_errors, total
-from pyuncdec.steps.utterances import load_utterance
 from pyuncdec.system.recogniser import Recogniser
+from pyuncdec.system.utterances import load_utterance
 
 UTTERANCES = 600
 NODES = np.linspace(-6, 6, 64, dtype=np.float32)

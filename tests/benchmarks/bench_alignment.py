@@ -19,7 +19,7 @@ import numpy as np
 import soundfile
 
 from pyuncdec.corpora.librispeech.prepare import prepare_librispeech
-from pyuncdec.corpora.material.an4 import read_an4
+from pyuncdec.corpora.sources.an4 import read_an4
 from pyuncdec.io.audio import read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
 
@@ -142,7 +142,7 @@ class Benchmark:
         return clean, self.noisy(clean)
 
     def librispeech(self):
-        from pyuncdec.align.dictionary import EnglishWords
+        from pyuncdec.lexicon.dictionary import EnglishWords
 
         print("LibriSpeech with the English model: the same")
         clean, noisy = self.librispeech_sets()

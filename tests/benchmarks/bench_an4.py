@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pyuncdec.steps.features import read_statics
-from pyuncdec.steps.pipeline import read_pipeline, transformed
+from pyuncdec.system.features import read_statics
+from pyuncdec.system.pipeline import read_pipeline, transformed
 
 ROOT = Path(__file__).resolve().parents[2]
 KALDI_WER = {"mono": 19.18, "tri1": 12.00, "tri2b": 10.47, "tri3b": 7.41}

@@ -30,7 +30,7 @@ from pyuncdec.io.tables import MatrixWriter
 from pyuncdec.io.text import read_map, read_symbols
 from pyuncdec.search.compiler import GraphCompiler
 from pyuncdec.search.lang import Lang, word_loop
-from pyuncdec.steps.pipeline import read_pipeline, transformed
+from pyuncdec.system.pipeline import read_pipeline, transformed
 
 ROOT = Path(__file__).resolve().parents[2]
 WORDS, STATES, GAUSSIANS, DIM = 11, 16, 3, 39

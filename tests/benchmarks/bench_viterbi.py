@@ -16,7 +16,7 @@ from pyuncdec.acoustic.posteriors import PackedMixtures
 from pyuncdec.acoustic.reestimation import ViterbiStatistics
 from pyuncdec.io.graph import write_graph
 from pyuncdec.search.context_hmms import transition_costs
-from pyuncdec.search.forced import Aligner, AlignOptions
+from pyuncdec.search.forced import AlignOptions, ForcedAligner
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from support.kaldi_an4 import An4System  # noqa: E402
@@ -55,7 +55,7 @@ def compare(system, name, directory):
                 statistics.accumulate_for_gmm(pdfs, frame, label - 1, 1.0)
         return np.array(found) - 1, statistics.tot_log_like
 
-    packed, aligner = PackedMixtures(model.mixtures), Aligner(model.transitions, OPTIONS)
+    packed, aligner = PackedMixtures(model.mixtures), ForcedAligner(model.transitions, OPTIONS)
 
     def ours(with_statistics):
         statistics, found = ViterbiStatistics.empty(model), []

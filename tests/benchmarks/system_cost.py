@@ -7,8 +7,8 @@ import numpy as np
 from measure import cpu_seconds, report
 
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.steps.utterances import load_utterance
 from pyuncdec.system.recogniser import Recogniser
+from pyuncdec.system.utterances import load_utterance
 
 UTTERANCES = 40
 

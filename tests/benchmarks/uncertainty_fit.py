@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.steps.features import read_statics
-from pyuncdec.steps.utterances import Twins
+from pyuncdec.system.features import read_statics
 from pyuncdec.system.recogniser import Recogniser
+from pyuncdec.system.utterances import Twins
 
 
 def main(directory):

@@ -1,6 +1,6 @@
 import pytest
 
-from pyuncdec.steps.vocabulary import LangOptions, prepare_lang
+from pyuncdec.lexicon.vocabulary import LangOptions, prepare_lang
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from pyuncdec.corpora.aurora2.layout import format_name, parse_name
 from pyuncdec.corpora.aurora2.prepare import prepare_aurora2
-from pyuncdec.corpora.material.digits import DIGITS
+from pyuncdec.corpora.sources.digits import DIGITS
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import read_audio
 from pyuncdec.io.text import read_map

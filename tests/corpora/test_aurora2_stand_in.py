@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pyuncdec.corpora.aurora2.stand_in import make_stand_in
-from pyuncdec.corpora.material.catalogue import read_catalogue
-from pyuncdec.corpora.material.sources import missing_sources
+from pyuncdec.corpora.sources.catalogue import read_catalogue
+from pyuncdec.corpora.sources.folder import missing_sources
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import read_audio
 from pyuncdec.io.settings import read_yaml

@@ -13,7 +13,7 @@ from pyuncdec.corpora.aurora5.prepare import prepare_aurora5
 from pyuncdec.corpora.aurora5.proposal import propose_table
 from pyuncdec.corpora.aurora5.stand_in import make_stand_in
 from pyuncdec.corpora.aurora5.table import SCENARIOS, SNRS, read_table
-from pyuncdec.corpora.material.rooms import read_air
+from pyuncdec.corpora.sources.rooms import read_air
 from pyuncdec.errors import InputError
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.simulate.channels import g712

@@ -3,12 +3,12 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from pyuncdec.corpora.material import espeak
-from pyuncdec.corpora.material.digits import DIGITS, DigitString, draw_edge, draw_length
-from pyuncdec.corpora.material.open_digits import OpenDigits
-from pyuncdec.corpora.material.recordings import find_audio, frames
-from pyuncdec.corpora.material.splits import SPLITS
-from pyuncdec.corpora.material.synthetic_digits import SyntheticDigits
+from pyuncdec.corpora.sources import espeak
+from pyuncdec.corpora.sources.digits import DIGITS, DigitString, draw_edge, draw_length
+from pyuncdec.corpora.sources.open_digits import OpenDigits
+from pyuncdec.corpora.sources.recordings import find_audio, frames
+from pyuncdec.corpora.sources.splits import SPLITS
+from pyuncdec.corpora.sources.synthetic_digits import SyntheticDigits
 from pyuncdec.errors import InputError
 from pyuncdec.simulate.level import active_level
 
@@ -84,11 +84,14 @@ def test_the_shortest_takes_leave_room_for_sixteen_states(sources):
 
 def test_espeak_follows_rate_and_voice():
     def length(**settings):
-        return len(espeak.speak("place blue in z six please", espeak.Voice("m1", "m", **settings), 16000))
+        return len(
+            espeak.speak("place blue in z six please", espeak.EspeakVoice("m1", "m", **settings), 16000)
+        )
 
     assert length(words_per_minute=100) > 1.5 * length(words_per_minute=200)
     spoken = {
-        espeak.speak("one", espeak.Voice(each.variant, "m"), 8000).tobytes() for each in espeak.voices("test")
+        espeak.speak("one", espeak.EspeakVoice(each.variant, "m"), 8000).tobytes()
+        for each in espeak.voices("test")
     }
     assert len(spoken) == len(espeak.voices("test"))
 
@@ -98,4 +101,4 @@ def test_espeak_follows_rate_and_voice():
 )
 def test_espeak_refuses(text, variant, message):
     with pytest.raises(InputError, match=message):
-        espeak.speak(text, espeak.Voice(variant, "m"), 8000)
+        espeak.speak(text, espeak.EspeakVoice(variant, "m"), 8000)

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from pyuncdec.corpora.material import download
+from pyuncdec.corpora.sources import download
 from pyuncdec.errors import InputError
 
 CONTENT = bytes(range(200))

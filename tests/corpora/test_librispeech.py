@@ -16,11 +16,11 @@ from pyuncdec.corpora.librispeech.language import own_ngrams, sphinx_file, write
 from pyuncdec.corpora.librispeech.prepare import choose_lists
 from pyuncdec.corpora.librispeech.sphinx_lm import cut_trigram, read_sphinx_trigram
 from pyuncdec.errors import InputError
+from pyuncdec.experiments.outside import as_reference, decode_outside
 from pyuncdec.io.arpa import read_arpa
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_map
 from pyuncdec.jobs.runner import Runner
-from pyuncdec.steps.outside import as_reference, decode_outside
 
 
 def test_the_rule_gives_the_listed_utterances(sources):

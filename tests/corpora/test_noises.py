@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.signal import fftconvolve, lfilter, stft, welch
 
-from pyuncdec.corpora.material.open_noises import OpenNoises
-from pyuncdec.corpora.material.splits import SPLITS
-from pyuncdec.corpora.material.synthetic_noises import SyntheticNoises
+from pyuncdec.corpora.sources.open_noises import OpenNoises
+from pyuncdec.corpora.sources.splits import SPLITS
+from pyuncdec.corpora.sources.synthetic_noises import SyntheticNoises
 from pyuncdec.errors import InputError
 from pyuncdec.simulate.channels import g712
 from pyuncdec.simulate.equalising import speech_shaped, steadied

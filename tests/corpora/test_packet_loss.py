@@ -4,8 +4,8 @@ import soundfile
 
 from pyuncdec.corpora.lossy_copy import add_packet_loss
 from pyuncdec.errors import InputError
+from pyuncdec.experiments.task import read_task, select_entries
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.recipe.task import read_task, select_entries
 from pyuncdec.simulate.packet_loss import CONDITIONS, gilbert_trace
 
 

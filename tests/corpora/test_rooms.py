@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyuncdec.corpora.material.rooms import read_air
+from pyuncdec.corpora.sources.rooms import read_air
 from pyuncdec.errors import InputError
 from pyuncdec.simulate.convolution import direct_delay, reverberate
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from pyuncdec.corpora.material import download
-from pyuncdec.corpora.material.catalogue import Archive, Source, read_catalogue
-from pyuncdec.corpora.material.sources import content_checksum, ensure_sources
+from pyuncdec.corpora.sources import download
+from pyuncdec.corpora.sources.catalogue import Archive, Source, read_catalogue
+from pyuncdec.corpora.sources.folder import content_checksum, ensure_sources
 from pyuncdec.errors import InputError
 
 CONTENT = bytes(range(256)) * 40

@@ -13,8 +13,8 @@ from pyuncdec.corpora.chime2.layout import SNRS
 from pyuncdec.corpora.chime2.prepare import prepare_chime2
 from pyuncdec.corpora.lossy_copy import add_packet_loss
 from pyuncdec.corpora.manifest import is_built, mark_built
-from pyuncdec.corpora.material.catalogue import credit_line, read_catalogue
 from pyuncdec.corpora.multitalker.prepare import prepare_multitalker
+from pyuncdec.corpora.sources.catalogue import credit_line, read_catalogue
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyuncdec.enhance.mwf.hermitian import outer
-from pyuncdec.enhance.mwf.local_gaussian import Source, fit, start, wiener_downmix
+from pyuncdec.enhance.mwf.local_gaussian import SourceModel, fit, start, wiener_downmix
 from pyuncdec.enhance.mwf.nmf import Nmf
 
 
@@ -22,7 +22,7 @@ def random_source(rng, frames, bands, **freedom):
     spectrum = Nmf(
         *(rng.gamma(1, size=shape).astype(np.float32) + 0.01 for shape in [(frames, 3), (3, bands)])
     )
-    return Source(spectrum, outer(*normal(rng, 2, 3, bands)).mean(axis=0), **freedom)
+    return SourceModel(spectrum, outer(*normal(rng, 2, 3, bands)).mean(axis=0), **freedom)
 
 
 def covariance(source, frames):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyuncdec.component import Utterance
-from pyuncdec.corpora.material import espeak
+from pyuncdec.corpora.sources import espeak
 from pyuncdec.enhance.neural import Neural
 from pyuncdec.enhance.neural.analysis import analysis_framing, gain_spreading, heard_bands, network_inputs
 from pyuncdec.enhance.neural.network import LOG_GAIN_RANGE, frame_correlation, run_network
@@ -24,7 +24,7 @@ from pyuncdec.simulate.mixing import noise_gain
 from pyuncdec.system.definition import read_definition
 
 MFCC = Mfcc(energy=False)
-VOICE = espeak.Voice("f2", "f", words_per_minute=153, pitch=45, pitch_range=52)
+VOICE = espeak.EspeakVoice("f2", "f", words_per_minute=153, pitch=45, pitch_range=52)
 
 
 @cache

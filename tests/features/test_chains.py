@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import linalg, signal
 
-from pyuncdec.corpora.material.recordings import read_mono
+from pyuncdec.corpora.sources.recordings import read_mono
 from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.enhance.wiener import Wiener
 from pyuncdec.errors import InputError

@@ -17,7 +17,7 @@ from support.htk_files import (
 )
 
 from pyuncdec.errors import InputError
-from pyuncdec.htk.kinds import Kind, convert
+from pyuncdec.htk.kinds import ParameterKind, convert
 from pyuncdec.htk.labels import LabelIndex, read_mlf
 from pyuncdec.htk.parameter_files import read_parameters
 from pyuncdec.io.tables import read_matrices
@@ -80,7 +80,12 @@ def test_conversion_follows_the_htk_book_and_carries_the_variances(frames, first
         return np.hstack([statics[:, : 2 if "N" in target else 3], deltas, regression(deltas, second)])
 
     x, u = np.random.default_rng(frames).random((2, frames, 4))
-    found = convert(UncertainFeatures(x, u), Kind.parse("MFCC_E_0"), Kind.parse(target), (first, second, 2))
+    found = convert(
+        UncertainFeatures(x, u),
+        ParameterKind.parse("MFCC_E_0"),
+        ParameterKind.parse(target),
+        (first, second, 2),
+    )
     responses = [by_the_book(impulse.reshape(x.shape)) for impulse in np.diag(np.sqrt(u.ravel()))]
     np.testing.assert_allclose(found.mean, by_the_book(x), atol=1e-9)
     np.testing.assert_allclose(found.variance, np.sum(np.square(responses), axis=0), atol=1e-9)
@@ -88,7 +93,7 @@ def test_conversion_follows_the_htk_book_and_carries_the_variances(frames, first
 
 def test_stored_derivatives_are_kept():
     x = np.random.default_rng(0).random((7, 6))
-    found = convert(UncertainFeatures(x), Kind.parse("PLP_E_D"), Kind.parse("PLP_D_A"))
+    found = convert(UncertainFeatures(x), ParameterKind.parse("PLP_E_D"), ParameterKind.parse("PLP_D_A"))
     np.testing.assert_allclose(found.mean, np.hstack([x[:, [0, 1, 3, 4]], regression(x[:, 3:5], 2)]))
 
 
@@ -97,7 +102,7 @@ def test_stored_derivatives_are_kept():
 )
 def test_an_impossible_conversion(source, target):
     with pytest.raises(InputError, match="cannot be made into"):
-        convert(UncertainFeatures(np.ones((3, 4))), Kind.parse(source), Kind.parse(target))
+        convert(UncertainFeatures(np.ones((3, 4))), ParameterKind.parse(source), ParameterKind.parse(target))
 
 
 def test_labels(cli, tmp_path):

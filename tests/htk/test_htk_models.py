@@ -8,7 +8,7 @@ from support.gaussians import draw_frames, random_mixtures, reference_scores
 from support.htk_files import chain, hmm_text, state_text
 
 from pyuncdec.errors import InputError
-from pyuncdec.htk.dictionary import Pronunciation, read_dictionary, read_hmm_list, with_physical_units
+from pyuncdec.htk.dictionary import HtkPronunciation, read_dictionary, read_hmm_list, with_physical_units
 from pyuncdec.htk.mmf import read_mmf
 from pyuncdec.htk.models import acoustic_model, decoding_graph
 from pyuncdec.htk.network import read_network
@@ -168,7 +168,7 @@ def test_phones_get_contexts_within_words_and_tied_models(tmp_path):
 
 
 def expanded(phones, names, tied=()):
-    dictionary = {"w": [Pronunciation("w", 1, tuple(phones.split()))]}
+    dictionary = {"w": [HtkPronunciation("w", 1, tuple(phones.split()))]}
     physical = {name: name for name in names.split()} | dict(tied)
     return " ".join(with_physical_units(dictionary, physical)["w"][0].units)
 

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from pyuncdec.acoustic.trees.tree import PDF_CLASS, Split, Table, monophone_tree, transition_model
+from pyuncdec.acoustic.trees.tree import PDF_CLASS, Split, TableNode, monophone_tree, transition_model
 from pyuncdec.errors import InputError
 from pyuncdec.io.kaldi_lang import KaldiLang
 from pyuncdec.io.model import read_model
@@ -18,7 +18,7 @@ TEXT = """ContextDependency 2 1 ToPdf TE 1 3 ( NULL CE 0 SE -1 [ 0 2 ]
 def test_a_text_tree_is_read_and_looked_up(tmp_path):
     (tmp_path / "tree").write_text(TEXT)
     tree = read_tree(tmp_path / "tree")
-    assert tree.root == Table(1, (None, 0, Split(PDF_CLASS, {0, 2}, 1, Split(0, {1}, 2, 3))))
+    assert tree.root == TableNode(1, (None, 0, Split(PDF_CLASS, {0, 2}, 1, Split(0, {1}, 2, 3))))
     events = [((0, 1), 1), ((1, 2), 2), ((1, 2), 1), ((0, 2), 1), ((0, 3), 0)]
     assert [tree.pdf(*event) for event in events] == [0, 1, 2, 3, None]
     assert (tree.pdfs({1: 2, PDF_CLASS: 1}), tree.num_pdfs) == ({2, 3}, 4)

@@ -7,7 +7,7 @@ from support.tone_corpus import write_corpus
 
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.jobs.runner import Runner
-from pyuncdec.steps.features import make_features
+from pyuncdec.system.features import make_features
 from pyuncdec.system.system import System
 
 

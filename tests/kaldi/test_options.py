@@ -15,7 +15,7 @@ from pyuncdec.io.model import read_model, write_model
 from pyuncdec.io.tables import MatrixWriter, read_matrices
 from pyuncdec.io.text import read_map
 from pyuncdec.kaldi.inputs import model_features
-from pyuncdec.kaldi.plan import Plan
+from pyuncdec.kaldi.plan import DecodePlan
 
 
 @pytest.fixture
@@ -66,7 +66,7 @@ def test_the_network_s_errors_stay_correlated_in_time_through_kaldi_s_deltas(sco
     (tmp_path / "mfcc.conf").write_text("--use-energy=false\n--sample-frequency=8000\n")
     options = "--nj=1", "--system=neural_ud", "--mfcc-config=mfcc.conf"
     assert main(["decode-dir", *options, "mono", "audio", "mono/decode"]) == 0
-    [(_, features)] = model_features(Plan.read(tmp_path / "mono/decode"))
+    [(_, features)] = model_features(DecodePlan.read(tmp_path / "mono/decode"))
     static, delta, _ = features.variance.reshape(-1, 3, 13).mean(axis=(0, 2))
     # Independent errors would leave a tenth of their variance in the deltas.
     assert 0.02 < delta / static < 0.08

@@ -9,8 +9,8 @@ from pyuncdec.errors import InputError
 from pyuncdec.io.kaldi_format.mfcc_config import read_mfcc_config
 from pyuncdec.io.tables import write_matrix
 from pyuncdec.kaldi.features import kaldi_system
-from pyuncdec.steps.pipeline import read_pipeline
 from pyuncdec.system.definition import read_definition
+from pyuncdec.system.pipeline import read_pipeline
 from pyuncdec.uncertain import UncertainFeatures
 
 DIM = 3

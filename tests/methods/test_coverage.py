@@ -34,4 +34,4 @@ def test_every_type_of_component_has_a_breakage_that_such_a_test_catches():
             for file in broken
         )
     ]
-    assert not untested, "add an edit of each to tests/mutations/breakages.yaml"
+    assert not untested, "add an edit of each to tests/mutations/breakages"

@@ -6,7 +6,7 @@ from scipy.signal import fftconvolve
 from support.bench import NOISE, TEST, for_systems, plain, shipped, squared_error
 from support.vowels import RATE, hum, speak, utterance
 
-from pyuncdec.corpora.material import espeak
+from pyuncdec.corpora.sources import espeak
 
 
 def spectrum_of(system, samples, **side):
@@ -129,7 +129,9 @@ def test_an_outside_posterior_is_brought_to_the_scale_of_the_features():
 @for_systems("neural", "neural_ud")
 def test_the_network_nears_the_clean_twin_and_knows_how_near(name):
     system, rng = shipped(name), np.random.default_rng(0)
-    clean = np.pad(espeak.speak("seven three oh nine, four two six", espeak.Voice("f2", "f"), RATE), 2400)
+    clean = np.pad(
+        espeak.speak("seven three oh nine, four two six", espeak.EspeakVoice("f2", "f"), RATE), 2400
+    )
     level = clean.std()
     clean = clean + hum(rng, len(clean), level / 100)
     noisy = clean + hum(rng, len(clean), level / 2)

@@ -7,7 +7,7 @@ from support.vowels import RATE, filtered, speak
 
 from pyuncdec.io.model import read_model
 from pyuncdec.io.tables import MatrixWriter
-from pyuncdec.steps.training import train_model
+from pyuncdec.training.baum_welch.training import train_model
 
 
 def within_states(mixtures):

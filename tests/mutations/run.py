@@ -1,4 +1,4 @@
-"""Breaks a temporary copy of the code in each way of breakages.yaml, and checks that the named test then fails.
+"""Breaks a temporary copy of the code in each way of breakages/, and checks that the named test then fails.
 
 Usage: python tests/mutations/run.py [WORD ...]
 Words choose the breakages whose file, description or test contains one of them. Each takes a second or two.

@@ -1,4 +1,4 @@
-"""Reads breakages.yaml."""
+"""Reads the files in breakages/."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -24,10 +24,11 @@ class Breakage(NamedTuple):
 
 
 def read_breakages():
-    table = yaml.load(Path(__file__).with_name("breakages.yaml").read_text(encoding="utf-8"), yaml.BaseLoader)
+    paths = sorted(Path(__file__).with_name("breakages").glob("*.yaml"))
     return [
         Breakage(f"pyuncdec/{file}", f"tests/{module}::{test}", what, old, new)
-        for module, tests in table.items()
+        for path in paths
+        for module, tests in yaml.load(path.read_text(encoding="utf-8"), yaml.BaseLoader).items()
         for test, edits in tests.items()
         for what, (file, old, new) in edits.items()
     ]

@@ -1,4 +1,4 @@
-"""Keeps breakages.yaml in step with the code. run.py, which applies it, is too slow for CI."""
+"""Keeps breakages/ in step with the code. run.py, which applies it, is too slow for CI."""
 
 import ast
 

@@ -176,7 +176,7 @@ def scripts(root):
 
 def components(_root):
     from pyuncdec.errors import InputError
-    from pyuncdec.recipe.task import Experiment, Task
+    from pyuncdec.experiments.task import Experiment, Task
     from pyuncdec.system.registry import KINDS, component_class
     from pyuncdec.system.system import System
 
@@ -197,7 +197,7 @@ def components(_root):
 
 def systems(root):
     """The systems of grids are held with their settings and with which of them they tune, the others by name."""
-    from pyuncdec.recipe.task import read_experiments, read_task, select_entries
+    from pyuncdec.experiments.task import read_experiments, read_task, select_entries
     from pyuncdec.system.definition import read_definition
 
     def names_in(directory):

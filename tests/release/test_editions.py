@@ -4,10 +4,10 @@ import shutil
 from pathlib import Path
 
 from pyuncdec.cli._main import main
+from pyuncdec.experiments.results_file import enter_results
+from pyuncdec.experiments.workspace import Workspace
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.results import read_results
-from pyuncdec.recipe.ledger import enter_results
-from pyuncdec.recipe.workspace import Workspace
 from pyuncdec.scoring.results import Row
 
 STORED = Path(__file__).parent / "stored/stand_in"

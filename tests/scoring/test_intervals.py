@@ -12,7 +12,7 @@ from pyuncdec.scoring.intervals import reduction, resample, wer_interval
 from pyuncdec.scoring.results import rows_by_condition
 from pyuncdec.scoring.tally import Tally, sampling_units
 from pyuncdec.scoring.wer import ErrorCounts
-from pyuncdec.steps.counting import DEV, DevelopmentWer, conditions, tally
+from pyuncdec.system.word_errors import DEV, DevelopmentWer, conditions, tally
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -9,7 +9,7 @@ from pyuncdec.acoustic.topology import make_transition_model
 from pyuncdec.errors import UtteranceError
 from pyuncdec.io.tables import read_matrices
 from pyuncdec.scorer import MatrixScorer
-from pyuncdec.search.forced import Aligner, AlignOptions
+from pyuncdec.search.forced import AlignOptions, ForcedAligner
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.viterbi import Decoder
 from pyuncdec.uncertain import UncertainFeatures
@@ -19,7 +19,7 @@ PDFS = TRANSITIONS.pdf_of.max() + 1
 
 
 def aligner(**options):
-    return Aligner(
+    return ForcedAligner(
         TRANSITIONS, AlignOptions(acoustic_scale=1, transition_scale=0, self_loop_scale=0, **options)
     )
 
@@ -29,7 +29,7 @@ def test_alignments_are_kaldis(kaldi, name):
     system = An4System(kaldi, name)
     packed, search = (
         PackedMixtures(system.model.mixtures),
-        Aligner(system.model.transitions, AlignOptions(200)),
+        ForcedAligner(system.model.transitions, AlignOptions(200)),
     )
     same = [
         search.align(system.graphs[key], packed.scorer(system.features[key])).alignment == expected
@@ -48,7 +48,7 @@ def test_tiles_hold_kaldis_likelihoods(kaldi):
         UtteranceError, match="3 frames cannot be aligned with its transcript at a beam of 40"
     ):
         short = PackedMixtures(system.model.mixtures).scorer(UncertainFeatures(np.zeros((3, 40))))
-        Aligner(system.model.transitions).align(system.graphs[key], short)
+        ForcedAligner(system.model.transitions).align(system.graphs[key], short)
 
 
 @given(st.integers(0, 10**6), st.booleans())

@@ -13,14 +13,14 @@ from support.vowels import RATE, WORDS, speak, utterance
 
 from pyuncdec.acoustic.topology import FIRST_UNIT
 from pyuncdec.component import FrontEnd
+from pyuncdec.experiments.artefacts import ensure_model, with_learnt_parts
+from pyuncdec.experiments.workspace import Workspace
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.lang import write_lang
 from pyuncdec.io.model import read_model
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
-from pyuncdec.recipe.artefacts import ensure_model, with_learnt_parts
-from pyuncdec.recipe.workspace import Workspace
 from pyuncdec.search.compiler import GraphCompiler
 from pyuncdec.search.lang import Lang, word_loop
 from pyuncdec.search.options import SearchOptions

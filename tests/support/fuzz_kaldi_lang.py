@@ -17,7 +17,7 @@ from pyuncdec.errors import InputError
 from pyuncdec.io.dict_dir import read_dictionary
 from pyuncdec.io.kaldi_lang import KaldiLang
 from pyuncdec.io.tree import read_tree, write_tree
-from pyuncdec.steps.kaldi_lang import prepare_kaldi_lang
+from pyuncdec.lexicon.kaldi_lang import prepare_kaldi_lang
 
 DICTIONARY = {
     "silence_phones.txt": "SIL\n",

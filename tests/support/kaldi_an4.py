@@ -7,7 +7,7 @@ from pyuncdec.io.model import read_model
 from pyuncdec.io.text import read_map
 from pyuncdec.io.tree import read_tree
 from pyuncdec.search.transcript_graphs import TranscriptCompiler
-from pyuncdec.steps.pipeline import read_pipeline, transformed
+from pyuncdec.system.pipeline import read_pipeline, transformed
 
 
 class An4System:

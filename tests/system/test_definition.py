@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pyuncdec.errors import InputError
-from pyuncdec.recipe.task import read_task, select_entries
+from pyuncdec.experiments.task import read_task, select_entries
 from pyuncdec.system.definition import read_definition
 from pyuncdec.system.store import read_system, write_system
 

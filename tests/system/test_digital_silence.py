@@ -10,9 +10,9 @@ from support.tone_corpus import sing
 from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.component import Utterance
 from pyuncdec.rules.rule import RuleContext
-from pyuncdec.silence import heard_frames, silent_runs
-from pyuncdec.steps.statistics import cmvn_statistics
+from pyuncdec.system.cmvn import cmvn_statistics
 from pyuncdec.system.system import System
+from pyuncdec.waveform.silence import heard_frames, silent_runs
 
 SPEECH = sing(["do", "mi"], 8000, np.random.default_rng(0))[0][:9600, None].astype(np.float32)
 

@@ -10,8 +10,8 @@ from pyuncdec.enhance.specsub import SpectralSubtraction
 from pyuncdec.errors import InputError
 from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.steps.learning import material
 from pyuncdec.system.definition import read_definition
+from pyuncdec.training.components import material
 from pyuncdec.uncertain import UncertainFeatures, UncertainSpectrum
 
 

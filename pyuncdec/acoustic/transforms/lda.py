@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyuncdec.acoustic.sums import Sums, add_rows
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.uncertain import Array
 
 # Of the largest variance within classes. Kaldi adds as much of their mean if its factorisation fails.

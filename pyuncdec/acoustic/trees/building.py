@@ -11,8 +11,8 @@ from pyuncdec.acoustic.model import Mixtures, Topology
 from pyuncdec.acoustic.reestimation import gaussians_of
 from pyuncdec.acoustic.sums import add_rows
 from pyuncdec.acoustic.trees.statistics import UNKNOWN, VARIANCE_FLOOR, TreeStatistics, log_likelihoods
-from pyuncdec.acoustic.trees.tree import PDF_CLASS, Node, Split, Table, Tree, join_roots, num_pdf_classes
-from pyuncdec.component import require
+from pyuncdec.acoustic.trees.tree import PDF_CLASS, Node, Split, TableNode, Tree, join_roots, num_pdf_classes
+from pyuncdec.errors import require
 from pyuncdec.kernels.compiled import vector_kernel
 from pyuncdec.uncertain import Array
 
@@ -198,7 +198,7 @@ def build_tree(
     moments = np.zeros((len(groups), statistics.moments.shape[1]))
     add_rows(moments, pdfs, statistics.moments)
     nodes = [
-        stub[0].node() if shared else Table(PDF_CLASS, tuple(branch.node() for branch in stub))
+        stub[0].node() if shared else TableNode(PDF_CLASS, tuple(branch.node() for branch in stub))
         for stub, (_, shared, _) in zip(stubs, roots, strict=True)
     ]
     return Tree(events.shape[1] - 1, centre, join_roots(centre, sets, nodes)), moments

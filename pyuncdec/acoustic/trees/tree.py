@@ -25,14 +25,14 @@ class Split:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableNode:
     """A branch for each value of `key`, from 0."""
 
     key: int
     children: tuple["Node", ...]
 
 
-Node = Split | Table | int | None
+Node = Split | TableNode | int | None
 """A whole number is a leaf and names its pdf. None is a branch with no answer."""
 
 
@@ -53,7 +53,7 @@ class Tree:
         while True:
             if isinstance(node, Split):
                 node = node.yes if values[node.key] in node.values else node.no
-            elif isinstance(node, Table):
+            elif isinstance(node, TableNode):
                 node = node.children[values[node.key]] if values[node.key] < len(node.children) else None
             else:
                 return node
@@ -68,7 +68,7 @@ class Tree:
                     waiting.append(node.yes if known[node.key] in node.values else node.no)
                 else:
                     waiting += node.yes, node.no
-            elif isinstance(node, Table):
+            elif isinstance(node, TableNode):
                 value = known.get(node.key)
                 waiting += node.children if value is None else node.children[value : value + 1]
             elif node is not None:
@@ -90,7 +90,7 @@ def join_roots(centre: int, sets: Sequence[Sequence[int]], roots: Sequence[Node]
         return roots[0]
     if all(len(phones) == 1 for phones in sets):
         root_of = {phones[0]: root for phones, root in zip(sets, roots, strict=True)}
-        return Table(centre, tuple(root_of.get(phone) for phone in range(max(root_of) + 1)))
+        return TableNode(centre, tuple(root_of.get(phone) for phone in range(max(root_of) + 1)))
     half = len(sets) // 2
     first = frozenset(phone for phones in sets[:half] for phone in phones)
     return Split(
@@ -106,7 +106,7 @@ def monophone_tree(topologies: Mapping[int, Topology], sets: Sequence[Sequence[i
     sets = sets or [[phone] for phone in sorted(topologies)]
     pdfs = count()
     sizes = (max(num_pdf_classes(topologies[phone]) for phone in phones) for phones in sets)
-    roots = [Table(PDF_CLASS, tuple(next(pdfs) for _ in range(size))) for size in sizes]
+    roots = [TableNode(PDF_CLASS, tuple(next(pdfs) for _ in range(size))) for size in sizes]
     return Tree(1, 0, join_roots(0, sets, roots))
 
 

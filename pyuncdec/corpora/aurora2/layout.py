@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pyuncdec.corpora.material.digits import DIGITS
+from pyuncdec.corpora.sources.digits import DIGITS
 
 MANIFEST = "stand_in.yaml"
 MANIFEST_VERSION = 1

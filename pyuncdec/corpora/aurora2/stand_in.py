@@ -10,10 +10,10 @@ import numpy as np
 from pyuncdec.corpora.aurora2 import layout
 from pyuncdec.corpora.aurora2.layout import Condition
 from pyuncdec.corpora.manifest import building, is_built
-from pyuncdec.corpora.material.digits import DigitSource, DigitString
-from pyuncdec.corpora.material.noises import NoiseSource
-from pyuncdec.corpora.material.splits import SPLITS, Split, seeded
 from pyuncdec.corpora.origins import ORIGINS, write_origins
+from pyuncdec.corpora.sources.digits import DigitSource, DigitString
+from pyuncdec.corpora.sources.noises import NoiseSource
+from pyuncdec.corpora.sources.splits import SPLITS, Split, seeded
 from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError

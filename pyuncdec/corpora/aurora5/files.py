@@ -24,7 +24,7 @@ Labels = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
-class Recording:
+class Aurora5File:
     """string: `speaker-name` in lower case, the same in every condition."""
 
     path: Path
@@ -51,16 +51,16 @@ def read_labels(paths: Sequence[Path]) -> dict[str, tuple[str, ...]]:
     return labels
 
 
-def identify(path: Path, labels: Labels) -> Recording | None:
+def identify(path: Path, labels: Labels) -> Aurora5File | None:
     """From a name like Aurora-2's FAK_1ZA, one like TIDigits' ak/1za, or the labels of its stem."""
     stem = _stem(path.name)
     if path.suffix.lower() in _NOT_AUDIO or not re.fullmatch(r"[\w-]+", stem):
         return None
     if parsed := parse_name(stem.upper()):
-        return Recording(path, stem.replace("_", "-"), labels.get(stem, parsed[1]))
+        return Aurora5File(path, stem.replace("_", "-"), labels.get(stem, parsed[1]))
     if len(path.parent.name) == 2 and (parsed := parse_name(f"M{path.parent.name}_{stem}".upper())):
-        return Recording(path, f"{path.parent.name.lower()}-{stem}", parsed[1])
-    return Recording(path, stem.replace("_", "-"), labels[stem]) if stem in labels else None
+        return Aurora5File(path, f"{path.parent.name.lower()}-{stem}", parsed[1])
+    return Aurora5File(path, stem.replace("_", "-"), labels[stem]) if stem in labels else None
 
 
 def walk(directory: Path) -> Iterator[tuple[Path, list[str]]]:
@@ -79,7 +79,7 @@ def walk(directory: Path) -> Iterator[tuple[Path, list[str]]]:
         yield Path(folder), sorted(name for name in names if not name.startswith("."))
 
 
-def find_recordings(directory: Path, labels: Labels) -> list[Recording]:
+def find_recordings(directory: Path, labels: Labels) -> list[Aurora5File]:
     if not directory.is_dir():
         raise InputError(f"{directory}: no such directory")
     found = {

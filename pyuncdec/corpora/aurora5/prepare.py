@@ -10,7 +10,7 @@ from tqdm import tqdm
 from pyuncdec.corpora.aurora2.files import some_of
 from pyuncdec.corpora.aurora2.layout import MANIFEST
 from pyuncdec.corpora.aurora2.prepare import has_usual_sizes
-from pyuncdec.corpora.aurora5.files import Recording, find_recordings, read_labels, wav_entries
+from pyuncdec.corpora.aurora5.files import Aurora5File, find_recordings, read_labels, wav_entries
 from pyuncdec.corpora.aurora5.proposal import propose_table
 from pyuncdec.corpora.aurora5.table import SCENARIOS, TABLE, ConditionTable, read_table, write_table
 from pyuncdec.corpora.origins import read_origins
@@ -25,14 +25,14 @@ _LICENSED_TRAINING_FILES = 8623
 _LICENSED_TEST_FILES = 8700
 _UNTRIED = "this recipe has not been tried on the real disc"
 
-_Listing = dict[str, list[Recording]]
+_Listing = dict[str, list[Aurora5File]]
 
 
 @dataclass(frozen=True)
 class _Member:
     """tag: tells the versions of one string apart. condition: the entry of utt2cond."""
 
-    recording: Recording
+    recording: Aurora5File
     tag: str = ""
     condition: str | None = None
 

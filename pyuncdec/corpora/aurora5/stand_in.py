@@ -8,10 +8,10 @@ import numpy as np
 
 from pyuncdec.corpora.aurora5.table import SCENARIOS, SNRS, TABLE, ConditionTable, write_table
 from pyuncdec.corpora.manifest import building, is_built
-from pyuncdec.corpora.material.digits import DigitSource, DigitString
-from pyuncdec.corpora.material.rooms import read_air
-from pyuncdec.corpora.material.splits import SPLITS, Split, seeded
 from pyuncdec.corpora.origins import ORIGINS, write_origins
+from pyuncdec.corpora.sources.digits import DigitSource, DigitString
+from pyuncdec.corpora.sources.rooms import read_air
+from pyuncdec.corpora.sources.splits import SPLITS, Split, seeded
 from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.io.stamp import fingerprint

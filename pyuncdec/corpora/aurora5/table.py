@@ -8,8 +8,8 @@ import yaml
 
 from pyuncdec.errors import InputError, suggest
 from pyuncdec.io.atomic import write_text
+from pyuncdec.io.fields import convert, from_mapping
 from pyuncdec.io.settings import read_yaml
-from pyuncdec.system.fields import convert, from_mapping
 
 TABLE = "conditions.yaml"
 SNRS = ("clean", "15", "10", "5", "0")

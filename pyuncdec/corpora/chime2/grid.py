@@ -2,7 +2,7 @@
 
 from string import ascii_lowercase
 
-from pyuncdec.corpora.material.digits import DIGITS
+from pyuncdec.corpora.sources.digits import DIGITS
 from pyuncdec.search.lang import Lang, word_slots
 
 

@@ -7,20 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from pyuncdec.corpora.chime2.talkers import RATE
-from pyuncdec.corpora.material import espeak
-from pyuncdec.corpora.material.an4 import read_an4
-from pyuncdec.corpora.material.catalogue import read_catalogue
-from pyuncdec.corpora.material.noises import NOISE_LEVEL_DB
-from pyuncdec.corpora.material.open_noises import OpenNoises
-from pyuncdec.corpora.material.recordings import find_audio, read_mono, trim
-from pyuncdec.corpora.material.splits import SPLITS, Split, seeded
-from pyuncdec.corpora.material.synthetic_noises import SyntheticNoises
+from pyuncdec.corpora.sources import espeak
+from pyuncdec.corpora.sources.an4 import read_an4
+from pyuncdec.corpora.sources.catalogue import read_catalogue
+from pyuncdec.corpora.sources.noises import NOISE_LEVEL_DB
+from pyuncdec.corpora.sources.open_noises import OpenNoises
+from pyuncdec.corpora.sources.recordings import find_audio, read_mono, trim
+from pyuncdec.corpora.sources.splits import SPLITS, Split, seeded
+from pyuncdec.corpora.sources.synthetic_noises import SyntheticNoises
 from pyuncdec.errors import InputError
-from pyuncdec.resample import resample
 from pyuncdec.simulate.convolution import reverberate
 from pyuncdec.simulate.level import amplitude, rms_level
 from pyuncdec.simulate.mixing import cut_noise
 from pyuncdec.simulate.rooms import Shoebox
+from pyuncdec.waveform.resample import resample
 
 OPEN_SOURCES = ("surrey", "esc10", "an4", "doing_the_dishes", "running_tap")
 

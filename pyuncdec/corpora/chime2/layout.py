@@ -1,6 +1,6 @@
 """CHiME-2 Track 1's directories and names, shared by its writer and its reader."""
 
-from pyuncdec.corpora.material.splits import Split
+from pyuncdec.corpora.sources.splits import Split
 
 PARTS: dict[Split, str] = {"train": "train", "dev": "devel", "test": "test"}
 SNRS = {"m6dB": -6, "m3dB": -3, "0dB": 0, "3dB": 3, "6dB": 6, "9dB": 9}

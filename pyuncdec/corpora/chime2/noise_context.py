@@ -13,7 +13,7 @@ from pyuncdec.io.audio import read_audio, write_wav
 from pyuncdec.io.datadir.segments import Segment
 
 
-class Speech(NamedTuple):
+class SpeechInterval(NamedTuple):
     """A stretch of speech. where: its source, for messages. out: the file for the noise around it, if one is wanted."""
 
     segment: Segment
@@ -34,12 +34,12 @@ def _find_recording(name: str, recordings: Mapping[str, Sequence[Path]], where: 
     return found[0]
 
 
-def cut_contexts(speech: Iterable[Speech], embedded: Sequence[Path], seconds: float) -> None:
+def cut_contexts(speech: Iterable[SpeechInterval], embedded: Sequence[Path], seconds: float) -> None:
     """Writes each `out`: up to `seconds` before the utterance and as much after it, less what any speech covers.
 
     embedded: the audio files. A segment names one by its stem, or by the end of its path.
     """
-    recordings, placed = defaultdict(list), defaultdict[Path, list[Speech]](list)
+    recordings, placed = defaultdict(list), defaultdict[Path, list[SpeechInterval]](list)
     for path in embedded:
         recordings[path.stem].append(path)
     for each in speech:

@@ -15,10 +15,10 @@ from pyuncdec.corpora.aurora2.files import some_of
 from pyuncdec.corpora.chime2.annotations import ALL_SPEECH, find_lists, read_list
 from pyuncdec.corpora.chime2.grid import grid_lang, words_of
 from pyuncdec.corpora.chime2.layout import PARTS, SNRS, utterance_id
-from pyuncdec.corpora.chime2.noise_context import Speech, cut_contexts
+from pyuncdec.corpora.chime2.noise_context import SpeechInterval, cut_contexts
 from pyuncdec.corpora.chime2.talkers import RATE
 from pyuncdec.corpora.manifest import read_description
-from pyuncdec.corpora.material.splits import Split
+from pyuncdec.corpora.sources.splits import Split
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.audio import write_wav
@@ -131,7 +131,7 @@ def _segment_contexts(
         where = f"{segments}: utterance {key}"
         if key not in keys:
             raise InputError(f"{where}: the corpus has none of that name; names are like {max(keys)}")
-        speech[key] = Speech(parse_segment(entry, where), where, out / f"{key}.wav")
+        speech[key] = SpeechInterval(parse_segment(entry, where), where, out / f"{key}.wav")
     cut_contexts(speech.values(), _embedded(roots), seconds)
     return {key: each.out for key, each in speech.items() if each.out}
 
@@ -166,7 +166,7 @@ def _listed_contexts(
                 raise InputError(f"{where}: a second place for {stem}")
             if key in keys:
                 contexts[key] = out / f"{key}.wav"
-            speech.append(Speech(segment, where, contexts.get(key)))
+            speech.append(SpeechInterval(segment, where, contexts.get(key)))
     if lacking := set(keys).difference(contexts):
         _log.warning(
             "%s: %d utterances, such as %s, are in no annotation list", split, len(lacking), min(lacking)

@@ -11,9 +11,9 @@ from pyuncdec.corpora.chime2.household import OPEN_SOURCES, Household, open_hous
 from pyuncdec.corpora.chime2.layout import PARTS, SNRS, utterance_id
 from pyuncdec.corpora.chime2.talkers import RATE, Sentence, recorded_sentences, synthetic_sentences
 from pyuncdec.corpora.manifest import building, is_built
-from pyuncdec.corpora.material.catalogue import credit_line
-from pyuncdec.corpora.material.sources import ensure_sources
-from pyuncdec.corpora.material.splits import seeded
+from pyuncdec.corpora.sources.catalogue import credit_line
+from pyuncdec.corpora.sources.folder import ensure_sources
+from pyuncdec.corpora.sources.splits import seeded
 from pyuncdec.corpora.stand_in import check_replaceable
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError

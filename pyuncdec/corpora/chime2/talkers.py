@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from pyuncdec.corpora.chime2.grid import SLOTS, words_of
-from pyuncdec.corpora.material import espeak
-from pyuncdec.corpora.material.recordings import find_audio, read_mono, trim
-from pyuncdec.corpora.material.splits import SPLITS, Split, seeded
+from pyuncdec.corpora.sources import espeak
+from pyuncdec.corpora.sources.recordings import find_audio, read_mono, trim
+from pyuncdec.corpora.sources.splits import SPLITS, Split, seeded
 from pyuncdec.errors import InputError
 
 RATE = 16000
@@ -26,7 +26,7 @@ class Sentence:
     split: Split
     talker: int
     code: str
-    source: Path | espeak.Voice
+    source: Path | espeak.EspeakVoice
 
     def render(self) -> np.ndarray:
         """(N,) at any level."""

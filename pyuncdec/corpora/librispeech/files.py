@@ -8,8 +8,8 @@ import zlib
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from pyuncdec.corpora.material.download import download
-from pyuncdec.corpora.material.recordings import find_audio
+from pyuncdec.corpora.sources.download import download
+from pyuncdec.corpora.sources.recordings import find_audio
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import atomic_directory, atomic_path
 from pyuncdec.io.text import read_entries, read_lines
@@ -27,7 +27,7 @@ _NOTES = ("SPEAKERS.TXT", "LICENSE.TXT")
 _log = logging.getLogger(__name__)
 
 
-class Utterance(NamedTuple):
+class LibriSpeechFile(NamedTuple):
     path: Path
     speaker: str
     text: str
@@ -64,13 +64,13 @@ def ensure_librispeech(root: Path, archives: dict[str, tuple[str, str]] = ARCHIV
         packed.unlink()
 
 
-def read_part(root: Path, part: str) -> dict[str, Utterance]:
+def read_part(root: Path, part: str) -> dict[str, LibriSpeechFile]:
     """The utterances whose audio is there, in any format, by name: speaker-chapter-number."""
     audio, utterances = find_audio(root / part), {}
     for path in sorted((root / part).glob("*/*/[!.]*.trans.txt")):
         for _, key, text in read_entries(path):
             if key in audio:
-                utterances[key] = Utterance(audio[key], key.partition("-")[0], text)
+                utterances[key] = LibriSpeechFile(audio[key], key.partition("-")[0], text)
     if strays := audio.keys() - utterances.keys():
         raise InputError(f"{audio[min(strays)]}: no *.trans.txt beside it has its transcript")
     if not utterances:

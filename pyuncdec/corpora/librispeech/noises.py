@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from pyuncdec.corpora.material.catalogue import read_catalogue
-from pyuncdec.corpora.material.recordings import find_audio
-from pyuncdec.corpora.material.sources import ensure_sources
+from pyuncdec.corpora.sources.catalogue import read_catalogue
+from pyuncdec.corpora.sources.folder import ensure_sources
+from pyuncdec.corpora.sources.recordings import find_audio
 from pyuncdec.io.atomic import atomic_directory
 
 NOISES = {

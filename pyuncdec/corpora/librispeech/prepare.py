@@ -6,7 +6,7 @@ from pathlib import Path
 
 import soundfile
 
-from pyuncdec.corpora.librispeech.files import CREDIT, TEST, TRAIN, Utterance, read_part, read_speakers
+from pyuncdec.corpora.librispeech.files import CREDIT, TEST, TRAIN, LibriSpeechFile, read_part, read_speakers
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.audio import kaldi_entry
@@ -24,7 +24,7 @@ def _seconds(path: Path) -> float:
         raise InputError(f"{path}: it cannot be read as audio ({error.error_string})") from None
 
 
-def _first_minutes(utterances: Mapping[str, Utterance]) -> list[str]:
+def _first_minutes(utterances: Mapping[str, LibriSpeechFile]) -> list[str]:
     """Of one speaker. The order takes from each chapter in turn."""
     chosen: list[str] = []
     total = 0.0
@@ -36,7 +36,7 @@ def _first_minutes(utterances: Mapping[str, Utterance]) -> list[str]:
 
 
 def choose_lists(
-    utterances: Mapping[str, Utterance], speakers: Mapping[str, tuple[str, str]]
+    utterances: Mapping[str, LibriSpeechFile], speakers: Mapping[str, tuple[str, str]]
 ) -> dict[str, list[str]]:
     """The dev and test lists of test-clean. They share no speaker, and each has as many women as men."""
     lists: dict[str, list[str]] = {"dev": [], "test": []}

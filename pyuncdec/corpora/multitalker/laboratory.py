@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from pyuncdec.corpora.material.digits import SPEECH_LEVEL_DB
-from pyuncdec.corpora.material.recordings import read_mono
 from pyuncdec.corpora.multitalker.layout import Speakers, Spoken
+from pyuncdec.corpora.sources.digits import SPEECH_LEVEL_DB
+from pyuncdec.corpora.sources.recordings import read_mono
 from pyuncdec.simulate.channels import TELEPHONE_RATE as RATE
 from pyuncdec.simulate.convolution import reverberate
 from pyuncdec.simulate.level import FULL_SCALE, amplitude, set_active_level

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pyuncdec.corpora.aurora2.files import some_of
-from pyuncdec.corpora.material.digits import DIGITS
-from pyuncdec.corpora.material.recordings import AUDIO_SUFFIXES
-from pyuncdec.corpora.material.splits import SPLITS, Split
 from pyuncdec.corpora.origins import read_origins
 from pyuncdec.corpora.preparation import held_out_speakers
+from pyuncdec.corpora.sources.digits import DIGITS
+from pyuncdec.corpora.sources.recordings import AUDIO_SUFFIXES
+from pyuncdec.corpora.sources.splits import SPLITS, Split
 from pyuncdec.errors import InputError
 
 _log = logging.getLogger(__name__)

@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from pyuncdec.corpora.manifest import read_description
-from pyuncdec.corpora.material.digits import SPEECH_LEVEL_DB
-from pyuncdec.corpora.material.splits import Split, seeded
 from pyuncdec.corpora.multitalker import laboratory
 from pyuncdec.corpora.multitalker.laboratory import GEOMETRIES, TRAINING_PLACES, Mixture
 from pyuncdec.corpora.multitalker.layout import Speakers, Spoken, read_tidigits
 from pyuncdec.corpora.multitalker.talker_recordings import Recordings, output_entries
 from pyuncdec.corpora.preparation import Tables, is_current, write_sets
+from pyuncdec.corpora.sources.digits import SPEECH_LEVEL_DB
+from pyuncdec.corpora.sources.splits import Split, seeded
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import write_wav

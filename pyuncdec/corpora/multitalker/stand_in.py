@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from pyuncdec.corpora.manifest import building, is_built
-from pyuncdec.corpora.material.digits import DigitSource, DigitString
-from pyuncdec.corpora.material.splits import SPLITS
 from pyuncdec.corpora.origins import ORIGINS, write_origins
+from pyuncdec.corpora.sources.digits import DigitSource, DigitString
+from pyuncdec.corpora.sources.splits import SPLITS
 from pyuncdec.corpora.stand_in import check_replaceable, materials, name_strings
 from pyuncdec.corpora.workers import map_tasks
 from pyuncdec.io.audio import write_wav

@@ -8,7 +8,7 @@ import numpy as np
 from pyuncdec.errors import InputError
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_lines, read_map, split_fields
-from pyuncdec.resample import resample
+from pyuncdec.waveform.resample import resample
 
 
 def output_entries(name: str, talks: Sequence[str]) -> dict[str, dict[str, str]]:

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from pyuncdec.component import FrontEnd, Parts, Utterance, require
+from pyuncdec.component import FrontEnd, Parts, Utterance
 from pyuncdec.enhance.afe.vad import flag_speech
 from pyuncdec.enhance.afe.waveform import process_waveform
 from pyuncdec.enhance.afe.wiener import BLOCK, LOOKAHEAD, OFFSET_POLE, reduce_noise
-from pyuncdec.errors import UtteranceError
+from pyuncdec.errors import UtteranceError, require
 from pyuncdec.features.afe import FRAMING, AfeSpectrum, check_rate
 from pyuncdec.features.es201108 import remove_offset
 from pyuncdec.stft import Framing

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import require
 from pyuncdec.enhance.dereverb.late_reverberation import late_power, reverberation_time
 from pyuncdec.enhance.wiener import Wiener
+from pyuncdec.errors import require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainSpectrum
 

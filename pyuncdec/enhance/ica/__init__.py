@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pyuncdec.component import FrontEnd, Learner, Material, Parts, Source, Utterance, learner_of, require
+from pyuncdec.component import FrontEnd, Learner, Material, Parts, Source, Utterance, learner_of
 from pyuncdec.enhance.ica import post_masks
 from pyuncdec.enhance.ica.permutation import MOST_TALKERS, Sorting
 from pyuncdec.enhance.ica.separation import Separator, reference_channel, separate
-from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainSpectrum
 

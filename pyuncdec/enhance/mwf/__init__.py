@@ -7,11 +7,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pyuncdec.component import FrontEnd, Learner, Material, Utterance, require
+from pyuncdec.component import FrontEnd, Learner, Material, Utterance
 from pyuncdec.enhance.mwf.hermitian import half_trace, outer
-from pyuncdec.enhance.mwf.local_gaussian import Source, fit, start, wiener_downmix
+from pyuncdec.enhance.mwf.local_gaussian import SourceModel, fit, start, wiener_downmix
 from pyuncdec.enhance.mwf.nmf import Nmf
-from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainSpectrum
 
@@ -138,23 +138,23 @@ class MultichannelWiener(FrontEnd, Learner):
         local = _conditioned(local)[0]
         power = half_trace(local)
         examples = power[np.random.default_rng(0).integers(len(power), size=self.speech_components)]
-        speech = Source(Nmf.from_exemplars(examples, len(examples), power, 1), _mean_direction(local))
+        speech = SourceModel(Nmf.from_exemplars(examples, len(examples), power, 1), _mean_direction(local))
         fit(local, [speech], _LEARNING_ITERATIONS)
         gain = half_trace(speech.spatial)
         bases = speech.spectrum.bases * gain
         return (bases / bases.mean(axis=1, keepdims=True)).astype(np.float32), speech.spatial / gain
 
-    def _starting_noises(self, examples: Array) -> list[Source]:
+    def _starting_noises(self, examples: Array) -> list[SourceModel]:
         """The frames are ordered from left to right, and each source starts from its own part of them."""
         side = ((examples[:, 0] - examples[:, 1]) / half_trace(examples)).mean(axis=1)
         share, noises = half_trace(examples) / self.noise_sources, []
         for part in np.array_split(np.argsort(side, kind="stable"), self.noise_sources):
             own = examples[np.sort(part)] if len(part) else examples
             spectrum = Nmf.from_exemplars(half_trace(own), self.noise_components, share, _NMF_STEPS)
-            noises.append(Source(spectrum, _mean_direction(own)))
+            noises.append(SourceModel(spectrum, _mean_direction(own)))
         return noises
 
-    def _sources(self, observed: Array, frames: int, speaker: str) -> tuple[Source, list[Source]]:
+    def _sources(self, observed: Array, frames: int, speaker: str) -> tuple[SourceModel, list[SourceModel]]:
         """Fitted to `observed` (T, 4, B), in which the frames after the first `frames` are noise alone."""
         power, examples = half_trace(observed[:frames]), observed[frames:]
         has_context = len(examples) > 0
@@ -170,7 +170,7 @@ class MultichannelWiener(FrontEnd, Learner):
             noise.spectrum.activations = np.concatenate([during.activations, *before])
         name = speaker if f"bases.{speaker}" in self.learnt else _ANYONE
         spectrum = Nmf.with_bases(self.learnt[f"bases.{name}"], self.speech_share * power, _NMF_STEPS)
-        speech = Source(spectrum, self.learnt[f"spatial.{name}"].copy(), False, self.adapt_position)
+        speech = SourceModel(spectrum, self.learnt[f"spatial.{name}"].copy(), False, self.adapt_position)
         start(observed, [speech, *noises], self.starting_steps)
         fit(observed, [speech, *noises], self.iterations)
         spectrum.smooth(self.smoothing)

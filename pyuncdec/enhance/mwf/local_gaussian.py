@@ -17,7 +17,7 @@ from pyuncdec.uncertain import Array
 
 
 @dataclass
-class Source:
+class SourceModel:
     """spatial: (4, B), float64. It sounds in the mixture's first frames, as many as `spectrum` has."""
 
     spectrum: Nmf
@@ -96,14 +96,14 @@ def _maximise(gradient: Array, power: Array, spatial: Array, free_spatial: bool)
     return target
 
 
-def _covariance(sources: Sequence[Source], powers: Sequence[Array], total: Array) -> Array:
+def _covariance(sources: Sequence[SourceModel], powers: Sequence[Array], total: Array) -> Array:
     total[:] = 0
     for source, power in zip(sources, powers, strict=True):
         _add_covariance(power[: len(total)], source.spatial, total)
     return total
 
 
-def start(observed: Array, sources: Sequence[Source], steps: int) -> None:
+def start(observed: Array, sources: Sequence[SourceModel], steps: int) -> None:
     """Brings the spectra near a maximum of the likelihood by multiplicative gradient steps, in place.
 
     EM moves a source in proportion to its share of a bin, so from a rough start it needs many iterations.
@@ -119,7 +119,7 @@ def start(observed: Array, sources: Sequence[Source], steps: int) -> None:
             source.spectrum.step_activations(up, down)
 
 
-def fit(observed: Array, sources: Sequence[Source], iterations: int) -> None:
+def fit(observed: Array, sources: Sequence[SourceModel], iterations: int) -> None:
     """Generalised EM, in place. observed: (T, 4, B) local covariances of the mixture, positive definite."""
     gradient, precision = np.empty(observed.shape), np.empty(observed.shape)
     for _ in range(iterations):
@@ -131,7 +131,7 @@ def fit(observed: Array, sources: Sequence[Source], iterations: int) -> None:
             source.spectrum.update(target, power, source.free_bases)
 
 
-def wiener_downmix(speech: Source, noises: Sequence[Source]) -> tuple[Array, Array]:
+def wiener_downmix(speech: SourceModel, noises: Sequence[SourceModel]) -> tuple[Array, Array]:
     """The filter and the posterior variance of the mean of the speech's two channels (Tran 2014, 2-6).
 
     Returns g = W^H u, (2, T, B), such that the posterior mean is g^H x, and the variance (T, B).

@@ -6,11 +6,12 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from pyuncdec.component import Features, FrontEnd, Utterance, require
+from pyuncdec.component import Features, FrontEnd, Utterance
 from pyuncdec.enhance.neural.analysis import mel
 from pyuncdec.enhance.neural.estimates import all_orders, enhanced_blocks, error_shapes
 from pyuncdec.enhance.neural.network import Weights
 from pyuncdec.enhance.neural.weights import SHIPPED, checksum, read_weights
+from pyuncdec.errors import require
 from pyuncdec.features.blocks import joined
 from pyuncdec.features.linear import linear
 from pyuncdec.stft import Framing

@@ -61,7 +61,7 @@ def gain_spreading(rate: int, framing: Framing) -> Array:
     return np.pad(weights, ((0, len(centres) - len(weights)), (0, 0)))
 
 
-class Inputs(NamedTuple):
+class NetworkInputs(NamedTuple):
     """For B stretches of T frames. None depends on the level, and bands that the audio lacks are zero.
 
     maps: (B, T, BANDS, 3) log energies against their mean and against the quiet frames, and the gap of those two.
@@ -74,7 +74,7 @@ class Inputs(NamedTuple):
     levels: Array
 
 
-def network_inputs(power: Array, rate: int) -> Inputs:
+def network_inputs(power: Array, rate: int) -> NetworkInputs:
     """From (B, T, F) power spectra on the frames of `analysis_framing`."""
     (count, frames, _), heard = power.shape, heard_bands(rate)
     energy = power @ _filter_bank(rate)
@@ -93,4 +93,4 @@ def network_inputs(power: Array, rate: int) -> Inputs:
     context[..., :heard] = np.concatenate([shape, mean - quiet, loud - mean], axis=1) / _SPREAD
     levels = np.zeros((count, frames, BANDS // 2), np.float32)
     levels[..., : heard // 2] = pairs - pairs.mean(axis=1, keepdims=True)
-    return Inputs(maps, context.reshape(count, -1), levels)
+    return NetworkInputs(maps, context.reshape(count, -1), levels)

@@ -20,9 +20,9 @@ from pyuncdec.enhance.neural.analysis import (
 )
 from pyuncdec.enhance.neural.network import GAINS, LOG_GAIN_RANGE, Weights, run_network
 from pyuncdec.kernels.frames import squared_magnitude
-from pyuncdec.resample import resample
 from pyuncdec.stft import Framing
 from pyuncdec.uncertain import Array, UncertainSpectrum
+from pyuncdec.waveform.resample import resample
 
 _FRAMES_A_SECOND = 100
 # The network hears this much beyond each end of a block, which covers its convolutions' reach.

@@ -1,4 +1,4 @@
-"""The network, in NumPy. `front_end_training.network` is its twin in PyTorch, which names the weights.
+"""The network, in NumPy. `training.front_end.network` is its twin in PyTorch, which names the weights.
 
 Two convolutions over time and frequency halve the frame rate. Dilated convolutions over time then see all bands at
 once. Their result is spread over the bands again and meets the first convolution's, for two estimates of the gains.
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pyuncdec.enhance.neural.analysis import BANDS, CEPSTRA, WIDE, Inputs
+from pyuncdec.enhance.neural.analysis import BANDS, CEPSTRA, WIDE, NetworkInputs
 from pyuncdec.uncertain import Array
 
 CHANNELS, DEEP_CHANNELS, WIDTH = 16, 24, 144
@@ -107,7 +107,7 @@ def _block(weights: Weights, number: int, hidden: Array) -> Array:
     return hidden + _linear(weights, f"mixing.{number}", np.maximum(inner, 0))
 
 
-def run_network(weights: Weights, inputs: Inputs, rate: int) -> Outputs:
+def run_network(weights: Weights, inputs: NetworkInputs, rate: int) -> Outputs:
     """For the one stretch of `inputs`."""
     (maps,), (context,), (levels,) = inputs
     frames = len(maps)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pyuncdec.component import require
 from pyuncdec.enhance.neural.network import Weights, weight_shapes
+from pyuncdec.errors import require
 from pyuncdec.io.arrays import read_arrays
 
 SHIPPED = Path(__file__).with_name("weights.npz")

@@ -9,7 +9,7 @@ import numpy as np
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import libsndfile
 from pyuncdec.io.audio.containers import find_parts
-from pyuncdec.io.audio.part import Form, Part, cut_short
+from pyuncdec.io.audio.part import Part, PartForm, cut_short
 from pyuncdec.io.audio.span import Span
 from pyuncdec.uncertain import Array
 
@@ -20,14 +20,14 @@ FULL_SCALE = 32768
 _MOST_NOTES = 3
 _log = logging.getLogger(__name__)
 
-_Decoder = Callable[[Part, Form | None, list[str]], Iterator[tuple[Array, Form]]]
+_Decoder = Callable[[Part, PartForm | None, list[str]], Iterator[tuple[Array, PartForm]]]
 
 
 class _Refusal(InputError):
     """The audio was decoded and will not do, so another decoder is no help."""
 
 
-def _ffmpeg(part: Part, wanted: Form | None, notes: list[str]) -> Iterator[tuple[Array, Form]]:
+def _ffmpeg(part: Part, wanted: PartForm | None, notes: list[str]) -> Iterator[tuple[Array, PartForm]]:
     from pyuncdec.io.audio import ffmpeg
 
     return ffmpeg.decode(part, wanted, notes)
@@ -46,7 +46,7 @@ class Decoded:
     """
 
     limit: int
-    form: Form | None = None
+    form: PartForm | None = None
     length: int = 0
     kept: list[Array] | None = field(default_factory=list)
     _parts: list[tuple[Part, _Decoder]] = field(default_factory=list)

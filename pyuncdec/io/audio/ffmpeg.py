@@ -14,7 +14,7 @@ import av.logging
 import numpy as np
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.audio.part import Form, Part
+from pyuncdec.io.audio.part import Part, PartForm
 from pyuncdec.io.audio.span import SpanFile
 from pyuncdec.uncertain import Array
 
@@ -62,7 +62,7 @@ def _complaints(heard: list[tuple[int, str, str]]) -> Iterator[None]:
 class _Converter:
     """Brings frames to one form, though a stream may change its rate or channels on the way."""
 
-    def __init__(self, form: Form | None) -> None:
+    def __init__(self, form: PartForm | None) -> None:
         self.form = form
         self._source: tuple[str, str, int] | None = None
         self._resampler: Any = None
@@ -71,7 +71,7 @@ class _Converter:
         channels = frame.layout.nb_channels
         if not 0 < channels <= _MAX_CHANNELS or frame.sample_rate <= 0:
             raise InputError(f"the audio is damaged: it has {channels} channels at {frame.sample_rate} Hz")
-        self.form = self.form or Form(frame.sample_rate, channels)
+        self.form = self.form or PartForm(frame.sample_rate, channels)
         source = frame.format.name, frame.layout.name, frame.sample_rate
         if source != self._source:
             yield from self.flush()
@@ -176,7 +176,7 @@ def _blocks(part: Part, container: Any, stream: Any, converter: _Converter, tall
     yield from converter.flush()
 
 
-def decode(part: Part, wanted: Form | None, notes: list[str]) -> Iterator[tuple[Array, Form]]:
+def decode(part: Part, wanted: PartForm | None, notes: list[str]) -> Iterator[tuple[Array, PartForm]]:
     """Blocks of (N, channels) float32 with full scale at 1, in the form `wanted` or else that of the first."""
     options = {"format_whitelist": str(part.demuxer), "protocol_whitelist": "none"}
     options["codec_whitelist"] = _audio_decoders()

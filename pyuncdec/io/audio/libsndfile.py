@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import soundfile
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.audio.part import Form, Part
+from pyuncdec.io.audio.part import Part, PartForm
 from pyuncdec.io.audio.span import SpanFile
 from pyuncdec.uncertain import Array
 
@@ -23,12 +23,12 @@ class _Sequential(soundfile.SoundFile):
         return False
 
 
-def decode(part: Part, wanted: Form | None, notes: list[str]) -> Iterator[tuple[Array, Form]]:
+def decode(part: Part, wanted: PartForm | None, notes: list[str]) -> Iterator[tuple[Array, PartForm]]:
     """Blocks of (N, channels) float32 with full scale at 1; at least one. It cannot convert to `wanted`."""
     source = SpanFile(part.data)
     try:
         with _Sequential(source) as file:
-            form, length = Form(file.samplerate, file.channels), 0
+            form, length = PartForm(file.samplerate, file.channels), 0
             if wanted not in (None, form):
                 raise InputError("it has another rate or number of channels than the audio before it")
             if part.demuxer is None and file.format not in _NEED_NO_CHECK:

@@ -12,7 +12,7 @@ _ID3V1_BYTES = 128
 _APE_HEADER_BYTES = 32
 
 
-class Form(NamedTuple):
+class PartForm(NamedTuple):
     """rate: in Hz."""
 
     rate: int

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from pyuncdec.downmix import pick_channel
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import open_decoded, read_audio
 from pyuncdec.io.audio.decoding import Decoded
 from pyuncdec.io.audio.entries import parse_kaldi_entry, parse_raw_entry
 from pyuncdec.io.kaldi_format.streams import describe
 from pyuncdec.uncertain import Array
+from pyuncdec.waveform.downmix import pick_channel
 
 _SAMPLES_AT_ONCE = 1 << 24
 

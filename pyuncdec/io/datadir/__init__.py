@@ -174,8 +174,8 @@ class DataDir:
 
     def audio(self, key: str, table: str = "wav.scp") -> Audio:
         """An utterance's samples (N, C), cut out of its recording by `segments`, of the channel in utt2channel."""
-        from pyuncdec.downmix import pick_channel
         from pyuncdec.io.audio import Audio
+        from pyuncdec.waveform.downmix import pick_channel
 
         audio, channel = self.all_channels(key, table), self.tables.get(CHANNELS, {}).get(key)
         if channel is None or (table != "wav.scp" and audio.samples.shape[1] == 1):

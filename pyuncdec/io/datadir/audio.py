@@ -12,14 +12,14 @@ from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.audio import check_rate
 from pyuncdec.io.datadir import CHANNELS, FEATURE_TABLES, PAUSES, DataDir, possible_files
 from pyuncdec.io.text import read_map, split_fields, write_map
-from pyuncdec.resample import resampling_notice
-from pyuncdec.tight_clips import is_tight
+from pyuncdec.waveform.resample import resampling_notice
+from pyuncdec.waveform.tight_clips import is_tight
 
 _MOST_NAMED = 5
 _log = logging.getLogger(__name__)
 
 
-class Form(NamedTuple):
+class AudioForm(NamedTuple):
     """What an utterance's audio is like. rate: in Hz. tight: 1 if it is cut tight to its words."""
 
     rate: int
@@ -37,15 +37,15 @@ def _report_missing_side_files(data: DataDir) -> None:
             _log.warning(message, data.origin / name, len(missing), missing[0])
 
 
-def survey_audio(data: DataDir, cache: Path | None = None) -> dict[str, Form]:
+def survey_audio(data: DataDir, cache: Path | None = None) -> dict[str, AudioForm]:
     """Decodes all of wav.scp, and gives each utterance's form. One error names what cannot be read.
 
     cache: a directory that keeps the answer for as long as the tables and their files stay the same.
     """
     record = cache / data.fingerprint() if cache else None
     if record and record.exists():
-        return {key: Form(*map(int, form.split())) for key, form in read_map(record).items()}
-    forms: dict[str, Form] = {}
+        return {key: AudioForm(*map(int, form.split())) for key, form in read_map(record).items()}
+    forms: dict[str, AudioForm] = {}
     faults: dict[str, InputError] = {}
     unusable: list[UtteranceError] = []
     for key in tqdm(sorted(data.utterances, key=data.recording), "audio", delay=2, leave=False, disable=None):
@@ -53,7 +53,7 @@ def survey_audio(data: DataDir, cache: Path | None = None) -> dict[str, Form]:
             if data.recording(key) not in faults:
                 audio = data.audio(key)
                 check_rate(audio.rate, f"{data.origin / 'wav.scp'}: utterance {key}")
-                forms[key] = Form(
+                forms[key] = AudioForm(
                     audio.rate, audio.samples.shape[1], int(is_tight(audio.samples, audio.rate))
                 )
         except UtteranceError as error:
@@ -73,13 +73,13 @@ def survey_audio(data: DataDir, cache: Path | None = None) -> dict[str, Form]:
     return forms
 
 
-def commonest_rate(forms: Mapping[str, Form]) -> int:
+def commonest_rate(forms: Mapping[str, AudioForm]) -> int:
     """The lower one, in a tie."""
     counts = Counter(form.rate for form in forms.values())
     return max(sorted(counts), key=counts.__getitem__)
 
 
-def report_rates(data: DataDir, forms: Mapping[str, Form], rate: int) -> None:
+def report_rates(data: DataDir, forms: Mapping[str, AudioForm], rate: int) -> None:
     """Says which utterances will be resampled to `rate`."""
     for other in sorted({form.rate for form in forms.values()} - {rate}):
         keys = [key for key, form in forms.items() if form.rate == other]
@@ -89,7 +89,9 @@ def report_rates(data: DataDir, forms: Mapping[str, Form], rate: int) -> None:
         )  # fmt: skip
 
 
-def with_added_pauses(data: DataDir, forms: Mapping[str, Form], training: Mapping[str, Form]) -> DataDir:
+def with_added_pauses(
+    data: DataDir, forms: Mapping[str, AudioForm], training: Mapping[str, AudioForm]
+) -> DataDir:
     """Marks the tight clips to get pauses, if most of `training` has them and no other table keeps their times."""
     tight = {key for key, form in forms.items() if form.tight}
     has_twins = any(name.endswith(".scp") and name != "wav.scp" for name in data.tables)

@@ -16,7 +16,7 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir.audio import with_channel
 from pyuncdec.io.datadir.naming import recording_ids, speakers_by_rule, utterance_ids
 from pyuncdec.io.encodings import decode_texts, read_bytes
-from pyuncdec.io.folders import Recording, RecordingNames, find_recordings
+from pyuncdec.io.folders import FoundRecording, RecordingNames, find_recordings
 from pyuncdec.io.transcript_table import TableOptions, read_transcript_table
 from pyuncdec.io.transcripts import folded, normalise
 
@@ -60,7 +60,7 @@ def _without_times(text: str) -> str:
     return " ".join(line.split(None, 2)[2] for line in lines)
 
 
-def _from_text_files(recordings: Sequence[Recording], encoding: str | None) -> list[_Utterance]:
+def _from_text_files(recordings: Sequence[FoundRecording], encoding: str | None) -> list[_Utterance]:
     paired = [(audio, path) for audio, path in recordings if path]
     texts = list(decode_texts([(path, read_bytes(path)) for _, path in paired], encoding))
     plain = list(map(_without_times, texts))

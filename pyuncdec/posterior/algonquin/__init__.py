@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyuncdec.component import Features, Utterance, require
+from pyuncdec.component import Features, Utterance
+from pyuncdec.errors import require
 from pyuncdec.posterior.algonquin.settings import AlgonquinSettings
 from pyuncdec.posterior.log_mel import MixturePosterior, domain_of
 from pyuncdec.uncertain import UncertainFeatures

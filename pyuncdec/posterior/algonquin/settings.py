@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from pyuncdec.acoustic.gmm import Gmm
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.posterior.algonquin.adaptation import Adaptation
 from pyuncdec.posterior.algonquin.cepstral_interaction import CepstralInteraction
 from pyuncdec.posterior.algonquin.inference import Inference

@@ -9,7 +9,8 @@ import numpy as np
 
 from pyuncdec.acoustic.codebook import nearest, train_codebook
 from pyuncdec.acoustic.training_sample import spread_sample
-from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance, require
+from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance
+from pyuncdec.errors import require
 from pyuncdec.posterior.dsr.index_chain import lost_index_posteriors, nearest_arrived
 from pyuncdec.uncertain import Array, UncertainFeatures
 

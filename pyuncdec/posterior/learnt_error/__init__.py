@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance, require
+from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance
 from pyuncdec.enhance.noise_tracker import track_noise
+from pyuncdec.errors import require
 from pyuncdec.posterior.learnt_error import perceptron
 from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
 

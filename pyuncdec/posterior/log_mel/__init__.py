@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 
 from pyuncdec.acoustic.gmm import Gmm, sample_frames, train_gmm
-from pyuncdec.component import Component, Features, Learner, Material, Parts, Posterior, Utterance, require
+from pyuncdec.component import Component, Features, Learner, Material, Parts, Posterior, Utterance
 from pyuncdec.dynamics.context import filter_frames
 from pyuncdec.enhance.noise_frames import NoiseFrames, noise_frames
-from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.features.matrices import cepstrum_matrix
 from pyuncdec.posterior.log_mel.noise_models import MIN_NOISE_VARIANCE
 from pyuncdec.uncertain import Array, UncertainFeatures

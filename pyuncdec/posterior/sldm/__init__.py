@@ -7,9 +7,9 @@ from typing import Any, Literal
 import numpy as np
 
 from pyuncdec.acoustic.training_sample import spread_sample
-from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance, require
+from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance
 from pyuncdec.enhance.noise_frames import quiet_frames
-from pyuncdec.errors import InputError
+from pyuncdec.errors import InputError, require
 from pyuncdec.features.matrices import cepstrum_matrix
 from pyuncdec.posterior.sldm.gpb import GpbFilter, Observation, merge_directions
 from pyuncdec.posterior.sldm.switching_model import SwitchingModel, train_switching_model

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyuncdec.acoustic.codebook import nearest, train_codebook
-from pyuncdec.component import require
+from pyuncdec.errors import require
 from pyuncdec.features.blocks import frame_blocks
 from pyuncdec.kernels.compiled import LOG_2PI, kernel
 from pyuncdec.uncertain import Array

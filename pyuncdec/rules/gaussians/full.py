@@ -8,8 +8,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from pyuncdec.acoustic.model import Mixtures
-from pyuncdec.component import require
-from pyuncdec.errors import UtteranceError
+from pyuncdec.errors import UtteranceError, require
 from pyuncdec.features.definite import repair
 from pyuncdec.kernels.vectors import LANES
 from pyuncdec.rules.gaussians import full_kernels as kernels

@@ -1,0 +1,1 @@
+"""Plots and drawings, as SVG text."""

@@ -1,0 +1,1 @@
+"""A recipe's results for people to read: tables, and the HTML report."""

@@ -1,0 +1,1 @@
+"""Dictionaries, phone sets, lang directories, and the pronunciation of unknown words."""

@@ -1,0 +1,1 @@
+"""Trains acoustic models, the components that learn, and the neural front end."""

@@ -1,0 +1,1 @@
+"""Flat-start Baum-Welch training, which is the papers' protocol."""

@@ -1,0 +1,1 @@
+"""Chooses open settings on development data."""

@@ -1,0 +1,1 @@
+"""Operations on samples that come before any front end."""
