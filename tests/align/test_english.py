@@ -6,9 +6,9 @@ from support.doc_examples import run_example
 
 from pyuncdec.align import Aligner
 from pyuncdec.align.model import ENGLISH
+from pyuncdec.corpora.sources.espeak import EspeakVoice, speak
 from pyuncdec.io.audio import read_audio, write_wav
 from pyuncdec.io.textgrid import read_textgrid
-from pyuncdec.lexicon.espeak import EspeakVoice, speak
 
 TEXT = "“Nobody’s glorping,” said Margaret in 1984."
 WORDS = ["nobody's", "glorping", "said", "margaret", "in", "1984"]
