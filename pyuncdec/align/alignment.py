@@ -4,13 +4,26 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pyuncdec.io.textgrid import Interval, TextGrid, write_textgrid
 
 
+class Spread(NamedTuple):
+    """The standard deviations of a start and of an end, in seconds."""
+
+    start: float
+    end: float
+
+
 class Aligned(NamedTuple):
-    """A piece of a turn, between two times. score: the mean over `weight` frames. problem: why it has no words."""
+    """A piece of a turn, between two times. A turn's pieces, in order, cover each of its words exactly once.
+
+    A piece has one of three: `words` and their `phones`; `missing`, words that were not found and get no times;
+    or `unwritten`, which is `speech` or `sound`, for a stretch that the transcript lacks.
+    score: the mean over `weight` frames. problem: why words are missing, if that fails the file.
+    word_spreads, phone_spreads, confidences (0 to 1): one for each word or phone, or none at all.
+    """
 
     start: float
     end: float
@@ -19,6 +32,22 @@ class Aligned(NamedTuple):
     score: float = 0.0
     weight: int = 0
     problem: str = ""
+    word_spreads: Sequence[Spread] = ()
+    phone_spreads: Sequence[Spread] = ()
+    confidences: Sequence[float] = ()
+    missing: Sequence[str] = ()
+    unwritten: str = ""
+
+    @classmethod
+    def from_json(cls, values: Sequence[Any]) -> "Aligned":
+        """JSON stores every tuple as a list."""
+        piece = cls(*values)
+        return piece._replace(
+            words=[Interval(*each) for each in piece.words],
+            phones=[Interval(*each) for each in piece.phones],
+            word_spreads=[Spread(*each) for each in piece.word_spreads],
+            phone_spreads=[Spread(*each) for each in piece.phone_spreads],
+        )
 
 
 def mean_score(pieces: Sequence[Aligned]) -> float | None:

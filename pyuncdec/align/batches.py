@@ -26,7 +26,6 @@ from pyuncdec.io.lexicon import Pronunciation
 from pyuncdec.io.output_kinds import ALIGNMENT_DIR
 from pyuncdec.io.overwrite import check_output
 from pyuncdec.io.stamp import fingerprint
-from pyuncdec.io.textgrid import Interval
 from pyuncdec.io.versions import code_version
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.runner import Runner
@@ -168,9 +167,7 @@ def _outcomes(corpus: Corpus, work: Path, keys: Mapping[str, list[str]]) -> Iter
             outcome.duration = max(outcome.duration, part["duration"])
             outcome.problems += [each for each in part["problems"] if each not in outcome.problems]
             outcome.notes += [each for each in part["notes"] if each not in outcome.notes]
-            for speaker, (start, end, words, phones, *rest) in part["pieces"]:
-                tiers = ([Interval(*each) for each in tier] for tier in (words, phones))
-                outcome.pieces.append((speaker, Aligned._make([start, end, *tiers, *rest])))
+            outcome.pieces += [(speaker, Aligned.from_json(piece)) for speaker, piece in part["pieces"]]
         order = {speaker: n for n, speaker in enumerate(dict.fromkeys(turn.speaker for turn in file.turns))}
         outcome.pieces.sort(key=lambda each: order[each[0]])
         yield file.name, outcome
