@@ -14,16 +14,16 @@ from pyuncdec.acoustic.posteriors import PackedMixtures
 from pyuncdec.acoustic.transforms.fmllr import FmllrStatistics, estimate_fmllr
 from pyuncdec.align.alignment import Aligned
 from pyuncdec.align.boundaries import median_path
-from pyuncdec.align.cutting import LONGEST_PIECE, Piece, cut, place_words
+from pyuncdec.align.cutting import Piece
 from pyuncdec.align.frames import Frames, Voice, voice_of
 from pyuncdec.align.model import Model
+from pyuncdec.align.pieces import PieceFinder
 from pyuncdec.align.transcript import Transcripts
 from pyuncdec.errors import UtteranceError
 from pyuncdec.io.textgrid import Interval
 from pyuncdec.rules.plain import Plain
 from pyuncdec.rules.rule import PreparedRule, RuleContext
 from pyuncdec.scorer import Scorer
-from pyuncdec.search.chain import STEP
 from pyuncdec.search.context_hmms import transition_costs, with_transition_costs
 from pyuncdec.search.forced import AlignOptions, ForcedAligner
 from pyuncdec.search.graph import Graph
@@ -104,7 +104,7 @@ class Passes:
         self._costs = transition_costs(self._transitions, 1.0, _SELF_LOOP_SCALE)
         is_pause = self._transitions.table[:, 0] == model.phones.pause
         self._costs[is_pause] += _ACOUSTIC_SCALE * _PAUSE_PENALTY
-        self._pause_pdfs = np.unique(self._transitions.pdf_of[is_pause])
+        self._finder = PieceFinder(model, self._unadapted.rough)
 
     def align(
         self, turns: Sequence[tuple[Frames, Sequence[str]]], transcripts: Transcripts
@@ -113,28 +113,27 @@ class Passes:
         voice = voice_of(self.model, (frames for frames, _ in turns))
         tasks = [list(self._tasks(voice, transcripts, *turn)) for turn in turns]
         if self._packed:
-            voice = replace(voice, transform=self._transform(voice, self._packed, chain(*tasks)))
-        return [[self._aligned(voice, transcripts, task) for task in own] for own in tasks]
+            spoken = (task for task in chain(*tasks) if isinstance(task, _Task))
+            voice = replace(voice, transform=self._transform(voice, self._packed, spoken))
+        return [
+            [self._aligned(voice, transcripts, task) if isinstance(task, _Task) else task for task in own]
+            for own in tasks
+        ]
 
     def _tasks(
-        self, voice: Voice, transcripts: Transcripts, frames: Frames, words: Sequence[str]
-    ) -> Iterator[_Task]:
-        def scores(start: int, stop: int) -> Array:
-            return self._unadapted.rough(voice.features(frames, start, stop)[::STEP]).matrix()
-
-        pieces = [Piece(0, len(frames), words)]
-        if len(frames) > LONGEST_PIECE:
-            spans = place_words(
-                transcripts.chains(words),
-                self.model.acoustic.mixtures.num_pdfs,
-                self._pause_pdfs,
-                len(frames),
-                scores,
-            )
-            pieces = list(cut(words, spans, len(frames)))
-        for piece in pieces:
-            fits = transcripts.fewest_phones(piece.words) <= piece.stop - piece.start
-            yield _Task(frames, piece, transcripts.graph(piece.words) if fits else None)
+        self,
+        voice: Voice,
+        transcripts: Transcripts,
+        frames: Frames,
+        words: Sequence[str],
+        hints: Sequence[float] | None = None,
+    ) -> Iterator[_Task | Aligned]:
+        for piece in self._finder.pieces(voice, transcripts, frames, words, hints):
+            if isinstance(piece, Aligned):
+                yield piece
+            else:
+                fits = transcripts.fewest_phones(piece.words) <= piece.stop - piece.start
+                yield _Task(frames, piece, transcripts.graph(piece.words) if fits else None)
 
     def _transform(self, voice: Voice, packed: PackedMixtures, tasks: Iterable[_Task]) -> Array | None:
         """The voice's fMLLR, or None if it says too little."""
