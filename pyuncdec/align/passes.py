@@ -107,11 +107,20 @@ class Passes:
         self._finder = PieceFinder(model, self._unadapted.rough)
 
     def align(
-        self, turns: Sequence[tuple[Frames, Sequence[str]]], transcripts: Transcripts
+        self,
+        turns: Sequence[tuple[Frames, Sequence[str]]],
+        transcripts: Transcripts,
+        hints: Sequence[Sequence[float] | None] | None = None,
     ) -> list[list[Aligned]]:
-        """The pieces of each turn. turns: of one voice, each with its words."""
+        """The pieces of each turn. turns: of one voice, each with its words.
+
+        hints: for each turn, None or roughly the middle of each word, in seconds of the recording.
+        """
         voice = voice_of(self.model, (frames for frames, _ in turns))
-        tasks = [list(self._tasks(voice, transcripts, *turn)) for turn in turns]
+        tasks = [
+            list(self._tasks(voice, transcripts, *turn, times))
+            for turn, times in zip(turns, hints or [None] * len(turns), strict=True)
+        ]
         if self._packed:
             spoken = (task for task in chain(*tasks) if isinstance(task, _Task))
             voice = replace(voice, transform=self._transform(voice, self._packed, spoken))
@@ -126,7 +135,7 @@ class Passes:
         transcripts: Transcripts,
         frames: Frames,
         words: Sequence[str],
-        hints: Sequence[float] | None = None,
+        hints: Sequence[float] | None,
     ) -> Iterator[_Task | Aligned]:
         for piece in self._finder.pieces(voice, transcripts, frames, words, hints):
             if isinstance(piece, Aligned):
@@ -170,7 +179,7 @@ class Passes:
                 if start < end
                 else f"are not heard at {end:g} s"
             )
-            return Aligned(start, end, problem=f"{said} {where}")
+            return Aligned(start, end, missing=piece.words, problem=f"{said} {where}")
         words, phones = (
             [
                 Interval(frames.time(piece.start + a), frames.time(piece.start + b), text)
