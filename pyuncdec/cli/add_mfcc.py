@@ -23,7 +23,7 @@ def configure(parser: Parser) -> None:
     parser.add_flag(
         "--write-utt2dur", "from the numbers of frames, unless the table exists (default: true)", default=True
     )
-    parser.add_argument("data", type=Path, metavar="DATA-DIR")
+    parser.add_output("data", output_kinds.EXTENDED_DATA_DIR, type=Path, metavar="DATA-DIR")
     parser.add_output("logs", output_kinds.LOG_DIR, type=Path, nargs="?", metavar="LOG-DIR")
     parser.add_argument("archives", type=Path, nargs="?", metavar="MFCC-DIR")
 

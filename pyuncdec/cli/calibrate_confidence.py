@@ -7,11 +7,12 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser, add_channel_option
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
     add_channel_option(parser)
-    parser.add_argument("system", type=Path, metavar="SYSTEM-DIR")
+    parser.add_output("system", output_kinds.CALIBRATED_SYSTEM_DIR, type=Path, metavar="SYSTEM-DIR")
     parser.add_argument("data", type=Path, metavar="DATA-DIR")
 
 

@@ -7,6 +7,7 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser
+from pyuncdec.io import output_kinds
 
 
 def dimensions(text: str) -> list[int]:
@@ -18,7 +19,7 @@ def configure(parser: Parser) -> None:
     parser.add_argument(
         "--fake-dims", type=dimensions, default=[], metavar="N:N...", help="the same for these only"
     )
-    parser.add_argument("data", type=Path, metavar="DATA-DIR")
+    parser.add_output("data", output_kinds.EXTENDED_DATA_DIR, type=Path, metavar="DATA-DIR")
     parser.add_argument("logs", type=Path, nargs="?", metavar="LOG-DIR")
     parser.add_argument("archives", type=Path, nargs="?", metavar="CMVN-DIR")
 

@@ -28,7 +28,7 @@ def configure(parser: Parser) -> None:
     add_channel_option(parser)
     parser.add_flag("--check-only", "only check that the work directory is apart from the inputs")
     parser.add_argument("conf", type=Path, metavar="CONF-DIR", help="the recipe's")
-    parser.add_output("work", output_kinds.WORK_DIR, type=Path, metavar="WORK-DIR")
+    parser.add_output("work", output_kinds.CUSTOM_WORK_DIR, type=Path, metavar="WORK-DIR")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from pyuncdec.cli._options import Parser, positive_int
 from pyuncdec.errors import InputError
+from pyuncdec.io import output_kinds
 
 
 def configure(parser: Parser) -> None:
     parser.add_flag("--per-utt", "let a speaker span parts, and write DATA/splitNutt")
-    parser.add_argument("data", metavar="DATA", type=Path)
+    parser.add_output("data", output_kinds.SPLIT_DATA_DIR, metavar="DATA", type=Path)
     parser.add_argument("count", metavar="N", type=positive_int)
 
 

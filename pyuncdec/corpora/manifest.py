@@ -10,6 +10,7 @@ from pyuncdec.corpora.aurora2.layout import MANIFEST, MANIFEST_VERSION
 from pyuncdec.corpora.sources.catalogue import read_catalogue
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import atomic_directory
+from pyuncdec.io.backups import keeping_users_files, visible_files
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.stamp import fingerprint, is_done, mark_done
 
@@ -71,7 +72,10 @@ def building(
 ) -> Iterator[tuple[Path, dict[str, Any]]]:
     """A directory to write a stand-in to, and its manifest's details to fill. details[unit] counts each split."""
     details: dict[str, Any] = {}
-    with atomic_directory(directory) as partial:
+    with (
+        keeping_users_files(directory, lambda: visible_files(directory, ["**/*"])),
+        atomic_directory(directory) as partial,
+    ):
         yield partial, details
         mark_built(partial, stamp, description, details, sources)
     _log.info(

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+BACKUP = ".backup"
+
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
@@ -30,7 +32,10 @@ def write_text(path: Path, text: str) -> None:
 
 @contextmanager
 def atomic_directory(path: Path) -> Iterator[Path]:
-    """An empty directory to fill. It replaces `path`, which must be ours to delete, if the block ends well."""
+    """An empty directory to fill. It replaces `path`, which must be ours to delete, if the block ends well.
+
+    The backups in `path` stay.
+    """
     partial = path.with_name(f".{path.name}.partial")
     shutil.rmtree(partial, ignore_errors=True)
     partial.mkdir(parents=True)
@@ -40,7 +45,11 @@ def atomic_directory(path: Path) -> Iterator[Path]:
             old = path.with_name(f".{path.name}.old")
             shutil.rmtree(old, ignore_errors=True)
             path.rename(old)
+            partial.rename(path)
+            for backup in old.glob(f"{BACKUP}*"):
+                backup.rename(path / backup.name)
             shutil.rmtree(old)
-        partial.rename(path)
+        else:
+            partial.rename(path)
     finally:
         shutil.rmtree(partial, ignore_errors=True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from pyuncdec.io.audio_signatures import container_of
@@ -95,7 +96,19 @@ HYPOTHESES = TableKind(FileKind("a table of hypotheses", _is_hypotheses), _INDEX
 INTEGERS = TableKind(FileKind("a table of integers", _is_integers), _INDEX, _TOKENS)
 
 _TABLES = dict.fromkeys(("text", "segments", "utt2*", "spk2*", "reco2*", "*.scp"), TEXT_TABLE)
-DATA_DIR = DirectoryKind("a data directory", _TABLES)
+_DATA_FILES = (*_TABLES, "left_out.txt", "frame_shift")
+_SET_FILES = tuple(f"*/{name}" for name in _DATA_FILES)
+DATA_DIR = DirectoryKind("a data directory", _TABLES, backed_up=_DATA_FILES)
+# Directories that a command reads, and adds to.
+EXTENDED_DATA_DIR = DirectoryKind(
+    "a data directory",
+    {},
+    backed_up=("feats.scp", "vars.scp", "cmvn.scp", "utt2dur", "utt2num_frames", "frame_shift"),
+)
+SPLIT_DATA_DIR = DirectoryKind(
+    "a data directory", {}, backed_up=tuple(f"split[0-9]*/{name}" for name in _SET_FILES)
+)
+CALIBRATED_SYSTEM_DIR = DirectoryKind("a trained system", {}, backed_up=("confidence.yaml",))
 FEATURE_DIR = DirectoryKind(
     "a data directory",
     _TABLES
@@ -104,6 +117,7 @@ FEATURE_DIR = DirectoryKind(
         for place in ("", "mfcc/")
         for name in ("feats", "vars", "cmvn")
     },
+    backed_up=(*_DATA_FILES, "*.ark", "mfcc/*"),
 )
 LANG_DIR = DirectoryKind(
     "a lang directory of this command",
@@ -119,12 +133,14 @@ DECODE_DIR = DirectoryKind(
     "a decode directory",
     dict.fromkeys(("num_jobs", "failed", "decode.yaml", "jobs/**/*", "wer_[0-9]*"), ANYTHING),
     marks=("decode.yaml", "lat.*.gz", "log/decode.*.log", "scoring_kaldi"),
+    backed_up=("*", "scoring_kaldi/**/*"),
 )
 PREPARED_CORPUS = DirectoryKind(
     "a directory that a recipe prepared",
     {"source": TEXT_TABLE, "lang/*": ANYTHING}
     | {f"{part}/{table}": TEXT_TABLE for part in ("train*", "dev", "test*") for table in _TABLES},
     marks=("source", ".done"),
+    backed_up=("source", "lang/*", *_SET_FILES),
 )
 WORK_DIR = DirectoryKind(
     "a recipe's work directory",
@@ -136,6 +152,11 @@ WORK_DIR = DirectoryKind(
             "a table of results", lambda path, _: re.match(r"(summary|detail)\d|\.", path.name)
         ),
     },
+    # exp/cache/ is the recipe's own, and so are the features and hypotheses below a system's directory.
+    backed_up=("RESULTS.md", "exp/report.html", "exp/tables/*", "exp/*/*/*"),
+)
+CUSTOM_WORK_DIR = replace(
+    WORK_DIR, backed_up=("data/lang/*", "data/conf/*", *(f"data/{name}" for name in _SET_FILES))
 )
 SYSTEM_DIR = DirectoryKind(
     "a system of a recipe",
@@ -147,15 +168,13 @@ AN4_DIR = DirectoryKind(
     {"an4.dic": TEXT_TABLE, "an4.lm": TEXT_TABLE}
     | {f"{part}/{table}": TEXT_TABLE for part in ("train", "test") for table in _TABLES},
     marks=("an4.dic",),
+    backed_up=("an4.*", *_SET_FILES),
 )
 ALIGNMENT_DIR = DirectoryKind(
     "a directory of alignments",
-    {"**/*.TextGrid": TEXTGRID, "words.ctm": CTM, "phones.ctm": CTM}
-    | dict.fromkeys(
-        ("scores.csv", "unknown_words.csv"),
-        FileKind("a table of an aligner", starts(rb"file,score,|word,count,")),
-    ),
+    dict.fromkeys(("**/*.TextGrid", "words.ctm", "phones.ctm", "scores.csv", "unknown_words.csv"), ANYTHING),
     marks=("phones.ctm", ".unfinished"),
+    backed_up=("**/*.TextGrid", "*.ctm", "*.csv"),
 )
 PROPAGATION_DIR = DirectoryKind(
     "a check of propagation",
@@ -171,9 +190,13 @@ KALDI_LANG_DIR = DirectoryKind(
     "a Kaldi lang directory",
     _PHONE_LISTS | {"[GL].fst": GRAPH, "L_disambig.fst": GRAPH, "topo": TEXT_TABLE},
     foreign=("final.mdl", "HCLG.fst"),
+    backed_up=("*", "phones/*"),
 )
 GRAPH_DIR = DirectoryKind(
-    "a graph directory", _PHONE_LISTS | {"HCLG.fst": GRAPH}, foreign=("L.fst", "system.yaml")
+    "a graph directory",
+    _PHONE_LISTS | {"HCLG.fst": GRAPH},
+    foreign=("L.fst", "system.yaml"),
+    backed_up=("*", "phones/*"),
 )
 _EXPERIMENT = {"*.mdl": MODEL, "phones.txt": SYMBOLS} | dict.fromkeys(
     ("tree", "num_jobs", "ali.*.gz", "trans.*", "log/*.log"), ANYTHING
@@ -193,7 +216,7 @@ FRONT_END_DIR = DirectoryKind(
     "a front end's training",
     {"weights.npz": _ARRAYS, "checkpoint.npz": _ARRAYS, "own_neural*.yaml": TEXT_TABLE},
 )
-LOG_DIR = DirectoryKind("a directory of logs", {"make_mfcc_*.log": LOG})
+LOG_DIR = DirectoryKind("a directory of logs", {"make_mfcc_*.log": LOG}, backed_up=())
 FEATURE_STORE = DirectoryKind(
     "a store of features",
     dict.fromkeys(("feats.*", "vars.*", "cmvn.*", "system.yaml"), ANYTHING),
@@ -204,9 +227,11 @@ LIBRISPEECH_DATA = DirectoryKind(
     {f"{part}/{table}": TEXT_TABLE for part in ("train", "dev", "test") for table in _TABLES}
     | {"noise/*": ANYTHING},
     marks=(".librispeech",),
+    backed_up=("noise/*", *_SET_FILES),
 )
 LIBRISPEECH_LANGUAGE = DirectoryKind(
     "the dictionaries of egs/librispeech",
     {"dict/*.txt": TEXT_TABLE, "dict_test/*.txt": TEXT_TABLE, "lm.arpa.gz": ANYTHING},
     marks=("dict_test",),
+    backed_up=("dict/*", "dict_test/*", "lm.arpa.gz"),
 )

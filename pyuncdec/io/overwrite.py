@@ -1,4 +1,4 @@
-"""Keeps an output from replacing an input, or a file of another kind.
+"""Keeps an output from replacing an input, or a file of another kind, and has `backups` keep what users changed.
 
 A command declares its outputs with `Parser.add_output`, and the kinds are in `output_kinds`.
 """
@@ -6,12 +6,13 @@ A command declares its outputs with `Parser.add_output`, and the kinds are in `o
 import os
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio_signatures import AUDIO_SUFFIXES, container_of
+from pyuncdec.io.backups import keeping_users_files, visible_files
 from pyuncdec.io.kaldi_format.specifiers import parse_rspecifier, parse_wspecifier, read_script
 from pyuncdec.io.kaldi_format.streams import is_command, locate, output_file, watching_reads
 
@@ -57,12 +58,14 @@ class DirectoryKind:
     """contents: the kind of each file that is written or deleted there, by a glob pattern. Other files may stay.
 
     Nothing is replaced in a directory that has a match for one of `foreign`, or none for any of `marks`.
+    backed_up: patterns for all that may be replaced or deleted there. No more than that is recorded and backed up.
     """
 
     name: str
     contents: Mapping[str, FileKind]
     marks: tuple[str, ...] = ()
     foreign: tuple[str, ...] = ()
+    backed_up: tuple[str, ...] = ("*",)
 
     def files(self, name: _Name) -> Iterator[tuple[Path, FileKind]]:
         directory = Path(name)
@@ -71,7 +74,7 @@ class DirectoryKind:
         found = {
             path: kind
             for pattern, kind in self.contents.items()
-            for path in sorted(directory.glob(pattern))
+            for path in sorted(visible_files(directory, [pattern]))
             if path.is_file()
         }
         is_marked = not self.marks or _has_any(directory, self.marks)
@@ -81,6 +84,9 @@ class DirectoryKind:
                 " replaced; choose another directory"
             )
         yield from found.items()
+
+    def keeping(self, directory: Path) -> AbstractContextManager[None]:
+        return keeping_users_files(directory, lambda: visible_files(directory, self.backed_up))
 
 
 Kind = FileKind | TableKind | DirectoryKind
@@ -152,12 +158,21 @@ class _OutputIsRead(Exception):
 
 @contextmanager
 def guarding(outputs: Iterable[tuple[_Name, Kind]], inputs: Iterable[_Name]) -> Iterator[None]:
-    """Checks each output, and then stops the block if it opens one of their files, as a table may lead it to."""
+    """Checks each output, and then stops the block if it opens one of their files, as a table may lead it to.
+
+    What the block replaces goes to a backup, unless it is as we wrote it.
+    """
     inputs, watched = list(inputs), {}
+    directories: list[tuple[Path, DirectoryKind]] = []
+    single: dict[Path, list[Path]] = {}
     taken: set[str] = set()
     for name, kind in outputs:
         files = check_output(name, kind, inputs)
-        for path in [] if isinstance(kind, DirectoryKind) else files:
+        if isinstance(kind, DirectoryKind):
+            directories.append((Path(name), kind))
+            continue
+        for path in files:
+            single.setdefault(path.parent, []).append(path)
             if os.path.realpath(path) in taken:
                 raise InputError(f"{path}: two outputs would be written to it")
             taken.add(os.path.realpath(path))
@@ -169,7 +184,12 @@ def guarding(outputs: Iterable[tuple[_Name, Kind]], inputs: Iterable[_Name]) -> 
             raise _OutputIsRead(f"{path}: it is an input, so it is not replaced; name another output")
 
     try:
-        with watching_reads(refuse):
+        with ExitStack() as stack:
+            for directory, kind in directories:
+                stack.enter_context(kind.keeping(directory))
+            for directory, files in single.items():
+                stack.enter_context(keeping_users_files(directory, files.copy))
+            stack.enter_context(watching_reads(refuse))
             yield
     except _OutputIsRead as error:
         raise InputError(str(error)) from None

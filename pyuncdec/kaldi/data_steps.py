@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pyuncdec.errors import require
 from pyuncdec.io.atomic import write_text
+from pyuncdec.io.backups import move_to_backup
 from pyuncdec.io.datadir import FEATURE_TABLES, DataDir
 from pyuncdec.io.output_kinds import FEATURE_STORE
 from pyuncdec.io.overwrite import check_output
@@ -52,9 +53,7 @@ def add_features(
     store = _own_folder(path, archives)
     system = with_learnt_statics(system, rate, train, store / "train", runner)
     # The old tables may point into archives that are being replaced, and so may old splits.
-    for name in data.tables.keys() & FEATURE_TABLES:
-        (path / ".backup").mkdir(exist_ok=True)
-        (path / name).replace(path / ".backup" / name)
+    move_to_backup(path, data.tables.keys() & FEATURE_TABLES)
     for old in [old for name in FEATURE_TABLES for old in path.glob(f"split[0-9]*/[0-9]*/{name}")]:
         old.unlink()
     made, framing = (

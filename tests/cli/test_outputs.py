@@ -21,6 +21,8 @@ from pyuncdec.io.model import write_model
 from pyuncdec.io.overwrite import FileKind, check_output
 from pyuncdec.io.tables import MatrixWriter
 
+# Hidden files, logs, and the store of a data directory's archives.
+SCRATCH = re.compile(r"(^|/)\.|/log/|^data/data/")
 TEXTS = {
     "notes.md": "my notes\n",
     "run.sh": "#!/bin/bash\necho 1\n",
@@ -38,7 +40,11 @@ TEXTS = {
     "kaldi/decode/lat.1.gz": "",
     "kaldi/decode/num_jobs": "1\n",
     "kaldi/stores/data/feats.scp": "a a.ark:2\n",
-    "conf/mfcc.conf": "",
+    "conf/mfcc.conf": "--sample-frequency=8000\n",
+    "dict/lexicon.txt": "do a b\n",
+    "dict/nonsilence_phones.txt": "a\nb\n",
+    "dict/silence_phones.txt": "sil\n",
+    "dict/optional_silence.txt": "sil\n",
     "conf/task.yaml": "",
 }
 
@@ -152,6 +158,40 @@ def test_nothing_is_destroyed(command, cause, home, capsys):
 )
 def test_a_command_replaces_its_own_output(command, home):
     assert [main(command.split()) for _ in range(2)] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "copy-feats --write-num-frames=ark,t:lengths scp:feats.scp ark,scp:new.ark,new.scp",
+        "decode final.mdl HCLG.fst scp:feats.scp ark,t:new.txt",
+        "import-data data/wav new",
+        "subset-data-dir data 2 new",
+        "combine-data new data",
+        "split-data data 2",
+        "prepare-lang data/text new",
+        "prepare-kaldi-lang dict do tmp new",
+        "add-mfcc --nj=1 --mfcc-config=conf/mfcc.conf data",
+        "make-mfcc --nj=1 --mfcc-config=conf/mfcc.conf data new",
+    ],
+)
+def test_whatever_a_command_wrote_may_be_edited_and_is_not_lost(command, home, capsys):
+    before = contents(home)
+    assert main(command.split()) == 0
+    written = [
+        path
+        for path in contents(home).keys() - before.keys()
+        if not SCRATCH.search(str(path.relative_to(home)))
+    ]
+    assert written
+    for path in written:
+        last = b"".join(path.read_bytes().splitlines(keepends=True)[-1:])
+        path.write_bytes(path.read_bytes().removesuffix(last) + last.rstrip(b"\n") + b"   \n")
+    edited = {path.read_bytes() for path in written}
+    capsys.readouterr()
+    assert main(command.split()) == 0
+    assert edited <= set(contents(home).values())
+    assert ".backup" in capsys.readouterr().err
 
 
 def test_old_and_empty_files_and_devices_will_do(home):

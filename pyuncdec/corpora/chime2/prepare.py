@@ -1,9 +1,7 @@
 """Makes Kaldi data directories and the lang directory from CHiME-2 Track 1, licensed or stand-in."""
 
 import logging
-import os
 import re
-import shutil
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -22,6 +20,7 @@ from pyuncdec.corpora.sources.splits import Split
 from pyuncdec.errors import InputError
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.audio import write_wav
+from pyuncdec.io.backups import move_to_backup
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir.audio import with_channel
 from pyuncdec.io.datadir.segments import parse_segment
@@ -229,11 +228,8 @@ def prepare_chime2(
             _log.warning("unusual numbers of files: %s, against %s", sizes, _LICENSED_SIZES)
         source = "CHiME-2 Track 1" + " (a copy of unusual size)" * bool(sizes)
     mark_unfinished(data)
-    for name in _TRAININGS.keys() - sets.keys():
-        # Another corpus's set must not be trained on under this one's name.
-        if (data / name).is_dir():
-            shutil.rmtree(data / ".backup" / name, ignore_errors=True)
-            os.renames(data / name, data / ".backup" / name)
+    # Another corpus's set must not be trained on under this one's name.
+    move_to_backup(data, [name for name in _TRAININGS.keys() - sets.keys() if (data / name).is_dir()])
     out, contexts = data / "context", defaultdict[str, dict[str, Path]](dict)
     # What an utterance without context gets.
     write_wav(none := out / "none.wav", np.zeros((0, 2)), RATE)

@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from pyuncdec.errors import InputError, UtteranceError
-from pyuncdec.io.atomic import atomic_directory
+from pyuncdec.io.atomic import BACKUP, atomic_directory
+from pyuncdec.io.backups import move_to_backup
 from pyuncdec.io.datadir.segments import parse_segment
 from pyuncdec.io.datadir.split import even_edges, speaker_edges
 from pyuncdec.io.folders import holds_audio
@@ -226,14 +227,14 @@ class DataDir:
         path.mkdir(parents=True, exist_ok=True)
         tables = {**self.tables, "spk2utt": {name: " ".join(keys) for name, keys in self.spk2utt.items()}}
         is_other = replace and _has_other_utterances(path, self.utt2spk)
-        moved = []
-        for old in table_files(path):
-            if is_other or (old.name not in tables and (replace or old.name == "segments")):
-                (path / ".backup").mkdir(exist_ok=True)
-                old.replace(path / ".backup" / old.name)
-                moved.append(old.name)
+        moved = [
+            old.name
+            for old in table_files(path)
+            if is_other or (old.name not in tables and (replace or old.name == "segments"))
+        ]
         if moved:
-            _log.info("moved the old %s to %s", ", ".join(moved), path / ".backup")
+            move_to_backup(path, moved)
+            _log.info("moved the old %s to %s", ", ".join(moved), path / BACKUP)
         # utt2spk comes last: without it a half-written new directory cannot be read.
         for name in sorted(tables, key=lambda name: name == "utt2spk"):
             write_map(path / name, tables[name])

@@ -1,12 +1,11 @@
 """Repairs a data directory in place, as Kaldi's fix_data_dir.sh does."""
 
 import logging
-import shutil
-import tempfile
 from pathlib import Path
 
 from pyuncdec.errors import InputError
-from pyuncdec.io.atomic import write_text
+from pyuncdec.io.atomic import BACKUP, write_text
+from pyuncdec.io.backups import copy_to_backup, retire_backup
 from pyuncdec.io.datadir import DataDir, table_files
 from pyuncdec.io.datadir.validate import SPEAKER_ORDER_ADVICE, speakers_are_in_order
 from pyuncdec.io.text import check_key, read_lines, split_fields
@@ -49,19 +48,6 @@ def _complete_utterances(data: DataDir) -> tuple[set[str], list[str]]:
     return kept, dropped
 
 
-def _back_up(path: Path) -> Path:
-    """Copies the tables into .backup/. Earlier copies move into a folder there, so no run loses data."""
-    backup = path / ".backup"
-    backup.mkdir(exist_ok=True)
-    if earlier := [file for file in backup.iterdir() if file.is_file()]:
-        older = Path(tempfile.mkdtemp(prefix="earlier-", dir=backup))
-        for file in earlier:
-            file.rename(older / file.name)
-    for file in table_files(path):
-        shutil.copyfile(file, backup / file.name)
-    return backup
-
-
 def fix_data_dir(path: Path) -> None:
     """Sorts the tables, keeps the utterances that are in all of them, and makes spk2utt."""
     tables = {file.name: _read_without_repeats(file) for file in table_files(path) if file.name != "spk2utt"}
@@ -70,7 +56,9 @@ def fix_data_dir(path: Path) -> None:
     if not kept:
         raise InputError(f"{path}: no utterance is in every table; nothing was changed")
     fixed = data.subset(kept)
-    backup = _back_up(path)
+    backup = path / BACKUP
+    retire_backup(path)
+    copy_to_backup(path, [file.name for file in table_files(path)])
     if dropped:
         write_text(backup / "dropped", "".join(dropped))
     fixed.write(path)
