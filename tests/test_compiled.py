@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from pyuncdec.kernels import dispatch, machine_code
+from pyuncdec.kernels import machine_code
 from pyuncdec.kernels.compiled import fast_exp, fast_log
 
 
@@ -55,7 +55,6 @@ def define(tmp_path, monkeypatch):
             (tmp_path / f"{name}.py").write_text(HEADER + source)
             sys.modules.pop(name, None)
         importlib.invalidate_caches()
-        dispatch._digest.cache_clear()
         return importlib.import_module(name)
 
     yield define
@@ -74,6 +73,27 @@ def test_a_kernel_follows_its_callees_and_constants_in_other_files(define):
         return outer(1), outer.compilations
 
     assert [result(2, 0), result(2, 0), result(3, 0), result(3, 10)] == [(2, 1), (2, 0), (3, 1), (13, 1)]
+
+
+@pytest.mark.parametrize("moment", ["after", "during"])
+def test_a_file_that_is_replaced_at_or_after_import_leaves_no_old_code_behind(define, tmp_path, moment):
+    old, new = (f"@kernel\ndef scale(x): return {factor} * x" for factor in (2, 3))
+    upgrade = f"open(__file__, 'w').write({HEADER + new!r})\n"
+    running = define(scaling=upgrade + old if moment == "during" else old).scale
+    (tmp_path / "scaling.py").write_text(HEADER + new)
+    assert running(1) == 2
+    assert define(scaling=new).scale(1) == 3
+
+
+@pytest.mark.parametrize("broken", ["_versions", "_runtime", "_link", "Slot.save"])
+def test_plain_numba_takes_over_when_the_cache_fails(define, monkeypatch, caplog, broken):
+    def fail(*_):
+        raise AttributeError(f"Numba has changed under {broken}")
+
+    monkeypatch.setattr(f"{machine_code.__name__}.{broken}", fail)
+    double = define(doubling="@kernel\ndef double(x): return 2 * x").double
+    assert (double(4), double(5), double.compilations) == (8, 10, 1)
+    assert caplog.text.count(f"Numba has changed under {broken}") == 1
 
 
 def test_each_kind_of_argument_gets_its_own_code(define):

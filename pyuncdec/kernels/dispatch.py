@@ -8,8 +8,10 @@ import functools
 import hashlib
 import importlib
 import inspect
+import logging
 import threading
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -56,9 +58,41 @@ def _names(code: CodeType) -> set[str]:
     return set(code.co_names).union(*(_names(each) for each in code.co_consts if isinstance(each, CodeType)))
 
 
+def _defines(outer: CodeType, code: CodeType) -> bool:
+    return outer == code or any(
+        _defines(each, code) for each in outer.co_consts if isinstance(each, CodeType)
+    )
+
+
+class _Source:
+    """A file as it was at import. By a kernel's first call, an upgrade may have replaced it."""
+
+    def __init__(self, path: str | Path) -> None:
+        self._path = path
+        self._text = self._read()
+        self.digest = hashlib.sha256(self._text).digest()
+
+    def _read(self) -> bytes:
+        with suppress(OSError):
+            return Path(self._path).read_bytes()
+        return b""
+
+    def is_unchanged(self) -> bool:
+        return self._read() == self._text
+
+    def defines(self, function: FunctionType) -> bool:
+        """False if the file was replaced while Python was importing it."""
+        return _defines(compile(self._text, self._path, "exec", dont_inherit=True), function.__code__)
+
+
+_INTRINSICS = _Source(Path(__file__).with_name("intrinsics.py"))
+
+
 @functools.cache
-def _digest(path: str | Path) -> bytes:
-    return hashlib.sha256(Path(path).read_bytes()).digest()
+def _warn_of_cache(cause: str) -> None:
+    logging.getLogger(__name__).warning(
+        "the cache of kernels fails, so each process compiles them: %s", cause
+    )
 
 
 class Intrinsic:
@@ -89,6 +123,7 @@ class Kernel:
         self.py_func: FunctionType = function
         self.compilations = 0
         self._options = options
+        self._source = _Source(function.__code__.co_filename)
         self._arity = function.__code__.co_argcount
         self._entries: dict[Hashable, Callable[..., Any]] = {}
 
@@ -110,7 +145,7 @@ class Kernel:
         """The files and options of this kernel and of all that it calls, and the constants that they name."""
         seen.add(self)
         function = self.py_func
-        yield _digest(function.__code__.co_filename) + f"{function.__name__} {self._options}".encode()
+        yield self._source.digest + f"{function.__name__} {self._options}".encode()
         names = sorted(_names(function.__code__))
         values = [function.__globals__.get(name) for name in names]
         values += [vars(each).get(name) for each in values if isinstance(each, ModuleType) for name in names]
@@ -120,26 +155,42 @@ class Kernel:
             elif isinstance(value, int | float | str | tuple):
                 yield repr(value).encode()
             elif isinstance(value, Intrinsic):
-                yield _digest(Path(__file__).with_name("intrinsics.py")) + value.name.encode()
+                yield _INTRINSICS.digest + value.name.encode()
             elif isinstance(value, Kernel) and value not in seen:
                 yield from value._ingredients(seen)
 
     def _load_or_compile(self, kinds: Hashable, arguments: tuple[Any, ...]) -> Callable[..., Any]:
-        slot = machine_code.Slot(self.py_func, repr(kinds), b"".join(self._ingredients(set())))
+        try:
+            return self._through_cache(kinds, arguments)
+        except Exception as error:  # The cache rests on Numba's internals, which plain Numba can do without.
+            self._compile(arguments)  # Raises again if the fault is the kernel's.
+            _warn_of_cache(f"{type(error).__name__}: {error}")
+            return self._for_python
+
+    def _through_cache(self, kinds: Hashable, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        called: set[Kernel] = set()
+        slot = machine_code.Slot(self.py_func, repr(kinds), b"".join(self._ingredients(called)))
         if entry := slot.load():
             return entry
         # Processes that start together wait for the first to compile, and then load its result.
         with slot.lock():
             if entry := slot.load():
                 return entry
-            if self._for_python is self.py_func:  # Under NUMBA_DISABLE_JIT.
+            if (result := self._compile(arguments)) is None:
                 return self.py_func
-            signature = tuple(map(importlib.import_module("numba").typeof, arguments))
+            if _INTRINSICS.is_unchanged() and all(each._source.defines(each.py_func) for each in called):
+                slot.save(result)
+            return slot.load() or result.entry_point
+
+    def _compile(self, arguments: tuple[Any, ...]) -> Any:
+        """Numba's `CompileResult`, or None under NUMBA_DISABLE_JIT."""
+        if self._for_python is self.py_func:
+            return None
+        signature = tuple(map(importlib.import_module("numba").typeof, arguments))
+        if signature not in self._for_python.overloads:
             self._for_python.compile(signature)
             self.compilations += 1
-            result = self._for_python.overloads[signature]
-            slot.save(result)
-            return slot.load() or result.entry_point
+        return self._for_python.overloads[signature]
 
     def _dispatcher(self, **wrappers: bool) -> Any:
         options = {
