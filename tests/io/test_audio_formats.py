@@ -196,6 +196,31 @@ def test_tracks_gaps_and_files_without_sound(read, caplog):
         read(by_ffmpeg(SWEEP, RATE, "mp4", None, video=1))
 
 
+@pytest.mark.parametrize("delay", [0, 0.1, 1.5])
+@pytest.mark.parametrize(
+    ("container", "codec"),
+    [("mp4", "aac"), ("mov", "pcm_s16le"), ("matroska", "libopus"), ("mpegts", "aac")],
+)
+def test_a_sound_track_that_starts_late_keeps_the_times_of_a_player(container, codec, delay, read, caplog):
+    original = SWEEP[: RATE // 2]
+    samples, _ = read(by_ffmpeg(original, RATE, container, codec, video=2, delay=delay))
+    lag = correlate(samples[:, 0], original[:, 0]).argmax() - len(original) + 1
+    assert lag / RATE == pytest.approx(delay, abs=0.025)
+    assert ("the sound starts 1." in caplog.text) == (delay > 1)
+
+
+def test_a_start_that_is_hours_late_is_told_and_not_filled(read, caplog):
+    samples, rate = read(by_ffmpeg(SWEEP[:RATE], RATE, "matroska", "pcm_s16le", video=1, delay=7200))
+    assert len(samples) == rate and "7200.00 s into the file, so all times are that much" in caplog.text
+
+
+def test_tags_that_are_not_utf8_are_no_fault(read, caplog):
+    data = encoded("webm")
+    assert b"Lavf" in data
+    assert_array_equal(read(data.replace(b"Lav", b"L\xe4v"))[0], read(data)[0])
+    assert not caplog.text
+
+
 @pytest.mark.parametrize("kind", ["WAV", "FLAC", "MP3", "OGG", "m4a", "aac", "amr"])
 def test_tags_and_padding_are_no_fault(kind, read, caplog):
     samples, _ = read(encoded(kind))

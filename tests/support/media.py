@@ -37,8 +37,11 @@ def by_libsndfile(samples, rate, container, subtype=None, **options):
     return file.getvalue()
 
 
-def by_ffmpeg(samples, rate, container, codec, piped=False, video=0, tracks=1, gap=0, **options):
-    """video: the seconds of a picture track. gap: seconds that the time stamps skip half way. options: the muxer's."""
+def by_ffmpeg(samples, rate, container, codec, piped=False, video=0, tracks=1, gap=0, delay=0, **options):
+    """video: the seconds of a picture track. gap, delay: seconds that the sound skips half way, and at its start.
+
+    options: the muxer's.
+    """
     file, layout = _Pipe() if piped else io.BytesIO(), f"{samples.shape[1]}c"
     with av.open(file, "w", container, container_options=options) as output:
         pictures = output.add_stream("mpeg4", rate=5, width=32, height=32) if video else None
@@ -50,7 +53,7 @@ def by_ffmpeg(samples, rate, container, codec, piped=False, video=0, tracks=1, g
             output.mux(pictures.encode(av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), np.uint8))))
         for stream in streams:
             frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), "flt", layout)
-            frame.sample_rate, frame.pts = rate, 0
+            frame.sample_rate, frame.pts = rate, round(delay * rate)
             packets = [*stream.encode(frame), *stream.encode(None)]
             for packet in packets[len(packets) // 2 :] if gap else ():
                 packet.pts = packet.dts = packet.pts + round(gap / packet.time_base)

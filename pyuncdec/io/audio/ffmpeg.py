@@ -26,6 +26,10 @@ _SLACK_BYTES, _INDEX_BYTES_A_PACKET = 4096, 32
 _MAX_CHANNELS = 64
 # In the others, FFmpeg guesses the duration from the bit rate or from what is there.
 _STATE_THEIR_DURATION = {"mov", "matroska", "avi", "asf", "flv", "wv", "ape"}
+# A smaller offset between sound and picture is an encoder's delay. A wrong time stamp must not fill the memory.
+_LEAST_DELAY_SECONDS, _MAX_DELAY_SAMPLES = 0.02, 1 << 25
+# PyAV up to 18 fails on tags that are not UTF-8 without this option, and 19 refuses it.
+_ANY_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 def _open_nothing(url: str, *_: object) -> NoReturn:
@@ -99,6 +103,7 @@ class _Tally:
     audio_packets: int = 0
     audio_start: float | None = None
     audio_end: float = 0.0
+    first_sample: float | None = None
     heard: float = 0.0
     undecoded: float = 0.0
     corrupt: bool = False
@@ -172,8 +177,26 @@ def _blocks(part: Part, container: Any, stream: Any, converter: _Converter, tall
                 yield np.zeros((round(seconds * converter.form.rate), converter.form.channels), np.float32)
             continue
         for frame in frames:
+            if tally.first_sample is None:
+                tally.first_sample = frame.time
             yield from converter.convert(frame)
     yield from converter.flush()
+
+
+def _silence_before(container: Any, tally: _Tally, form: PartForm, notes: list[str]) -> Iterator[Array]:
+    """Puts a sound track that starts after the picture on the clock that a player shows."""
+    if len(container.streams) < 2 or container.start_time is None or tally.first_sample is None:
+        return
+    delay = tally.first_sample - container.start_time / av.time_base
+    length = round(delay * form.rate) if delay > _LEAST_DELAY_SECONDS else 0
+    late = f"the sound starts {delay:.2f} s into the file"
+    if length * form.channels > _MAX_DELAY_SAMPLES:
+        notes.append(f"{late}, so all times are that much earlier than in a player")
+        return
+    if delay > _SLACK_SECONDS:
+        notes.append(f"{late}; silence is put before it, so that times are those of a player")
+    for start in range(0, length, form.rate):
+        yield np.zeros((min(form.rate, length - start), form.channels), np.float32)
 
 
 def decode(part: Part, wanted: PartForm | None, notes: list[str]) -> Iterator[tuple[Array, PartForm]]:
@@ -186,7 +209,7 @@ def decode(part: Part, wanted: PartForm | None, notes: list[str]) -> Iterator[tu
         with _complaints(heard):
             container = av.open(
                 SpanFile(part.data), "r", part.demuxer, container_options=options,
-                metadata_errors="ignore", io_open=_open_nothing,
+                io_open=_open_nothing, **_ANY_TAGS,
             )  # fmt: skip
         with container:
             tracks = [stream for stream in container.streams.audio if stream.codec_context]
@@ -204,6 +227,9 @@ def decode(part: Part, wanted: PartForm | None, notes: list[str]) -> Iterator[tu
                     block = next(blocks, None)
                 if block is None or converter.form is None:
                     break
+                if not tally.heard and len(block):
+                    for silence in _silence_before(container, tally, converter.form, notes):
+                        yield silence, converter.form
                 tally.heard += len(block) / converter.form.rate
                 yield block, converter.form
             if not tally.heard:
