@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -23,19 +24,20 @@ _ENDED = {
     "TIMEOUT",
 }  # fmt: skip
 _USUAL_WAITS = {"None", "Priority", "Resources", "JobArrayTaskLimit"}
-_FIRST_PAUSE, _LONGEST_PAUSE, _LOG_PAUSE, _SILENT_CONTROLLER, _FILE_SYSTEM_LAG = (
-    2,
-    60,
-    0.5,
-    900,
-    60,
-)  # seconds
+_FIRST_PAUSE, _LONGEST_PAUSE, _LOG_PAUSE = 2, 60, 0.5  # Seconds, as are the next two.
+_SILENT_CONTROLLER, _FILE_SYSTEM_LAG = 900, 60
+_EMPTY_REPLIES = 3
+_ROW = re.compile(r"^([^\s|]+)\|([A-Z_]+)\|(.*)$", re.M)
 
 # Submits, and cancels if its input ends without a word: when the runner is interrupted or dies, even of
 # SIGKILL. One process does both, so no moment exists at which jobs are queued and nobody knows their number.
 # sbatch prints `id;cluster` when --clusters or SBATCH_CLUSTERS chose one; the number means nothing elsewhere.
+# A site's wrapper may print a banner around that line, or ignore --parsable.
 _GUARD = """trap '' TERM HUP INT PIPE
-id=$(sbatch "$@" </dev/null) || exit 1
+said=$(sbatch "$@" </dev/null) || { printf '%s\\n' "$said" >&2; exit 1; }
+id=$(printf '%s\\n' "$said" | tr -d '\\r' | sed 's/^Submitted batch job //; s/ on cluster /;/' |
+  grep -E '^[0-9]+(;[^ ]+)?$' | tail -n 1)
+[ -n "$id" ] || { printf '%s\\n' "$said" >&2; exit 2; }
 echo "$id"
 case $id in *\\;*) set -- "--clusters=${id#*;}" ;; *) set -- ;; esac
 read -r _ || scancel "$@" "${id%%;*}"
@@ -105,10 +107,11 @@ def _times_to_ask(logs: Sequence[Path]) -> Iterator[None]:
         pause = min(2 * pause, _LONGEST_PAUSE)
 
 
-def _wait(array: str, cluster: str, logs: Sequence[Path]) -> dict[str, str]:
-    """The last known state of each task, by its number, once all have ended."""
+def _wait(array: str, cluster: str, logs: Sequence[Path]) -> tuple[dict[str, str], bool]:
+    """The last known state of each task, by its number, and whether all were seen to end."""
     states: dict[str, str] = {}
-    known_waits, heard = set(_USUAL_WAITS), time.monotonic()
+    known_waits, answered = set(_USUAL_WAITS), time.monotonic()
+    empty_replies: list[float] = []
     command = ["squeue", "--noheader", "--array", "--states=all", f"--jobs={array}", "--format=%K|%T|%r"]
     command += [f"--clusters={cluster}"] if cluster else []
     # A user's default filters, such as SQUEUE_PARTITION, could hide the jobs.
@@ -117,19 +120,28 @@ def _wait(array: str, cluster: str, logs: Sequence[Path]) -> dict[str, str]:
         done = subprocess.run(command, capture_output=True, text=True, errors="replace", env=environment)
         # Slurm forgets a job some minutes after its end.
         if done.returncode and "Invalid job id" not in done.stderr:
-            if time.monotonic() - heard > _SILENT_CONTROLLER:
+            if time.monotonic() - answered > _SILENT_CONTROLLER:
                 raise InputError(f"squeue keeps failing for job {array}: {' '.join(done.stderr.split())}")
             continue
-        heard = time.monotonic()
-        rows = [line.split("|", 2) for line in done.stdout.splitlines() if line.count("|") >= 2]
+        answered, rows = time.monotonic(), _ROW.findall(done.stdout)
         for task, state, reason in rows:
             states[task] = state
             if state == "PENDING" and reason not in known_waits:
                 known_waits.add(reason)
                 _log.warning("Slurm job %s is waiting: %s", array, reason)
-        if all(state in _ENDED for _, state, _ in rows):
-            break
-    return states
+        if rows:
+            if all(state in _ENDED for _, state, _ in rows):
+                return states, True
+            empty_replies.clear()
+        elif all(logged_status(log) is not None for log in logs):
+            return states, True
+        else:
+            # A controller that restarts, or a cache before it, can list nothing while the jobs run.
+            empty_replies.append(answered)
+            if len(empty_replies) >= _EMPTY_REPLIES and answered - empty_replies[0] >= _FILE_SYSTEM_LAG:
+                break
+    _log.warning("squeue no longer lists Slurm job %s, though not all of its logs have ended", array)
+    return states, False
 
 
 def _submit_and_wait(words: list[str], logs: Sequence[Path]) -> dict[str, str]:
@@ -143,9 +155,15 @@ def _submit_and_wait(words: list[str], logs: Sequence[Path]) -> dict[str, str]:
             if not array.isdecimal():
                 guard.stdin.close()
                 said = guard.stderr.read().decode(errors="replace").replace("sbatch: error:", "")
-                raise InputError(f"sbatch refused the jobs: {' '.join(said.split()) or array}")
-            states = _wait(array, cluster, logs)
-            guard.stdin.write(b"ended\n")
+                fault = (
+                    "gave no job id, so cancel any jobs that it queued"
+                    if guard.wait() == 2
+                    else "refused the jobs"
+                )
+                raise InputError(f"sbatch {fault}: {' '.join(said.split())}")
+            states, have_ended = _wait(array, cluster, logs)
+            if have_ended:
+                guard.stdin.write(b"ended\n")
             return states
         finally:
             guard.stdin.close()
