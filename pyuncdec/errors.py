@@ -1,7 +1,10 @@
 """The errors that a user can cause, and so should see without a traceback."""
 
 import difflib
-from collections.abc import Iterable
+import os
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 __all__ = ["InputError", "UtteranceError"]
 
@@ -12,6 +15,23 @@ class InputError(ValueError):
 
 class UtteranceError(InputError):
     """One utterance cannot be processed. A batch reports it, goes on, and counts it as errors."""
+
+
+@contextmanager
+def as_input_error(name: object = None) -> Iterator[None]:
+    """For the work on one file of many: an exception that nobody foresaw becomes an UtteranceError.
+
+    An OSError passes, since a full disk is no fault of the file.
+    """
+    try:
+        yield
+    except (InputError, OSError):
+        raise
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        cause = f"unexpected {type(error).__name__} at {os.path.basename(place.filename)}:{place.lineno} ({error})"
+        cause = "out of memory" if isinstance(error, MemoryError) else " ".join(cause.split())
+        raise UtteranceError(cause if name is None else f"{name}: {cause}") from error
 
 
 def require(condition: object, message: str) -> None:

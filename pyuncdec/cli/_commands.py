@@ -8,12 +8,11 @@ GROUPS = {
         import-data validate-data-dir fix-data-dir subset-data-dir split-data combine-data corrupt-data
         add-packet-loss
     """,
-    "Recipes": "init recipe-root check-systems train-systems tune-systems test-systems score-systems",
+    "Recipes": "init recipe-root check-systems",
+    "Stages of recipes": "train-systems tune-systems test-systems score-systems",
     "Words and graphs": "prepare-lang prepare-kaldi-lang format-lm mkgraph",
-    "Features and front ends": """
-        make-mfcc add-mfcc compute-cmvn-stats copy-feats check-propagation prepare-front-end train-front-end
-        make-afe-feats
-    """,
+    "Features and front ends": "copy-feats check-propagation prepare-front-end train-front-end",
+    "Features for steps and recipes": "make-mfcc add-mfcc compute-cmvn-stats make-afe-feats",
     "Training as in Kaldi": "train-mono train-deltas train-lda-mllt train-sat align-si align-fmllr",
     "Decoding": "decode decode-dir compute-loglikes decode-outside",
     "Scoring": "compute-wer compute-wer-bootci score-dir",
@@ -27,6 +26,11 @@ GROUPS = {
         run-step acc-stats compute-feats decode-feats decode-dir-job train-speakers prepare-custom lock
     """,
 }
+CALLED_BY_SCRIPTS = {
+    "Stages of recipes", "Words and graphs", "Features for steps and recipes", "Training as in Kaldi",
+    "Corpora and their stand-ins", "Jobs", "Internal, for scripts and jobs",
+}  # fmt: skip
+"""The groups that only `--help-all` lists."""
 
 
 def command_files() -> dict[str, Path]:

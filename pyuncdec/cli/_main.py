@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from pyuncdec import __version__
-from pyuncdec.cli._commands import command_files, commands_by_task, summary
+from pyuncdec.cli._commands import CALLED_BY_SCRIPTS, command_files, commands_by_task, summary
 from pyuncdec.cli._options import Parser
 from pyuncdec.errors import InputError, suggest
 from pyuncdec.jobs.status import exit_status
@@ -25,11 +25,15 @@ _THREAD_VARIABLES = (
 )  # fmt: skip
 
 
-def _overview() -> str:
+def _overview(everything: bool = False) -> str:
     lines, files = ["usage: pyuncdec COMMAND [options] [arguments]"], command_files()
     for title, names in commands_by_task().items():
-        lines += ["", f"{title}:", *(f"  {name:22}{summary(files[name])}" for name in names)]
-    return "\n".join([*lines, "", "`pyuncdec COMMAND --help` describes one command."])
+        if everything or title not in CALLED_BY_SCRIPTS:
+            lines += ["", f"{title}:", *(f"  {name:21} {summary(files[name])}" for name in names)]
+    lines += ["", "`pyuncdec COMMAND --help` describes one command."]
+    if not everything:
+        lines.append("`pyuncdec --help-all` also lists the commands that recipes and steps call for you.")
+    return "\n".join(lines)
 
 
 def _speak_utf8() -> None:
@@ -62,12 +66,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _speak_utf8()
         arguments = sys.argv[1:]
-    if not arguments or arguments[0] in ("-h", "--help"):
-        print(_overview(), file=sys.stdout if arguments else sys.stderr)
-        return 0 if arguments else 1
-    if arguments[0] == "--version":
-        print(__version__)
-        return 0
+    if not arguments:
+        print(_overview(), file=sys.stderr)
+        return 1
+    if arguments[0] in ("-h", "--help", "--help-all", "--version"):
+        text = __version__ if arguments[0] == "--version" else _overview(arguments[0] == "--help-all")
+        return exit_status(arguments[0], partial(print, text))
     # Parallel work is done by jobs; threads on top of them would only compete.
     for variable in _THREAD_VARIABLES:
         os.environ.setdefault(variable, "1")

@@ -50,7 +50,7 @@ def _one_word(name: str) -> str:
 def run(args: argparse.Namespace) -> int:
     from contextlib import nullcontext
 
-    from pyuncdec.errors import InputError
+    from pyuncdec.errors import InputError, as_input_error
     from pyuncdec.io.kaldi_format.streams import open_output
     from pyuncdec.system.transcriber import Transcriber
 
@@ -65,10 +65,11 @@ def run(args: argparse.Namespace) -> int:
     with open_output("-") as out, open_output(args.ctm) if args.ctm else nullcontext() as ctm:
         for key, name, other in zip(_keys(args.audio), args.audio, enhanced, strict=True):
             try:
-                if args.channel == "each":
-                    transcripts = transcriber.transcribe_channels(name, other)
-                else:
-                    transcripts = [transcriber.transcribe_file(name, other, args.channel)]
+                with as_input_error(name):
+                    if args.channel == "each":
+                        transcripts = transcriber.transcribe_channels(name, other)
+                    else:
+                        transcripts = [transcriber.transcribe_file(name, other, args.channel)]
             except InputError as error:
                 logging.getLogger(__name__).error("%s", error)
                 status = 1

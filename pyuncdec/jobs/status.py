@@ -12,7 +12,11 @@ def exit_status(name: str, action: Callable[[], int | None]) -> int:
     """Runs `action`, with `name` in its log messages and its error."""
     start_logging(name)
     try:
-        status = action() or 0
+        try:
+            status = action() or 0
+        except SystemExit:  # As after --help, whose reader may have gone too.
+            sys.stdout.flush()
+            raise
         sys.stdout.flush()
         return status
     except InputError as error:

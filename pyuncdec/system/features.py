@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pyuncdec.errors import InputError, UtteranceError, require
+from pyuncdec.errors import InputError, UtteranceError, as_input_error, require
 from pyuncdec.io.atomic import atomic_directory
 from pyuncdec.io.datadir import FEATURE_TABLES, DataDir
 from pyuncdec.io.features import pack_covariance, read_features
@@ -46,7 +46,7 @@ def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> 
             writers[table].write(key, matrix.astype(np.float32, copy=False))
 
         for key in progress(share.of(data.utterances), "features"):
-            with failures.guard(key):
+            with failures.guard(key), as_input_error():
                 statics = system.statics(
                     load_utterance(data, key, rate, system.side_tables(), notices=notices)
                 )
@@ -76,7 +76,7 @@ def make_features(system: System, rate: int, data: DataDir, store: Path, runner:
     write_system(store, system, rate)
     # One utterance here compiles the kernels once for all the jobs.
     first = data.utterances[0]
-    with suppress(UtteranceError), Failures(data.origin).naming(first), _unheard():
+    with suppress(UtteranceError), Failures(data.origin).naming(first), as_input_error(), _unheard():
         system.statics(load_utterance(data, first, rate, system.side_tables()))
     jobs = runner.run(extract_share, len(data.utterances), store / "log/features", store, data.path, store)
     failed = gather_failures(store, jobs)

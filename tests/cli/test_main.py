@@ -5,11 +5,38 @@ import sys
 
 import pytest
 
-from pyuncdec.cli._commands import command_files
+from pyuncdec.cli._commands import CALLED_BY_SCRIPTS, GROUPS, command_files
 
 
-def test_the_help_lists_every_command_and_the_internal_ones_last(cli):
+def test_the_help_lists_what_users_type(cli):
     text = cli("--help").stdout
+    listed = set(re.findall(r"^  (\S+) +\S", text, re.M))
+    assert {"align", "transcribe", "import-data", "init"} <= listed and "--help-all" in text
+    assert not listed & {"run-step", "make-aurora2", "train-systems", "train-mono"}
+    assert GROUPS.keys() >= CALLED_BY_SCRIPTS
+
+
+@pytest.mark.parametrize("arguments", ["--help", "--version", "align --help", "run-jobs --help"])
+def test_help_into_a_closed_pipe_ends_quietly(arguments):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "pyuncdec", *arguments.split()]
+    buffered = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, env=buffered)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_windows_is_told_to_use_wsl():
+    code = (
+        "import runpy, sys; sys.platform = 'win32'; sys.modules['fcntl'] = None; runpy.run_module('pyuncdec')"
+    )
+    done = subprocess.run([sys.executable, "-c", code, "align"], capture_output=True, text=True)
+    assert done.returncode == 1 and "WSL" in done.stderr and done.stderr.count("\n") == 1
+
+
+def test_the_full_help_lists_every_command_and_the_internal_ones_last(cli):
+    text = cli("--help-all").stdout
     assert sorted(re.findall(r"^  (\S+) +\S", text, re.M)) == sorted(command_files())
     assert text.index("  transcribe ") < text.index("\nInternal") < text.index("  run-step ")
     assert re.findall(r"^(\S.*):$", text, re.M)[-1].startswith("Internal")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tqdm import tqdm
 
-from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.errors import InputError, UtteranceError, as_input_error
 from pyuncdec.io.audio import check_rate
 from pyuncdec.io.datadir import CHANNELS, FEATURE_TABLES, PAUSES, DataDir, possible_files
 from pyuncdec.io.text import read_map, split_fields, write_map
@@ -51,8 +51,9 @@ def survey_audio(data: DataDir, cache: Path | None = None) -> dict[str, AudioFor
     for key in tqdm(sorted(data.utterances, key=data.recording), "audio", delay=2, leave=False, disable=None):
         try:
             if data.recording(key) not in faults:
-                audio = data.audio(key)
-                check_rate(audio.rate, f"{data.origin / 'wav.scp'}: utterance {key}")
+                with as_input_error(where := f"{data.origin / 'wav.scp'}: utterance {key}"):
+                    audio = data.audio(key)
+                check_rate(audio.rate, where)
                 forms[key] = AudioForm(
                     audio.rate, audio.samples.shape[1], int(is_tight(audio.samples, audio.rate))
                 )

@@ -14,6 +14,12 @@ from pyuncdec.io.text import read_map, split_fields
 
 SPEAKER_ORDER_ADVICE = "Kaldi needs one order for both, so start each utterance id with its speaker and '-'"
 _FIX = "utils/fix_data_dir.sh repairs this"
+_IF_MISSING = {
+    "spk2utt": _FIX,
+    "feats.scp": "give --no-feats if the directory is not meant to have features yet, or run steps/make_mfcc.sh",
+    "text": "give --no-text if the recordings have no transcripts",
+    "wav.scp": "give --no-wav if the directory holds features alone",
+}
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
 _ODD_SPACE = re.compile(r"[^\S \t]")
 _log = logging.getLogger(__name__)
@@ -118,7 +124,11 @@ def find_problems(
 ) -> list[str]:
     """What is wrong, with one example of each fault in each file. No audio or archive is opened."""
     problems = [problem for file in table_files(path) for problem in _layout_problems(file)]
-    problems += [f"{path / name}: missing" for name in ["spk2utt", *required] if not (path / name).is_file()]
+    for name in ["spk2utt", *required]:
+        if not (path / name).is_file():
+            problems.append(
+                f"{path / name}: missing" + (f"; {_IF_MISSING[name]}" if name in _IF_MISSING else "")
+            )
     try:
         data = DataDir.read(path)
         problems += _content_problems(data, non_print)
