@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from typing import NamedTuple
 
 CASES = ("lower", "upper", "keep")
 
@@ -22,12 +23,27 @@ _REPLACEMENTS = str.maketrans(
         },
     }
 )
-# What subtitles and web pages leave in a text.
-_MARKUP = re.compile(r"</?(?:[biu]|em|strong)>|(<br ?/?>|</?p>)|(&#?\w{2,8};)")
-_TAG = re.compile(r"(\[[^\s\[\]]+\]|<[^\s<>]+>|\{[^\s{}]+\})")
-# On the kinds of `_kind`: letters and digits, joined by single joiners, or by points between digits.
-_WORD = re.compile(r"(?:(?<![a0j-])-(?=0))?[a0]+(?:(?:[j-]|(?<=0)\.(?=0))[a0]+)*")
+# What subtitles and web pages leave in a text. The first group parts words, and the second is an entity.
+MARKUP = re.compile(
+    r"(?i)(<br ?/?>|</?p>|</v>|<v[ .][^<>\n]{1,80}>|(?-i:\\N)|[♩♪♫♬🎵🎶])|(&#?\w{2,8};)"
+    r"|</?(?:[biuc]|em|strong|ruby|span|font|lang)>|<(?:c\.|lang |(?:font|span) \w+=)[^<>\n]{1,200}>"
+    r"|\{\\[^{}\n]{1,200}\}"
+)
+_TAG = re.compile(r"\[[^\s\[\]]+\]|<[^\s<>]+>|\{[^\s{}]+\}")
+_RANGE_DASH = re.compile(r"(?<=\d)[–‒](?=\d)")
+# On the kinds of `_kind`: letters and digits, joined by single joiners, or by points between digits; or a tag.
+_WORD = re.compile(r"(?:(?<![a0j-])-(?=0))?[a0]+(?:(?:[j-]|(?<=0)\.(?=0))[a0]+)*|Tt+")
+# These tell a dotless I from a dotted one.
+_TURKIC = ("tr", "az")
 _log = logging.getLogger(__name__)
+
+
+class WrittenWord(NamedTuple):
+    """A word as it is aligned or recognised. `text[start:end]` is how it was typed, with its punctuation."""
+
+    word: str
+    start: int
+    end: int
 
 
 @cache
@@ -45,6 +61,68 @@ def _kind(character: str) -> str:
     return "-" if character == "-" else "." if character in ".,:/" else " "
 
 
+def is_tag(word: str) -> bool:
+    """Whether it names a noise, as [laughs], <UNK> and {LG} do."""
+    return bool(_TAG.fullmatch(word))
+
+
+def in_case(word: str, case: str = "lower", language: str = "") -> str:
+    """In Unicode's form NFC. case: one of CASES. language: a code such as tr or pt-br, whose rules apply."""
+    word = unicodedata.normalize("NFC", word)
+    is_turkic = language.lower().partition("-")[0] in _TURKIC
+    if case == "lower":
+        # Python lowers the dotted capital I to two characters.
+        word = (word.replace("I", "ı") if is_turkic else word).replace("İ", "i").lower()
+    elif case == "upper":
+        word = (word.replace("i", "İ") if is_turkic else word).upper()
+    return unicodedata.normalize("NFC", word)
+
+
+def _plain(text: str) -> tuple[str, Sequence[int], Sequence[int]]:
+    """The text without markup and odd forms, and where each of its characters starts and ends in `text`."""
+    text = _RANGE_DASH.sub("-", text)
+    markup = {found.start(): found for found in MARKUP.finditer(text)}
+    if text.isascii() and not markup:
+        return text.translate(_REPLACEMENTS), range(len(text)), range(1, len(text) + 1)
+    parts, starts, ends, start = [], [], [], 0
+    while start < len(text):
+        part, end = text[start], start + 1
+        if found := markup.get(start):
+            part, end = html.unescape(found[2] or " " * bool(found[1])), found.end()
+        parts.append(part := part.translate(_REPLACEMENTS))
+        starts += [start] * len(part)
+        ends += [end] * len(part)
+        start = end
+    return "".join(parts), starts, ends
+
+
+def _opens(character: str) -> bool:
+    return character in "¿¡" or unicodedata.category(character) in ("Ps", "Pi")
+
+
+def written_words(text: str, case: str = "lower", language: str = "") -> list[WrittenWord]:
+    """The words of `normalise`, each with its place in `text`. case, language: as for `in_case`."""
+    plain, starts, ends = _plain(text)
+    kinds = list(map(_kind, plain))
+    for tag in _TAG.finditer(plain):
+        if tag[0].isprintable():
+            kinds[tag.start() : tag.end()] = "T".ljust(len(tag[0]), "t")
+    spans = [found.span() for found in _WORD.finditer("".join(kinds))]
+    words, taken = [], 0
+    for (first, last), (following, _) in zip(spans, [*spans[1:], (len(plain), 0)], strict=False):
+        word = in_case(plain[first:last], "keep" if kinds[first] == "T" else case, language)
+        while first > taken and not plain[first - 1].isspace():
+            first -= 1
+        taken = last
+        while taken < following and not plain[taken].isspace():
+            taken += 1
+        # With no space between two words, a mark that opens belongs to the second.
+        while last < taken == following < len(plain) and _opens(plain[taken - 1]):
+            taken = following = taken - 1
+        words.append(WrittenWord(word, starts[first], ends[taken - 1]))
+    return words
+
+
 def normalise(text: str, case: str = "lower") -> str:
     """The words of `text` with single spaces between them, in Unicode's form NFC and without punctuation.
 
@@ -52,18 +130,7 @@ def normalise(text: str, case: str = "lower") -> str:
     Apostrophes and hyphens inside a word stay, as ' and -. So do numbers such as 3.5, signs that are spoken such as
     % and $, and tags such as [noise], <UNK> and {LG}, which keep their case.
     """
-    text = _MARKUP.sub(lambda match: html.unescape(match[2] or " " * bool(match[1])), text)
-    words = []
-    for index, part in enumerate(_TAG.split(unicodedata.normalize("NFC", text).translate(_REPLACEMENTS))):
-        if index % 2 and part.isprintable():
-            words.append(part)
-            continue
-        if case != "keep":
-            # Python lowers the dotted capital I to two characters.
-            part = part.upper() if case == "upper" else part.replace("İ", "i").lower()
-        kinds = "".join(map(_kind, part))
-        words += [part[match.start() : match.end()] for match in _WORD.finditer(kinds)]
-    return unicodedata.normalize("NFC", " ".join(words))
+    return " ".join(each.word for each in written_words(text, case))
 
 
 def folded(word: str) -> str:

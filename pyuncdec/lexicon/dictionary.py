@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.lexicon import MAX_PHONES, Pronunciation
-from pyuncdec.io.transcripts import folded, normalise
+from pyuncdec.io.nonspeech import spoken_words
+from pyuncdec.io.transcripts import WrittenWord, folded
 from pyuncdec.lexicon.guessing import guess
 from pyuncdec.lexicon.phones import PhoneSet
 
@@ -108,14 +109,20 @@ class Dictionary:
         listed = {each.phones: each for each in reversed(self._listed(word, loosely))}
         return [each for each in reversed(listed.values()) if self._phones.spell(each.phones)]
 
-    def words(self, text: str) -> list[str]:
-        """In lower case and without punctuation, but for marks that the dictionary spells a word with: 'em."""
+    def written(self, text: str) -> list[WrittenWord]:
+        """The spoken words of a transcript, each with its place in it.
+
+        They are in lower case and without punctuation, but for marks that the dictionary spells a word with: 'em.
+        """
         words = []
-        for token in text.split():
-            marked = re.sub("[’‘]", "'", token.lstrip('"“„«(').rstrip('"”“»).,;:!?…')).lower()
-            has_mark = marked and not (marked[0].isalnum() and marked[-1].isalnum()) and marked.strip("'-")
-            words += [marked] if has_mark and self._listed(marked) else normalise(token).split()
+        for word, start, end in spoken_words(text):
+            marked = re.sub("[’‘]", "'", text[start:end].lstrip('"“„«(').rstrip('"”“»).,;:!?…')).lower()
+            has_mark = marked and not (marked[0].isalnum() and marked[-1].isalnum())
+            words.append(WrittenWord(marked if has_mark and self._listed(marked) else word, start, end))
         return words
+
+    def words(self, text: str) -> list[str]:
+        return [each.word for each in self.written(text)]
 
     def _joined(self, word: str) -> list[Pronunciation]:
         """Of a compound such as well-known, or of a word with a clitic such as l'homme."""
