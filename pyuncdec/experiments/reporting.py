@@ -49,6 +49,12 @@ def _tuning_tables(work: Workspace, labels: Iterable[str]) -> list[Table]:
     return [Table("Tuning", header, rows, note)] if rows else []
 
 
+def _markdown_path(root: Path) -> Path:
+    """In a recipe under egs/, RESULTS.md holds the published figures, which a run must leave alone."""
+    is_shipped = root.resolve().parent.name == "egs" and (root / "run.sh").is_file()
+    return root / "exp/RESULTS.md" if is_shipped else root / "RESULTS.md"
+
+
 def _write_markdown(path: Path, task: Task, source: str, made: str, tables: Sequence[Table]) -> None:
     """A section for each source. Those of other sources stay."""
     heading = markdown_text(source)
@@ -100,7 +106,7 @@ def collect_results(
     if claims:
         summaries, details = [*summaries, claims_table(claims)], [evidence_table(claims), *details]
     summaries += _tuning_tables(work, versions)
-    _write_markdown(work.root / "RESULTS.md", task, source, made, [*summaries, *details])
+    _write_markdown(_markdown_path(work.root), task, source, made, [*summaries, *details])
     _write_tables(exp / "tables", summaries, details)
     write_text(
         exp / "report.html", render(task.title, f"{source}. {made}", everything, summaries, details, analyses)

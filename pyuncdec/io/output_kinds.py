@@ -146,6 +146,7 @@ WORK_DIR = DirectoryKind(
     "a recipe's work directory",
     {
         "RESULTS.md": FileKind("a recipe's own results", starts(rb"# Results: ")),
+        "exp/RESULTS.md": FileKind("a recipe's own results", starts(rb"# Results: ")),
         "exp/results.tsv": FileKind("a table of results", starts(rb"system\ttraining\t")),
         "exp/report.html": FileKind("a report", starts(rb"(?i)<!doctype html")),
         "exp/tables/**/*": FileKind(
@@ -153,7 +154,7 @@ WORK_DIR = DirectoryKind(
         ),
     },
     # exp/cache/ is the recipe's own, and so are the features and hypotheses below a system's directory.
-    backed_up=("RESULTS.md", "exp/report.html", "exp/tables/*", "exp/*/*/*"),
+    backed_up=("RESULTS.md", "exp/RESULTS.md", "exp/report.html", "exp/tables/*", "exp/*/*/*"),
 )
 CUSTOM_WORK_DIR = replace(
     WORK_DIR, backed_up=("data/lang/*", "data/conf/*", *(f"data/{name}" for name in _SET_FILES))

@@ -1,6 +1,7 @@
 """conf/claims.yaml: the systems that it runs, and its table against errors that are planted."""
 
 import csv
+import shutil
 
 import pytest
 from support.tone_corpus import write_corpus
@@ -112,6 +113,14 @@ def test_the_table_counts_the_chosen_conditions(tmp_path, capsys):
     assert (float(low), float(high)) == pytest.approx((40, 80), abs=5.1)
     assert rows["Removed"] == ["95.00", "0.00", "0.00", "0.00", "no", "-", "-", "-"]
     assert all("As printed." in (tmp_path / name).read_text() for name in ("RESULTS.md", "exp/report.html"))
+
+    # Where the work directory is a shipped recipe's own, its published RESULTS.md stays.
+    shipped = shutil.copytree(tmp_path, tmp_path / "egs/recipe", ignore=shutil.ignore_patterns("egs"))
+    (shipped / "run.sh").touch()
+    (shipped / "RESULTS.md").write_text("# Results: published\n")
+    assert main(["score-systems", f"--conf={conf}", "--experiment=paper", str(shipped)]) == 0
+    assert (shipped / "RESULTS.md").read_text() == "# Results: published\n"
+    assert "As printed." in (shipped / "exp/RESULTS.md").read_text()
 
     # A run of other systems keeps the table, but leaves out a system whose settings have changed.
     assert "Halved" not in run("score", "--systems=c") and table() == rows
