@@ -7,6 +7,7 @@ import threading
 from collections import Counter
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,8 +17,10 @@ from pyuncdec.corpora.librispeech.language import own_ngrams, sphinx_file, write
 from pyuncdec.corpora.librispeech.prepare import choose_lists
 from pyuncdec.corpora.librispeech.sphinx_lm import cut_trigram, read_sphinx_trigram
 from pyuncdec.errors import InputError
+from pyuncdec.experiments import outside
 from pyuncdec.experiments.outside import as_reference, decode_outside
 from pyuncdec.io.arpa import read_arpa
+from pyuncdec.io.audio import read_audio
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_map
 from pyuncdec.jobs.runner import Runner
@@ -99,12 +102,10 @@ def test_outside_words_are_written_as_the_references_are():
     )
 
 
-@pytest.mark.parametrize(
-    ("name", "package"), [("pocketsphinx", "pocketsphinx"), ("whisper", "faster_whisper")]
-)
+@pytest.mark.parametrize(("name", "package"), [("pocketsphinx", "pocketsphinx"), ("whisper", "transformers")])
 def test_an_outside_recogniser_hears_a_sentence(sources, tmp_path, name, package):
     if not importlib.util.find_spec(package):
-        pytest.skip("pip install 'pyuncdec[whisper]'")
+        pytest.skip(f"install {package}")
     key = "1089-134686-0003"
     spoken = read_part(sources / "librispeech", TEST)[key]
     tables = {"wav.scp": str(spoken.path), "text": spoken.text, "utt2spk": spoken.speaker}
@@ -112,3 +113,15 @@ def test_an_outside_recogniser_hears_a_sentence(sources, tmp_path, name, package
     decode_outside(name, tmp_path / "data", tmp_path / "decode", Runner())
     assert "GOOD IN YOUR MIND" in read_map(tmp_path / "decode/scoring_kaldi/penalty_0.0/1.txt")[key]
     assert float((tmp_path / "decode/scoring_kaldi/best_wer").read_text().split()[1]) < 60
+
+
+def test_whisper_comes_from_a_folder_and_goes_on_past_its_window(sources, tmp_path):
+    pytest.importorskip("transformers")
+    hub = importlib.import_module("huggingface_hub")
+    folder = Path(hub.hf_hub_download(outside.WHISPER, "config.json")).parent
+    outside._whisper(outside.WHISPER)  # Fills that folder.
+    spoken = read_audio(read_part(sources / "librispeech", TEST)["1089-134686-0003"].path).samples[:, 0]
+    text = outside._whisper(str(folder))(np.concatenate([spoken, np.zeros(28 * 16000), spoken]))
+    assert as_reference(text).count("GOOD IN YOUR MIND") == 2
+    with pytest.raises(InputError, match="no Whisper model|not those of a Whisper"):
+        outside._whisper(str(tmp_path))

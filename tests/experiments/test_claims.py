@@ -120,7 +120,7 @@ def test_the_table_counts_the_chosen_conditions(tmp_path, capsys):
     (shipped / "RESULTS.md").write_text("# Results: published\n")
     assert main(["score-systems", f"--conf={conf}", "--experiment=paper", str(shipped)]) == 0
     assert (shipped / "RESULTS.md").read_text() == "# Results: published\n"
-    assert "As printed." in (shipped / "exp/RESULTS.md").read_text()
+    assert "As printed." in (shipped / "exp/RESULTS.md").read_text() and "Halved" in capsys.readouterr().out
 
     # A run of other systems keeps the table, but leaves out a system whose settings have changed.
     assert "Halved" not in run("score", "--systems=c") and table() == rows

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the wheel on the newest Python at hand, with the newest dependencies and no compiler, and runs the tests of
-# audio, the aligner and the decoder against it. Arguments replace those tests.
+# audio, the aligner and the decoder against it. Arguments, as paths under tests/, replace those tests.
 #   PYUNCDEC_PYTHON=PATH   use this Python
 #   --lowest               as the first argument: use each dependency's lower bound, on the Python of PATH
 set -euo pipefail
@@ -46,4 +46,4 @@ pip=(venv/bin/python -m pip --quiet --disable-pip-version-check)
 "${pip[@]}" wheel --no-deps --wheel-dir . "$root"
 "${pip[@]}" install --only-binary :all: --no-compile --constraint constraints.txt ./pyuncdec-*.whl pytest hypothesis openpyxl
 venv/bin/python --version
-PATH=$PWD/venv/bin:$PATH python -m pytest -q -p no:cacheprovider --basetemp=tmp "${@/#/$root/tests/}"
+PATH=$PWD/venv/bin:$PATH python -m pytest -q -p no:cacheprovider --basetemp=tmp --durations=5 "${@/#/$root/tests/}"
