@@ -3,17 +3,18 @@
 # Decodes with the features' uncertainty, in place of Kaldi's steps/decode.sh. Copy this one file into a recipe.
 # Usage: steps/decode_uncertain.sh [options] GRAPH-DIR DATA-DIR DECODE-DIR
 # The model and its feature options are in the parent of DECODE-DIR. It takes the options of steps/decode.sh, and:
-#   --system NAME|FILE.yaml  make uncertain MFCCs from the audio, by this system's front end; neural_ud needs no other
-#                            option (default: use the feats.scp and vars.scp of DATA-DIR)
+#   --system NAME|FILE.yaml  decode the audio with this system's front end, calibration and rule; neural_ud needs no
+#                            other option (default: use the feats.scp and vars.scp of DATA-DIR)
 #   --mfcc-config FILE       for --system (default: conf/mfcc.conf)
 #   --channel N|each|mix     for --system, of audio with several: one, from 0; each on its own; or their mean
 #   --train DATA             for a system whose front end must be trained
 #   --dev DATA               tunes the front end, the scale, the floor and the LM weight on these transcribed utterances
-#   --rule R                 ud, mi, plain, ... (default: that of a neural system, and otherwise ud)
-#   --variance-scale X|auto  multiplies the variances (default: 1); auto chooses it without transcripts
+#   --rule R                 ud, mi, plain, ... (default: the system's; ud if there is none, or if a system that is
+#                            not neural has variances and the rule plain)
+#   --variance-scale X|auto  multiplies the variances (default: the system's, or 1); auto chooses it without transcripts
 #   --variance-cap X         then limits them to X times those of speech
 #   --variance-floor X       no variance of the model is below X times that of speech (default: 0)
-#   --covariance FORM        diagonal (default) or full
+#   --covariance FORM        diagonal or full (default: the system's, or diagonal)
 #   --fmllr WHETHER          true: adapt to each speaker, with the options of steps/decode_fmllr.sh. auto (default):
 #                            if the model has a final.alimdl, with a neural system, --dev or --variance-scale auto
 #   --min-active N           of the search (default: 200)
@@ -44,7 +45,7 @@ own_rule=false
 variance_scale=
 variance_floor=
 variance_cap=
-covariance=diagonal
+covariance=
 lattices=auto
 min_active=
 fmllr=auto

@@ -197,6 +197,7 @@ def align_corpus(
     unknown: Counter[str] = Counter()
     waiting = []
     work.mkdir(parents=True, exist_ok=True)
+    passes.model.method.announce("aligning")
     for batch in sorted(batches, key=lambda batch: -sum(1 for _ in _words(batch))):
         key = fingerprint(
             made_with, batch, {word: lexicon[word] for word in _words(batch)}, _audio_state(batch)
@@ -220,5 +221,6 @@ def align_corpus(
         runner.run(align_share, len(waiting), out / "log/align", work)
     write_unknown_words(out, lexicon, counts)
     problems = write_outputs(out, _outcomes(corpus, work, keys), unknown)
+    passes.model.method.record(out)
     shutil.rmtree(work)
     return problems

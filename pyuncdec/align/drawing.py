@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 
 from pyuncdec.align.corpus import Turn
 from pyuncdec.align.frames import read_frames, voice_of
-from pyuncdec.align.model import Model
 from pyuncdec.drawing.alignment import draw_alignment
 from pyuncdec.errors import InputError, require
 from pyuncdec.io.audio.recording import Recording
 from pyuncdec.io.textgrid import TextGrid
+from pyuncdec.system.model import Model
 from pyuncdec.waveform.downmix import mix_down
 from pyuncdec.waveform.resample import resample
 

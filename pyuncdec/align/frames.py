@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyuncdec.align.corpus import Turn
-from pyuncdec.align.model import Model
 from pyuncdec.component import Utterance
 from pyuncdec.errors import require
 from pyuncdec.io.audio.recording import Recording
 from pyuncdec.system.cmvn import cmvn_statistics
+from pyuncdec.system.model import Model
 from pyuncdec.uncertain import Array, UncertainFeatures
 from pyuncdec.waveform.downmix import channel_products, mixing_harm
 from pyuncdec.waveform.resample import resample
@@ -99,15 +99,11 @@ class Voice:
 
     def features(self, frames: Frames, start: int, stop: int) -> UncertainFeatures:
         """Those frames as the rule sees them."""
-        system, pipeline, first = self.model.system, self.model.pipeline, max(start - _CONTEXT, 0)
-        statics = frames.statics[first : stop + _CONTEXT]
-        if pipeline is None:
-            features = system.dynamics.apply(statics)
-        else:
-            statistics = self.statistics if pipeline.norm_means else None
-            features = pipeline.apply(statics, statistics, self.transform, statics.is_full)
-        features = features[start - first : stop - first]
-        return system.calibration.apply(features, self.model.acoustic.mixtures.prior.variance, None)
+        first = max(start - _CONTEXT, 0)
+        features = self.model.features(
+            frames.statics[first : stop + _CONTEXT], self.statistics, self.transform
+        )
+        return features[start - first : stop - first]
 
 
 def voice_of(model: Model, turns: Iterable[Frames]) -> Voice:

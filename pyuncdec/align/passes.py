@@ -8,15 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyuncdec.acoustic.alignments import silence_weights
 from pyuncdec.acoustic.model import Mixtures
-from pyuncdec.acoustic.posteriors import PackedMixtures
-from pyuncdec.acoustic.transforms.fmllr import FmllrStatistics, estimate_fmllr
 from pyuncdec.align.alignment import Aligned
 from pyuncdec.align.boundaries import median_path
 from pyuncdec.align.cutting import Piece
 from pyuncdec.align.frames import Frames, Voice, voice_of
-from pyuncdec.align.model import Model
 from pyuncdec.align.pieces import PieceFinder
 from pyuncdec.align.transcript import Transcripts
 from pyuncdec.errors import UtteranceError
@@ -27,6 +23,8 @@ from pyuncdec.scorer import Scorer
 from pyuncdec.search.context_hmms import transition_costs, with_transition_costs
 from pyuncdec.search.forced import AlignOptions, ForcedAligner
 from pyuncdec.search.graph import Graph
+from pyuncdec.system.adaptation import Fmllr
+from pyuncdec.system.model import Model
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 # These were chosen on the development speakers of AN4 and LibriSpeech, in other noises than the benchmark's.
@@ -99,7 +97,9 @@ class Passes:
         self.model, self._transitions = model, model.acoustic.transitions
         self._unadapted = _Scores(model, (model.unadapted or model.acoustic).mixtures)
         self._adapted = _Scores(model, model.acoustic.mixtures) if model.unadapted else self._unadapted
-        self._packed = PackedMixtures(model.unadapted.mixtures) if model.unadapted else None
+        self._fmllr = model.unadapted and Fmllr(
+            model.acoustic, model.phones.nonspeech, model.unadapted.mixtures, 0.0, min_count=_FMLLR_FRAMES
+        )
         self._aligner = ForcedAligner(self._transitions, _FIRST_PASS)
         self._costs = transition_costs(self._transitions, 1.0, _SELF_LOOP_SCALE)
         is_pause = self._transitions.table[:, 0] == model.phones.pause
@@ -121,9 +121,11 @@ class Passes:
             list(self._tasks(voice, transcripts, *turn, times))
             for turn, times in zip(turns, hints or [None] * len(turns), strict=True)
         ]
-        if self._packed:
+        if self._fmllr:
             spoken = (task for task in chain(*tasks) if isinstance(task, _Task))
-            voice = replace(voice, transform=self._transform(voice, self._packed, spoken))
+            voice = replace(
+                voice, transform=self._fmllr.transform(self._first_pass(voice, self._fmllr, spoken))
+            )
         return [
             [self._aligned(voice, transcripts, task) if isinstance(task, _Task) else task for task in own]
             for own in tasks
@@ -144,22 +146,17 @@ class Passes:
                 fits = transcripts.fewest_phones(piece.words) <= piece.stop - piece.start
                 yield _Task(frames, piece, transcripts.graph(piece.words) if fits else None)
 
-    def _transform(self, voice: Voice, packed: PackedMixtures, tasks: Iterable[_Task]) -> Array | None:
-        """The voice's fMLLR, or None if it says too little."""
-        mixtures = self.model.acoustic.mixtures
-        statistics = FmllrStatistics(mixtures.dim)
+    def _first_pass(
+        self, voice: Voice, fmllr: Fmllr, tasks: Iterable[_Task]
+    ) -> Iterator[tuple[UncertainFeatures, Array]]:
         for frames, piece, graph in tasks:
             if graph is None:
                 continue
             features = voice.features(frames, piece.start, piece.stop)
             with suppress(UtteranceError):
-                alignment = self._aligner.align(graph, packed.scorer(features)).alignment
+                alignment = self._aligner.align(graph, fmllr.sharing.scorer(features)).alignment
                 assert alignment is not None
-                weights = silence_weights(self._transitions, alignment, self.model.phones.nonspeech, 0.0)
-                pdfs = self._transitions.pdf_of[alignment]
-                statistics.add(mixtures, features, packed.posteriors(features, pdfs, weights))
-        matrix = estimate_fmllr(statistics, "full", _FMLLR_FRAMES)
-        return None if np.array_equal(matrix, np.eye(*matrix.shape)) else matrix
+                yield features, alignment
 
     def _aligned(self, voice: Voice, transcripts: Transcripts, task: _Task) -> Aligned:
         (frames, piece, graph), path = task, None

@@ -7,10 +7,10 @@ import numpy as np
 from pyuncdec.align.alignment import Aligned
 from pyuncdec.align.cutting import LONGEST_PIECE, Piece, cut, place_words
 from pyuncdec.align.frames import Frames, Voice
-from pyuncdec.align.model import Model
 from pyuncdec.align.transcript import Transcripts
 from pyuncdec.rules.rule import PreparedRule
 from pyuncdec.search.chain import STEP
+from pyuncdec.system.model import Model
 from pyuncdec.uncertain import Array
 
 

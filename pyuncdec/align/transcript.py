@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pyuncdec.acoustic.alignments import phone_starts
-from pyuncdec.align.model import Model
 from pyuncdec.lexicon.dictionary import WordEntry
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.lexicon_graph import GraphPronunciation, SilenceOdds, word_dependent_lexicon_graph
 from pyuncdec.search.options import BestPath
 from pyuncdec.search.transcript_graphs import TranscriptCompiler
+from pyuncdec.system.model import Model
 
 
 class FrameSpan(NamedTuple):

@@ -54,6 +54,7 @@ def prepare_rule(args: argparse.Namespace, model: "AcousticModel") -> "PreparedR
     import logging
 
     from pyuncdec.calibration.fixed import FixedScale
+    from pyuncdec.system.method import Method
     from pyuncdec.system.registry import named_rule
     from pyuncdec.system.searching import rule_scorer
 
@@ -61,9 +62,9 @@ def prepare_rule(args: argparse.Namespace, model: "AcousticModel") -> "PreparedR
         raise InputError("--variance-scale must not be negative")
     if args.vars and args.rule == "plain":
         logging.getLogger("pyuncdec").warning("the rule plain ignores --vars; try --rule=ud")
-    return rule_scorer(
-        model.mixtures, named_rule(args.rule), FixedScale(args.variance_scale, args.variance_cap)
-    )
+    rule = named_rule(args.rule)
+    Method(args.rule, args.variance_scale).announce("scoring")
+    return rule_scorer(model.mixtures, rule, FixedScale(args.variance_scale, args.variance_cap))
 
 
 def read_inputs(args: argparse.Namespace) -> "Iterator[tuple[str, UncertainFeatures]]":

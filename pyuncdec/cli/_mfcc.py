@@ -2,12 +2,8 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from pyuncdec.cli._options import Parser, add_channel_option, positive_int
-
-if TYPE_CHECKING:
-    from pyuncdec.system.definition import Definition
 
 
 def add_mfcc_options(parser: Parser, system: str | None) -> None:
@@ -15,20 +11,13 @@ def add_mfcc_options(parser: Parser, system: str | None) -> None:
         "--system",
         default=system,
         metavar="NAME|FILE.yaml",
-        help=f"gives the front end (default: {system or 'none'})",
+        help=f"gives the front end and the rule (default: {system or 'none'})",
     )
     parser.add_argument("--mfcc-config", type=Path, default=Path("conf/mfcc.conf"), metavar="FILE")
     parser.add_argument("--train", type=Path, metavar="DATA-DIR", help="for a front end that must be trained")
     add_channel_option(parser)
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
     parser.add_argument("--cmd", default="local", help="runs the jobs")
-
-
-def named_system(name: str) -> "Definition":
-    from pyuncdec.io.shipped import shipped_root
-    from pyuncdec.system.definition import read_definition
-
-    return read_definition(name, [Path("conf/systems"), shipped_root() / "conf/systems"])
 
 
 def on_channel(args: argparse.Namespace, data: Path, place: Path) -> Path:

@@ -7,7 +7,7 @@ default both lie in DATA-DIR. Old features' tables are kept in DATA-DIR/.backup.
 import argparse
 from pathlib import Path
 
-from pyuncdec.cli._mfcc import add_mfcc_options, named_system, on_channel
+from pyuncdec.cli._mfcc import add_mfcc_options, on_channel
 from pyuncdec.cli._options import Parser
 from pyuncdec.errors import InputError
 from pyuncdec.io import output_kinds
@@ -31,7 +31,7 @@ def configure(parser: Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.jobs.runner import Runner
     from pyuncdec.kaldi.data_steps import add_features
-    from pyuncdec.kaldi.features import kaldi_system
+    from pyuncdec.system.fitting import kaldi_system, named_system
 
     system, rate = kaldi_system(named_system(args.system), args.mfcc_config)
     if args.channel == "each":

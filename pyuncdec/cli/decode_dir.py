@@ -11,7 +11,7 @@ import shlex
 from pathlib import Path
 
 from pyuncdec.cli._likelihoods import add_rule_options
-from pyuncdec.cli._mfcc import add_mfcc_options, named_system, on_channel
+from pyuncdec.cli._mfcc import add_mfcc_options, on_channel
 from pyuncdec.cli._options import Parser, finite_float, positive_float, positive_int, whole_number
 from pyuncdec.errors import InputError
 from pyuncdec.io import output_kinds
@@ -28,7 +28,7 @@ def configure(parser: Parser) -> None:
     add_mfcc_options(parser, None)
     parser.add_argument("--variance-floor", type=finite_float, default=0.0, metavar="X", help="of the model")
     parser.add_argument("--dev", type=Path, metavar="DATA-DIR", help="tune on these transcribed utterances")
-    parser.add_flag("--own-rule", "use the rule and calibration of whatever system made the features")
+    parser.add_flag("--own-rule", "a system whose rule is plain keeps it, though it has variances")
     parser.add_argument("--model", metavar="FILE", help="(default: final.mdl)")
     parser.add_argument("--acwt", type=positive_float, default=0.083333, metavar="S")
     parser.add_argument("--beam", type=positive_float, default=13.0, metavar="B")
@@ -62,6 +62,7 @@ def run(args: argparse.Namespace) -> None:
     from pyuncdec.kaldi.request import DecodeRequest, decode_request
     from pyuncdec.kaldi.scoring import scoring_grid
     from pyuncdec.kaldi.tuning import FromAudio
+    from pyuncdec.system.fitting import named_system
 
     is_auto = args.variance_scale == "auto"
     for name in ("variance_floor", "silence_weight", *["variance_scale"] * (not is_auto)):

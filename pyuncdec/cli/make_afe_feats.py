@@ -18,11 +18,11 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pyuncdec.cli._mfcc import named_system
     from pyuncdec.component import require
     from pyuncdec.features.afe import FRAMING
     from pyuncdec.jobs.runner import Runner
     from pyuncdec.kaldi.features import copy_with_features
+    from pyuncdec.system.fitting import named_system
     from pyuncdec.system.resampling import resample_data
 
     require(args.target.resolve() != args.source.resolve(), f"{args.target}: write to a new directory")

@@ -8,7 +8,7 @@ It writes feats.scp, vars.scp and cmvn.scp. Kaldi's own scripts can use the copy
 import argparse
 from pathlib import Path
 
-from pyuncdec.cli._mfcc import add_mfcc_options, named_system, on_channel
+from pyuncdec.cli._mfcc import add_mfcc_options, on_channel
 from pyuncdec.cli._options import Parser
 from pyuncdec.io import output_kinds
 
@@ -21,7 +21,8 @@ def configure(parser: Parser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.jobs.runner import Runner
-    from pyuncdec.kaldi.features import STORE, copy_with_features, kaldi_system, with_learnt_statics
+    from pyuncdec.kaldi.features import STORE, copy_with_features, with_learnt_statics
+    from pyuncdec.system.fitting import kaldi_system, named_system
 
     system, rate = kaldi_system(named_system(args.system), args.mfcc_config)
     store, runner = args.target / STORE, Runner(args.cmd, args.nj)

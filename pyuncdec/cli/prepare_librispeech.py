@@ -36,9 +36,8 @@ def run(args: Namespace) -> None:
 
 
 def _check(systems: list[str]) -> None:
-    from pyuncdec.cli._mfcc import named_system
     from pyuncdec.experiments.outside import RECOGNISERS, check_installed
-    from pyuncdec.kaldi.features import kaldi_system
+    from pyuncdec.system.fitting import kaldi_system, named_system
 
     for name in systems:
         if name in RECOGNISERS:

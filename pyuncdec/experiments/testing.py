@@ -12,6 +12,7 @@ from pyuncdec.io.stamp import read_stamp
 from pyuncdec.jobs.failures import report_failures
 from pyuncdec.system.decoding import decode
 from pyuncdec.system.features import link_features
+from pyuncdec.system.method import method_of
 from pyuncdec.system.scoring import hypothesis_path, score_decode_dir
 from pyuncdec.system.store import read_system
 
@@ -25,10 +26,15 @@ def decode_tests(work: Workspace, entry: SystemEntry) -> None:
 
         def make(directory: Path, test: str = test) -> None:
             _log.info(
-                "%s: decoding the %d utterances of %s", entry.label, len(work.data(test).utterances), test
+                "%s: decoding the %d utterances of %s with %s",
+                entry.label,
+                len(work.data(test).utterances),
+                test,
+                method_of(system),
             )
             link_features(ensure_features(work, system, test, rate, Stage.TEST), system_dir / f"feats_{test}")
             decode(system_dir, system_dir / f"feats_{test}", directory, work.runner)
+            method_of(system).record(directory)
             score_decode_dir(directory, work.data(test), entry.counting)
 
         directory = work.ensure(

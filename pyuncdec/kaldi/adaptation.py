@@ -15,12 +15,12 @@ from pyuncdec.jobs.failures import Failures
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
-from pyuncdec.kaldi.inputs import floored_model, job_keys, model_features, rule_and_calibrations
+from pyuncdec.kaldi.inputs import job_keys, model_features, plan_model
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scale import with_automatic_scale
 from pyuncdec.search.options import SearchOptions
-from pyuncdec.system.adaptation import speaker_transforms
-from pyuncdec.system.searching import best_paths, open_graph, rule_scorer
+from pyuncdec.system.adaptation import Fmllr
+from pyuncdec.system.searching import best_paths, open_graph
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 FIRST_PASS = "first_pass"
@@ -44,32 +44,30 @@ def adapt_share(directory: Path, is_first: bool, share: Share) -> None:
     plan = replace(
         DecodePlan.read(directory), transform_dir=None if is_first else str(directory / FIRST_PASS)
     )
-    model = floored_model(plan, plan.model)
-    searched = floored_model(plan, plan.alignment_model or plan.model) if is_first else model
+    model = plan_model(plan, directory)
+    searched = model.before_adaptation if is_first else model
     beam, most = (plan.first_beam, plan.first_max_active) if is_first else (plan.beam, plan.max_active)
     options = SearchOptions(plan.acwt, beam, most, min_active=plan.min_active)
-    decoder = open_graph(Path(plan.graph_dir, "HCLG.fst"), None, searched, options, align=True)[0]
-    rule, calibrations = rule_and_calibrations(plan, directory)
-    score, speakers = rule_scorer(searched.mixtures, rule), read_map(Path(plan.data, "utt2spk"))
+    decoder = open_graph(Path(plan.graph_dir, "HCLG.fst"), None, searched.acoustic, options, align=True)[0]
+    score, speakers = searched.prepare_rule(), read_map(Path(plan.data, "utt2spk"))
     keys = sorted(job_keys(plan, share), key=speakers.__getitem__)
 
     def aligned() -> Iterator[tuple[str, UncertainFeatures, Array]]:
         failures = Failures(plan.data)  # The last pass lists them.
         for key, features in progress(model_features(plan, keys), "adapting"):
-            for calibration in calibrations:
-                features = calibration.apply(features, searched.mixtures.prior.variance, None)
+            features = searched.calibrated(features)
             [(_, paths)] = best_paths([(key, features)], lambda _, x: decoder.decode_all(score(x)), failures)
             if paths and paths[0].alignment is not None:
                 # The transform would stretch the features to fill variances that are wider than the errors.
-                yield speakers[key], features.scaled(1 / plan.overstatement), paths[0].alignment
+                yield speakers[key], features.scaled(1 / plan.inflation), paths[0].alignment
 
     previous: dict[str, Array | None] = {speakers[key]: None for key in keys}
     if plan.transform_dir:
         previous |= read_matrices(f"ark:{plan.transform_dir}/trans.{share.job}")
-    silence, unadapted = _silence_phones(Path(plan.graph_dir), model), searched.mixtures if is_first else None
-    found = speaker_transforms(
-        aligned(), previous, model, silence, plan.silence_weight, plan.fmllr_update_type, unadapted
-    )
+    silence = _silence_phones(Path(plan.graph_dir), model.acoustic)
+    unadapted = searched.acoustic.mixtures if is_first else None
+    fmllr = Fmllr(model.acoustic, silence, unadapted, plan.silence_weight, plan.fmllr_update_type)
+    found = fmllr.speaker_transforms(aligned(), previous)
     with MatrixWriter(f"ark:{directory / FIRST_PASS if is_first else directory}/trans.{share.job}") as writer:
         for speaker, matrix in found.items():
             writer.write(speaker, matrix)

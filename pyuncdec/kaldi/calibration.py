@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from pyuncdec.calibration.fixed import FixedScale
 from pyuncdec.component import Material, learner_of
 from pyuncdec.errors import require
 from pyuncdec.io.datadir import DataDir
@@ -14,14 +13,11 @@ from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.features import copy_with_features
 from pyuncdec.kaldi.inputs import model_features
 from pyuncdec.kaldi.plan import DecodePlan
+from pyuncdec.system.fitting import uncalibrated
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 _log = logging.getLogger(__name__)
-
-
-def uncalibrated(system: System) -> System:
-    return replace(system, types={**system.types, "calibration": "fixed"}, calibration=FixedScale())
 
 
 def clean_twins(system: System, rate: int, dev: Path, target: Path, runner: Runner) -> Path | None:

@@ -9,12 +9,12 @@ from pyuncdec.io.tables import MatrixWriter
 from pyuncdec.jobs.failures import Failures
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.share import Share
-from pyuncdec.kaldi.inputs import Utterances, floored_model, job_keys, model_features, rule_and_calibrations
+from pyuncdec.kaldi.inputs import Utterances, job_keys, model_features, plan_model
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.rules.rule import PreparedRule
 from pyuncdec.search.options import SearchOptions
 from pyuncdec.system.decoding import write_job_words
-from pyuncdec.system.searching import best_paths, open_graph, rule_scorer
+from pyuncdec.system.searching import best_paths, open_graph
 
 LATGEN = "latgen-faster-mapped"
 
@@ -38,12 +38,9 @@ def _write_lattices(
 
 def decode_share(directory: Path, share: Share) -> None:
     plan = DecodePlan.read(directory)
-    model, failures = floored_model(plan, plan.model), Failures(plan.data)
-    rule, calibrations = rule_and_calibrations(plan, directory)
-    score, utterances = (
-        rule_scorer(model.mixtures, rule, *calibrations),
-        model_features(plan, job_keys(plan, share)),
-    )
+    model, failures = plan_model(plan, directory), Failures(plan.data)
+    score = model.prepare_rule()
+    utterances = ((key, model.calibrated(each)) for key, each in model_features(plan, job_keys(plan, share)))
     if plan.latgen:
         _write_lattices(plan, utterances, score, directory / f"lat.{share.job}.gz", failures)
     else:
@@ -52,7 +49,7 @@ def decode_share(directory: Path, share: Share) -> None:
             for weight, penalty in plan.grid
         ]
         decoder, symbols = open_graph(
-            Path(plan.graph_dir, "HCLG.fst"), Path(plan.graph_dir, "words.txt"), model, *options
+            Path(plan.graph_dir, "HCLG.fst"), Path(plan.graph_dir, "words.txt"), model.acoustic, *options
         )
         decoded = best_paths(
             progress(utterances, "decoding"),

@@ -2,8 +2,10 @@
 
 import logging
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
+from pyuncdec.calibration.fixed import FixedScale
 from pyuncdec.errors import require
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
@@ -14,10 +16,11 @@ from pyuncdec.jobs.failures import gather_failures, report_failures
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.adaptation import FIRST_PASS, adapt
 from pyuncdec.kaldi.decode_job import decode_share
-from pyuncdec.kaldi.inputs import model_features
+from pyuncdec.kaldi.inputs import model_features, plan_model
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scale import with_automatic_scale
 from pyuncdec.system.decoding import joined_words
+from pyuncdec.system.method import Method
 from pyuncdec.system.pipeline import read_pipeline, transform_files
 from pyuncdec.system.registry import named_rule
 from pyuncdec.system.scoring import hypothesis_path
@@ -72,9 +75,11 @@ def _clear(directory: Path) -> None:
             old.unlink()
 
 
-def decode_directory(plan: DecodePlan, directory: Path, runner: Runner, auto_scale: bool = False) -> None:
+def decode_directory(plan: DecodePlan, directory: Path, runner: Runner, auto_scale: bool = False) -> Method:
     """Leaves lat.J.gz, or hypotheses at scoring_kaldi/penalty_<wip>/<lmwt>.txt."""
     _check_features(plan)
+    model = plan_model(plan, directory)
+    model.prepare_rule()  # A refusal comes before any earlier result is removed.
     data = DataDir.read(plan.data)
     feats = data.tables["feats.scp"]
     require(feats, f"{data.path / 'feats.scp'}: it has no utterances")
@@ -88,6 +93,7 @@ def decode_directory(plan: DecodePlan, directory: Path, runner: Runner, auto_sca
     elif auto_scale:
         plan = with_automatic_scale(plan)
     plan.write(directory)
+    (method := replace(model, scale=FixedScale(plan.variance_scale)).method).record(directory)
     jobs = runner.run(decode_share, items, directory / "log/decode", directory)
     write_text(directory / "num_jobs", f"{jobs}\n")
     record_version(directory)
@@ -96,3 +102,4 @@ def decode_directory(plan: DecodePlan, directory: Path, runner: Runner, auto_sca
     report_failures(directory, "were not decoded")
     for point in plan.grid:
         write_map(hypothesis_path(directory, *point), joined_words(directory, *point))
+    return method

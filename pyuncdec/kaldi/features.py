@@ -1,46 +1,19 @@
 """Uncertain MFCCs for a Kaldi system: steps/make_mfcc.sh and compute_cmvn_stats.sh, behind a front end."""
 
-from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from pyuncdec.component import Source, learner_of
-from pyuncdec.errors import InputError, require
+from pyuncdec.errors import require
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.kaldi_format.mfcc_config import read_mfcc_config
 from pyuncdec.jobs.failures import report_failures
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.system.cmvn import write_cmvn
-from pyuncdec.system.definition import Definition
 from pyuncdec.system.features import FEATURE_TABLES, make_features
 from pyuncdec.system.system import STATIC_SECTIONS, System
 from pyuncdec.training.components import material
 
 STORE = "mfcc"
 """The folder of a data directory that holds its archives, and the system that made them."""
-
-
-def with_features(
-    definition: Definition, features: Mapping[str, Any], origin: object = "the model"
-) -> System:
-    """The system with the MFCCs of a model, given as a `features` section, and its own way of propagating."""
-    own = definition.system()
-    require(own.types["features"] == "mfcc", f"{definition.path}: its features are not MFCCs")
-    propagation = {name: getattr(own.features, name) for name in own.features.uncertainty_settings}
-    sections = own.sections("front_end", "posterior") | {"features": {**features, **propagation}}
-    # A rule that needs its own kind of features, as model compensation does, is left behind.
-    with suppress(InputError):
-        return System.from_sections(
-            definition.name, sections | own.sections("dynamics", "calibration", "rule")
-        )
-    return System.from_sections(definition.name, sections, f"{definition.path} with {origin}")
-
-
-def kaldi_system(definition: Definition, config: Path) -> tuple[System, int]:
-    """`with_features` of an mfcc.conf, and the sampling rate."""
-    features, rate = read_mfcc_config(config)
-    return with_features(definition, features, config), rate
 
 
 def with_learnt_statics(

@@ -6,14 +6,15 @@ from pathlib import Path
 
 from pyuncdec.acoustic.model import AcousticModel
 from pyuncdec.calibration.fixed import FixedScale
-from pyuncdec.component import Calibration
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.model import read_model
 from pyuncdec.io.text import read_map
 from pyuncdec.jobs.share import Share
 from pyuncdec.kaldi.plan import DecodePlan
-from pyuncdec.rules.rule import Rule
 from pyuncdec.system.features import read_statics, stored_system
+from pyuncdec.system.fitting import uncalibrated
+from pyuncdec.system.method import UNKNOWN
+from pyuncdec.system.model import Model
+from pyuncdec.system.model_loading import load_experiment
 from pyuncdec.system.pipeline import read_pipeline, transformed
 from pyuncdec.system.registry import named_rule
 from pyuncdec.system.store import read_system
@@ -36,7 +37,7 @@ def job_keys(plan: DecodePlan, share: Share) -> list[str]:
 def model_features(plan: DecodePlan, keys: Iterable[str] | None = None) -> Utterances:
     """The plan's data, after its experiment's transforms."""
     data, pipeline = Path(plan.data), read_pipeline(Path(plan.experiment))
-    if (made := stored_system(data)) and (plan.calibrated or made[0].front_end.is_calibrated):
+    if made := stored_system(data):
         pipeline = pipeline.with_errors_of(made[0].dynamics)
     return transformed(
         read_statics(data, keys, plan.rule != "plain"),
@@ -48,23 +49,30 @@ def model_features(plan: DecodePlan, keys: Iterable[str] | None = None) -> Utter
     )
 
 
-def floored_model(plan: DecodePlan, path: str) -> AcousticModel:
-    model = read_model(Path(path))
-    return (
-        replace(model, mixtures=model.mixtures.floored(plan.variance_floor)) if plan.variance_floor else model
-    )
-
-
-def _system_that_applies(plan: DecodePlan, directory: Path) -> System | None:
+def plan_model(plan: DecodePlan, directory: Path) -> Model:
+    """The plan's models, with the system that made its features and with its rule, scale and floor."""
     if plan.calibrated:
-        return read_system(directory)[0]
-    made = stored_system(Path(plan.data)) if plan.own_rule else None
-    return made[0] if made else None
+        system, rate = read_system(directory)
+    else:
+        system, rate = stored_system(Path(plan.data)) or (System.from_sections(UNKNOWN, {}), 0)
+        system = uncalibrated(system)
+    # A rule that is the system's own keeps its settings.
+    if system.types["rule"] != plan.rule or not (plan.own_rule or plan.calibrated):
+        types = {**system.types, "rule": plan.rule.partition(":")[0]}
+        system = replace(system, types=types, rule=named_rule(plan.rule))
+    unadapted = Path(plan.alignment_model) if plan.alignment_model else None
+    model = load_experiment(Path(plan.experiment), system, rate, Path(plan.model), unadapted)
 
+    def floored(each: AcousticModel) -> AcousticModel:
+        return (
+            replace(each, mixtures=each.mixtures.floored(plan.variance_floor))
+            if plan.variance_floor
+            else each
+        )
 
-def rule_and_calibrations(plan: DecodePlan, directory: Path) -> tuple[Rule, list[Calibration]]:
-    """A rule that is the system's own keeps its settings."""
-    system = _system_that_applies(plan, directory)
-    rule = system.rule if system and system.types["rule"] == plan.rule else named_rule(plan.rule)
-    learnt = [system.calibration] if system and plan.calibrated else []
-    return rule, [*learnt, FixedScale(plan.variance_scale, plan.variance_cap)]
+    return replace(
+        model,
+        acoustic=floored(model.acoustic),
+        unadapted=model.unadapted and floored(model.unadapted),
+        scale=FixedScale(plan.variance_scale, plan.variance_cap),
+    )

@@ -18,7 +18,7 @@ class DecodePlan:
     latgen: the options of latgen-faster-mapped, if they are.
     calibrated: whether the calibration of the system in the decode directory precedes the scale and the cap.
     own_rule: whether the rule is that of the system which made the features, and so has its settings.
-    overstatement: how many times wider than the errors the variances are made for the search. fMLLR undoes that.
+    inflation: how many times wider than the errors the variances are made for the search. fMLLR undoes that.
     variance_floor: the smallest variance of the model, as a fraction of that of its training features.
     alignment_model: if given, fMLLR transforms are estimated first, starting from this model's best paths.
     The settings after it are those of Kaldi's decode_fmllr.sh, with its defaults.
@@ -47,7 +47,7 @@ class DecodePlan:
     silence_weight: float = 0.01
     fmllr_update_type: UpdateType = "full"
     own_rule: bool = False
-    overstatement: float = 1.0
+    inflation: float = 1.0
 
     @property
     def unadapted_model(self) -> str | None:
@@ -64,4 +64,6 @@ class DecodePlan:
         content = read_yaml(path)
         check_format(content, _FORMAT, path)
         del content["format"]
+        if "overstatement" in content:  # As release 0.1.0 called it.
+            content["inflation"] = content.pop("overstatement")
         return from_mapping(cls, content, str(path))

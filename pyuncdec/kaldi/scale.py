@@ -4,8 +4,9 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+from pyuncdec.io.model import read_model
 from pyuncdec.io.text import read_map
-from pyuncdec.kaldi.inputs import floored_model, model_features
+from pyuncdec.kaldi.inputs import model_features
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.system.variance_scale import FOR_THE_SEARCH, automatic_scale
 
@@ -19,6 +20,6 @@ def with_automatic_scale(plan: DecodePlan) -> DecodePlan:
     keys = list(read_map(Path(plan.data, "feats.scp")))
     spread = model_features(plan, keys[:: -(-len(keys) // _SAMPLED_UTTERANCES)])
     sample = (each[:: -(-len(each) // _SAMPLED_FRAMES)] for _, each in spread if len(each))
-    scale = automatic_scale(floored_model(plan, plan.model).mixtures, sample)
+    scale = automatic_scale(read_model(plan.model).mixtures.floored(plan.variance_floor), sample)
     _log.info("decoding with --variance-scale %g", scale)
-    return replace(plan, variance_scale=scale, overstatement=FOR_THE_SEARCH)
+    return replace(plan, variance_scale=scale, inflation=FOR_THE_SEARCH)

@@ -11,10 +11,11 @@ from pyuncdec.errors import require
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.calibration import clean_twins, with_calibration
 from pyuncdec.kaldi.decoding import decode_directory
-from pyuncdec.kaldi.features import STORE, copy_with_features, kaldi_system, with_learnt_statics
+from pyuncdec.kaldi.features import STORE, copy_with_features, with_learnt_statics
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scoring import score_directory
 from pyuncdec.system.definition import Definition
+from pyuncdec.system.fitting import kaldi_system
 from pyuncdec.system.store import write_system
 from pyuncdec.system.system import STATIC_SECTIONS, System
 from pyuncdec.tuning.coordinate_descent import Choices, Descent

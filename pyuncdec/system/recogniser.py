@@ -1,6 +1,6 @@
 """A trained system, from audio or static features to words."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,21 +9,22 @@ from pathlib import Path
 import numpy as np
 
 from pyuncdec.acoustic.model import AcousticModel
-from pyuncdec.acoustic.posteriors import PackedMixtures
 from pyuncdec.acoustic.topology import FIRST_UNIT
-from pyuncdec.acoustic.transforms.fmllr import MIN_COUNT, FmllrStatistics, estimate_fmllr
-from pyuncdec.dynamics import affine
+from pyuncdec.acoustic.transforms.fmllr import MIN_COUNT
 from pyuncdec.errors import UtteranceError
 from pyuncdec.io.graph import read_graph, write_graph
-from pyuncdec.io.model import read_model, write_model
+from pyuncdec.io.model import write_model
 from pyuncdec.io.text import read_symbols, write_symbols
-from pyuncdec.rules.rule import PreparedRule, RuleContext
+from pyuncdec.rules.rule import PreparedRule
 from pyuncdec.scorer import Scorer
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.options import BestPath
 from pyuncdec.search.viterbi import Decoder
+from pyuncdec.system.adaptation import Fmllr
+from pyuncdec.system.model import Model
+from pyuncdec.system.model_loading import load_trained_system
 from pyuncdec.system.speaker_models import read_speaker_models, write_speaker_models
-from pyuncdec.system.store import read_system, write_system
+from pyuncdec.system.store import write_system
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import Array, UncertainFeatures
 
@@ -32,7 +33,6 @@ __all__ = ["Recogniser"]
 SILENCE_PHONE = "<sil>"
 """In a model with a tree."""
 
-_SILENCE_WEIGHT = 0.01  # As Kaldi's decode_fmllr.sh.
 _ADAPTATION_FRAMES = 30_000  # Five minutes: enough for any transform, and few enough to hold.
 
 
@@ -58,14 +58,12 @@ class Recogniser:
     def load(cls, directory: Path | str) -> "Recogniser":
         """directory: as a recipe leaves it in exp/<training>/<system>."""
         directory = Path(directory)
-        system, rate = read_system(directory)
-        model, graph = read_model(directory / "final.mdl"), read_graph(directory / "HCLG.fst")
+        model = load_trained_system(directory)
+        system, graph = model.system, read_graph(directory / "HCLG.fst")
         speakers = read_speaker_models(directory) if system.model.speaker_passes else {}
         phones = read_symbols(directory / "phones.txt") if system.model.kind != "simple" else {}
-        unadapted = read_model(directory / "final.alimdl") if system.model.kind == "sat" else None
-        return cls(
-            system, rate, model, graph, read_symbols(directory / "words.txt"), speakers, phones, unadapted
-        )
+        words = read_symbols(directory / "words.txt")
+        return cls(system, model.rate, model.acoustic, graph, words, speakers, phones, model.unadapted)
 
     def save(self, directory: Path) -> None:
         # Other programs take these two for signs of the kind of model, so those of an earlier system must go.
@@ -107,18 +105,18 @@ class Recogniser:
         return self.model.transitions.pdf_of[self._aligner.decode(scorer).alignment]
 
     @cached_property
+    def _model(self) -> Model:
+        return Model(self.model, self.alignment_model, self.system, self.rate)
+
+    @cached_property
     def _rule(self) -> PreparedRule:
-        context = RuleContext(self.system.features, self.system.dynamics, self._first_pass)
-        return self.system.rule.prepare(self.model.mixtures, context)
+        return self._model.prepare_rule(self._first_pass)
 
     def features(
         self, statics: UncertainFeatures, truth: Array | None = None, transform: Array | None = None
     ) -> UncertainFeatures:
         """What the rule sees. truth: (T, D), for an oracle system. transform: from `speaker_transform`."""
-        features = self.system.calibration.apply(
-            self.system.dynamics.apply(statics), self.model.mixtures.prior.variance, truth
-        )
-        return features if transform is None else affine.transform(features, transform, full=features.is_full)
+        return self._model.features(statics, None, transform, truth)
 
     @cached_property
     def _unadapted(self) -> "Recogniser":
@@ -150,24 +148,26 @@ class Recogniser:
             sample.append((statics, truth))
             if (frames := frames + len(statics)) > _ADAPTATION_FRAMES:
                 break
-        transform, dim = None, self.model.mixtures.dim
-        for model in (self.alignment_model, self.model) if frames > MIN_COUNT else ():
-            statistics, sharing = FmllrStatistics(dim), PackedMixtures(model.mixtures)
-            for statics, truth in sample:
-                with suppress(UtteranceError):  # The last pass reports it.
-                    alignment = self._aligner.decode(self.scorer(statics, truth, transform)).alignment
-                    features = self.features(statics, truth, transform)
-                    if self.system.types["rule"] == "plain":
-                        features = UncertainFeatures(features.mean)
-                    assert alignment is not None
-                    statistics.add_aligned(
-                        self.model, sharing, features, alignment, self._silence, _SILENCE_WEIGHT
-                    )
-            if statistics.counts.mean() <= MIN_COUNT:
+        transform = None
+        for sharing in (self.alignment_model.mixtures, None) if frames > MIN_COUNT else ():
+            fmllr = Fmllr(self.model, self._silence, sharing)
+            if (better := fmllr.transform(self._aligned(sample, transform), transform)) is None:
                 break
-            step = estimate_fmllr(statistics)
-            transform = step if transform is None else affine.compose(transform, step, dim)
+            transform = better
         return transform
+
+    def _aligned(
+        self, utterances: Iterable[tuple[UncertainFeatures, Array | None]], transform: Array | None
+    ) -> Iterator[tuple[UncertainFeatures, Array]]:
+        for statics, truth in utterances:
+            with suppress(UtteranceError):  # The last pass reports it.
+                alignment = self._aligner.decode(self.scorer(statics, truth, transform)).alignment
+                features = self.features(statics, truth, transform)
+                assert alignment is not None
+                yield (
+                    UncertainFeatures(features.mean) if self.system.types["rule"] == "plain" else features,
+                    alignment,
+                )
 
     @cached_property
     def _silence(self) -> list[int]:

@@ -8,8 +8,8 @@ from pyuncdec.component import Utterance
 from pyuncdec.errors import InputError
 from pyuncdec.io.kaldi_format.mfcc_config import read_mfcc_config
 from pyuncdec.io.tables import write_matrix
-from pyuncdec.kaldi.features import kaldi_system
 from pyuncdec.system.definition import read_definition
+from pyuncdec.system.fitting import kaldi_system
 from pyuncdec.system.pipeline import read_pipeline
 from pyuncdec.uncertain import UncertainFeatures
 

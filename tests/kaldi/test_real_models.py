@@ -17,7 +17,7 @@ from pyuncdec.io.tables import MatrixWriter, read_matrices
 from pyuncdec.io.text import read_map
 from pyuncdec.jobs.share import Share
 from pyuncdec.kaldi.adaptation import adapt_share
-from pyuncdec.kaldi.inputs import rule_and_calibrations
+from pyuncdec.kaldi.inputs import plan_model
 from pyuncdec.kaldi.plan import DecodePlan
 
 SPEAKERS = "fclc", "mewl"
@@ -162,13 +162,13 @@ def test_the_automatic_scale_s_margin_does_not_stretch_the_transforms(recipe):
             means.write(key, np.float32(rng.normal(x, variance**0.5)))
             variances.write(key, variance)
     scale, allowing_for_it = adapted("auto")
-    replace(DecodePlan.read(directory), overstatement=1).write(directory)
+    replace(DecodePlan.read(directory), inflation=1).write(directory)
     adapt_share(directory, False, Share())
     assert allowing_for_it < volume() - 1
     assert 2 <= scale <= 8 and allowing_for_it < adapted(scale)[1] - 5
 
 
-def test_a_calibrated_front_end_needs_no_option_and_others_keep_their_meaning(recipe):
+def test_a_calibrated_front_end_needs_no_option_and_others_are_not_adapted(recipe):
     data = DataDir.read(recipe.path / "clean")
     data.subset(data.utterances[:2]).write(recipe.path / "two")
 
@@ -176,7 +176,7 @@ def test_a_calibrated_front_end_needs_no_option_and_others_keep_their_meaning(re
         plan = recipe.decode("decode_uncertain.sh", "tri3b", "two", *options)[1]
         return plan["rule"], plan["calibrated"], bool(plan["alignment_model"])
 
-    assert followed("--system=wiener_mi") == ("ud", False, False)
+    assert followed("--system=wiener_mi") == ("mi", True, False)
     assert followed("--system=neural_ud") == ("ud", True, True)
     assert followed("--system=neural") == ("plain", True, True)
     assert followed("--system=neural_ud", "--rule=mi", "--variance-scale=2", "--fmllr=false") == (
@@ -187,7 +187,7 @@ def test_a_calibrated_front_end_needs_no_option_and_others_keep_their_meaning(re
     (recipe.path / "short.yaml").write_text("base: neural_ud\nrule: {shortlist: 4}\n")
     assert followed("--system=short.yaml", "--variance-scale=2", "--fmllr=false") == ("ud", False, False)
     directory = recipe.path / "tri3b/decode"
-    assert rule_and_calibrations(DecodePlan.read(directory), directory)[0].shortlist == 4
+    assert plan_model(DecodePlan.read(directory), directory).system.rule.shortlist == 4
 
 
 def test_the_documented_denoiser_pays_in_noise(recipe):

@@ -12,7 +12,12 @@ HERE = Path(__file__).parent
 # The script now leaves these to decode-dir, which must know whether they were given. Its defaults are held there,
 # and tests/kaldi holds what old command lines do.
 LEFT_TO_THE_COMMAND = {
-    "script steps/decode_uncertain.sh": {"--acwt = 0.083333", "--rule = ud", "--variance-scale = 1"}
+    "script steps/decode_uncertain.sh": {
+        "--acwt = 0.083333",
+        "--covariance = diagonal",
+        "--rule = ud",
+        "--variance-scale = 1",
+    }
 }
 
 

@@ -14,9 +14,9 @@ from pathlib import Path
 from support.fuzz_loop import fuzz
 from support.fuzz_readers import _damage
 
-from pyuncdec.align import mfa
-from pyuncdec.align.archives import unpacked
 from pyuncdec.io.textgrid import Interval, TextGrid, read_textgrid, write_textgrid
+from pyuncdec.system import mfa
+from pyuncdec.system.model_archives import unpacked
 
 META = {
     "phones": ["a", "b"],

@@ -25,7 +25,7 @@ from pyuncdec.io.tree import read_tree
 from pyuncdec.jobs.share import Share
 from pyuncdec.search.first_alignments import AlignmentConverter, equal_alignment
 from pyuncdec.search.forced import AlignOptions, ForcedAligner
-from pyuncdec.system.adaptation import speaker_transforms
+from pyuncdec.system.adaptation import Fmllr
 from pyuncdec.system.registry import named_rule
 from pyuncdec.system.searching import rule_scorer
 from pyuncdec.training.viterbi.options import Options
@@ -171,11 +171,9 @@ def adapt(
         (each.speaker, _calibrated(each.features, read.mixtures, options), alignment)
         for each, alignment in own.aligned(alignments, read.transitions)
     )
-    found = speaker_transforms(
-        utterances, own.transforms, read, own.lang.silence, options.silence_weight, options.fmllr_update_type,
-        None if alimdl == NONE else shared_model(alimdl).mixtures,
-    )  # fmt: skip
-    write_transforms(out / f"trans.{share.job}", found)
+    unadapted = None if alimdl == NONE else shared_model(alimdl).mixtures
+    fmllr = Fmllr(read, own.lang.silence, unadapted, options.silence_weight, options.fmllr_update_type)
+    write_transforms(out / f"trans.{share.job}", fmllr.speaker_transforms(utterances, own.transforms))
 
 
 def write_transforms(path: Path, transforms: Mapping[str, Array | None]) -> None:

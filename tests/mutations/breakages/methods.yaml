@@ -295,7 +295,7 @@ jobs/test_progress.py:
 
 kaldi/test_real_models.py:
   test_the_automatic_scale_s_margin_does_not_stretch_the_transforms:
-    fMLLR sees the margin: [kaldi/adaptation.py, 'features.scaled(1 / plan.overstatement)', 'features']
+    fMLLR sees the margin: [kaldi/adaptation.py, 'features.scaled(1 / plan.inflation)', 'features']
 
 test_papers_page.py:
   test_the_count_reads_the_table_as_it_is_written:
