@@ -30,7 +30,7 @@ from pyuncdec.system.system import System
 _NONSPEECH = ("sil", "sp", "spn", "nsn", "lau", "<sil>", "noise")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ModelOptions:
     """What a user may give beside a Kaldi or MFA model. None is the default of each."""
 

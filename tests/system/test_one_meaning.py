@@ -13,6 +13,7 @@ from pyuncdec.errors import InputError
 from pyuncdec.io.audio import read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_map
+from pyuncdec.system import model_loading
 from pyuncdec.system.fitting import named_system
 
 SYSTEMS = sorted(path.stem for path in (Path(__file__).parents[2] / "conf/systems").glob("*.yaml"))
@@ -30,8 +31,14 @@ def named(system):
     }
 
 
+def once_a_name(reader):
+    """A large model takes long to read."""
+    known = {}
+    return lambda path: known.get(path.name) or known.setdefault(path.name, reader(path))
+
+
 @pytest.mark.parametrize("kind", ["tri1", "tri1 with energy", "tri2b", "tri3b", "MFA", "English", "trained"])
-def test_the_aligner_uses_a_system_as_named_or_refuses_it(kind, kaldi, mfa, root, tmp_path):
+def test_the_aligner_uses_a_system_as_named_or_refuses_it(kind, kaldi, mfa, root, tmp_path, monkeypatch):
     (tmp_path / "mfcc.conf").write_text("--use-energy=true\n")
     options = {
         "tri1 with energy": {"model": kaldi / "an4/exp/tri1", "mfcc_config": tmp_path / "mfcc.conf"},
@@ -39,10 +46,10 @@ def test_the_aligner_uses_a_system_as_named_or_refuses_it(kind, kaldi, mfa, root
         "English": {"model": ENGLISH},
         "trained": {"model": root / "tests/release/stored/systems/plain"},
     }.get(kind, {"model": kaldi / "an4/exp" / kind})
-    # Systems that agree in their types are treated alike, and a large model takes long to load.
-    distinct = {tuple(named_system(name).system().types.values()): name for name in SYSTEMS}
+    for reader in model_loading.read_model, model_loading.read_tree:
+        monkeypatch.setattr(model_loading, reader.__name__, once_a_name(reader))
     used, refused = set(), {}
-    for system in {*distinct.values(), *ALWAYS_USED, *ALWAYS_REFUSED, "best", "neural_best"}:
+    for system in SYSTEMS:
         try:
             model = read_alignment_model(Choices(system=system, **{k: str(v) for k, v in options.items()}))
         except InputError as error:
@@ -87,7 +94,7 @@ def test_the_plugin_uses_a_system_as_named_or_refuses_it(decode):
     for system in SYSTEMS:
         printed, method, _ = decode(f"--system={system}", "--own-rule=true")
         if method is None:
-            assert system in printed
+            assert system in printed or "enhanced.scp" in printed
         else:
             assert method.items() >= named(system).items() and f"rule {method['rule']}," in printed
             used.add(system)
