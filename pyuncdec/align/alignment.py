@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 
 from pyuncdec.io.textgrid import Interval, TextGrid, write_textgrid
 
+# Of the seconds that are written.
+DECIMALS = 4
+
 
 class Spread(NamedTuple):
     """The standard deviations of a start and of an end, in seconds."""
@@ -90,8 +93,9 @@ def as_textgrid(duration: float, spoken: Iterable[tuple[str, Aligned]]) -> TextG
 def as_ctm(key: str, intervals: Iterable[Interval]) -> str:
     """NIST's lines of recording, channel, start, duration and label, in order of time."""
     key = re.sub(r"^;;|[\s\x00-\x1f\ud800-\udfff]", "_", key)
+    rounded = ((round(start, DECIMALS), round(end, DECIMALS), text) for start, end, text in sorted(intervals))
     return "".join(
-        f"{key} 1 {start:.3f} {end - start:.3f} {text}\n" for start, end, text in sorted(intervals)
+        f"{key} 1 {start:.{DECIMALS}f} {end - start:.{DECIMALS}f} {text}\n" for start, end, text in rounded
     )
 
 

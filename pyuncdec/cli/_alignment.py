@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser, add_channel_option
-from pyuncdec.errors import InputError
 
 
 def add_model_options(parser: Parser) -> None:
@@ -28,14 +27,10 @@ def add_model_options(parser: Parser) -> None:
         metavar="FILE",
         help="of an experiment (default: its recipe's conf/mfcc.conf)",
     )
-    add_channel_option(parser)
+    add_channel_option(parser, each=False)
 
 
 def model_options(args: argparse.Namespace) -> dict[str, str]:
     """Those that were given, as the arguments of `Aligner`."""
-    if args.channel == "each":
-        raise InputError(
-            "--channel each: give a TextGrid with a tier for each channel, or choose one channel"
-        )
     paths = {name: getattr(args, name) for name in ("model", "dictionary", "system", "lang", "mfcc_config")}
     return {name: str(value) for name, value in paths.items() if value is not None}

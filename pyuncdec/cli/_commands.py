@@ -3,7 +3,7 @@
 from pathlib import Path
 
 GROUPS = {
-    "Recordings": "transcribe align draw-alignment draw-utterance calibrate-confidence",
+    "Recordings": "transcribe align review-alignment draw-alignment draw-utterance calibrate-confidence",
     "Data directories": """
         import-data validate-data-dir fix-data-dir subset-data-dir split-data combine-data corrupt-data
         add-packet-loss

@@ -4,6 +4,7 @@ import argparse
 import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -41,11 +42,11 @@ def positive_float(text: str) -> float:
     return float(text)
 
 
-def _channel(text: str) -> int | str | None:
-    if text in ("", "each", "mix"):
+def _channel(names: Sequence[str], text: str) -> int | str | None:
+    if text in ("", *names):
         return text or None
     if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"expected a number from 0, each or mix, not '{text}'")
+        raise argparse.ArgumentTypeError(f"expected {' or '.join(['a number from 0', *names])}, not '{text}'")
     return int(text)
 
 
@@ -100,8 +101,10 @@ class Parser(argparse.ArgumentParser):
         return args
 
 
-def add_channel_option(parser: Parser) -> None:
+def add_channel_option(parser: Parser, each: bool = True) -> None:
+    """each: whether the command can take every channel on its own."""
+    names = ("each", "mix") if each else ("mix",)
     parser.add_argument(
-        "--channel", type=_channel, metavar="N|each|mix",
-        help="of audio with several: one, counted from 0; each on its own; or their mean",
+        "--channel", type=partial(_channel, names), metavar="|".join(["N", *names]),
+        help=f"of audio with several: one, counted from 0; {'each on its own; ' * each}or their mean",
     )  # fmt: skip

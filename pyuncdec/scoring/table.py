@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 Cell = str | int | float | None
@@ -39,6 +39,20 @@ def markdown_text(text: str) -> str:
 def _spreadsheet(text: str) -> str:
     is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
     return "'" + text if is_formula else text
+
+
+def from_spreadsheet(text: str) -> str:
+    """A cell of `csv_lines` without the `'` that it was given."""
+    return text[1:] if text[:1] == "'" and _spreadsheet(text[1:]) == text else text
+
+
+def csv_lines(rows: Iterable[Sequence[Cell]]) -> str:
+    """What a spreadsheet would run gets a leading `'`."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [_spreadsheet(format_cell(cell)) for cell in row] for row in rows
+    )
+    return text.getvalue()
 
 
 def _latex(text: str) -> str:
@@ -81,10 +95,8 @@ class Table:
         return "\n\n".join(filter(None, [title, body, markdown_text(format_cell(self.note))])) + "\n"
 
     def csv(self) -> str:
-        """The header and rows, without title and note. What a spreadsheet would run gets a leading `'`."""
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(self._cells(_spreadsheet))
-        return text.getvalue()
+        """The header and rows, without title and note."""
+        return csv_lines([self.header, *self.rows])
 
     def latex(self) -> str:
         header, *rows = (" & ".join(row) + r" \\" for row in self._padded(_latex))
