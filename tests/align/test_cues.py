@@ -57,7 +57,7 @@ def test_plain_text_is_cut_at_sentences_commas_and_pauses():
     )
     assert texts(text, [*steady(32), (12, 12.3)]) == [
         "Yes. Then we met Dr. Lee at home.",
-        "When the rain had\nstopped at last that night,",
+        "When the rain had stopped\nat last that night,",
         "we all went down to the old\nharbour together to see the boats.",
         "Wait for",
         "it",
