@@ -1,16 +1,20 @@
 """The aligner as Python programs use it."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from pyuncdec.align.alignment import Alignment, mean_score
-from pyuncdec.align.batches import align_corpus
-from pyuncdec.align.corpus import Turn
+from pyuncdec.align.corpus import Turn, read_corpus
 from pyuncdec.align.frames import read_frames
 from pyuncdec.align.model import Choices, read_alignment_model, read_dictionary
+from pyuncdec.align.outcome import bad_stretches
+from pyuncdec.align.outputs import DEFAULT_FORMATS, Outputs, parse_formats
 from pyuncdec.align.passes import Passes
+from pyuncdec.align.run import align_corpus
 from pyuncdec.align.transcript import Transcripts
 from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.io.audio.recording import Recording, open_recording
+from pyuncdec.io.textgrid import Interval
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.system.transcriber import recording_of
 from pyuncdec.uncertain import Array
@@ -64,11 +68,13 @@ class Aligner:
         nj: int = 1,
         cmd: str = "local",
         encoding: str | None = None,
+        formats: str | Iterable[str] = DEFAULT_FORMATS,
     ) -> dict[str, str]:
-        """Does what `pyuncdec align` does. Returns the cause for each file that is not wholly aligned."""
-        return align_corpus(
-            self._choices, self._passes, self._dictionary, Path(corpus), Path(out), Runner(cmd, nj), encoding
-        )
+        """Does what `pyuncdec align` does. Returns the cause for each file that failed, wholly or in part."""
+        formats = parse_formats(formats)
+        found = read_corpus(Path(corpus), Path(out), encoding)
+        outputs = Outputs(Path(out), found, formats)
+        return align_corpus(self._choices, self._passes, self._dictionary, found, outputs, Runner(cmd, nj))
 
     def _align(self, recording: Recording, text: str) -> Alignment:
         words = self._dictionary.words(text)
@@ -81,10 +87,23 @@ class Aligner:
         (pieces,) = self._passes.align([(frames, words)], Transcripts(self._model, lexicon))
         if problems := [piece.problem for piece in pieces if piece.problem]:
             raise UtteranceError(f"{recording.name}: {problems[0]}")
+        is_found = [
+            found for piece in pieces for found in [True] * len(piece.words) + [False] * len(piece.missing)
+        ]
+        if not any(is_found):
+            raise UtteranceError(f"{recording.name}: none of its words was found")
         return Alignment(
             tuple(word for piece in pieces for word in piece.words),
             tuple(phone for piece in pieces for phone in piece.phones),
             frames.end,
             mean_score(pieces),
             tuple(word for word, entry in lexicon.items() if entry.source != "dictionary"),
+            word_spreads=tuple(each for piece in pieces for each in piece.word_spreads),
+            phone_spreads=tuple(each for piece in pieces for each in piece.phone_spreads),
+            confidences=tuple(each for piece in pieces for each in piece.confidences),
+            missing=tuple((number, words[number]) for number, found in enumerate(is_found) if not found),
+            unwritten=tuple(
+                Interval(piece.start, piece.end, piece.unwritten) for piece in pieces if piece.unwritten
+            ),
+            bad_stretches=tuple(Interval(each.start, each.end, each.cause) for each in bad_stretches(pieces)),
         )

@@ -105,6 +105,11 @@ class Alignment:
 
     duration: of the recording. score: from 0 to 100, how well the transcript fits; None if no word is pronounced.
     unknown: the words that the dictionary lacks.
+    word_spreads, phone_spreads: for each, the standard deviations of its `start` and `end`, in seconds.
+    confidences: of each word, from 0 to 1. Unrefined times have no spreads and no confidences.
+    missing: the words that were not found, and are not in `words`, each after its place in the transcript from 0.
+    unwritten: stretches that the transcript lacks, with the text `speech` or `sound`.
+    bad_stretches: where transcript and audio disagree, the worst first, with the cause as their text.
     """
 
     words: tuple[Interval, ...]
@@ -112,6 +117,12 @@ class Alignment:
     duration: float
     score: float | None
     unknown: tuple[str, ...]
+    word_spreads: tuple[Spread, ...] = ()
+    phone_spreads: tuple[Spread, ...] = ()
+    confidences: tuple[float, ...] = ()
+    missing: tuple[tuple[int, str], ...] = ()
+    unwritten: tuple[Interval, ...] = ()
+    bad_stretches: tuple[Interval, ...] = ()
 
     def write_textgrid(self, path: Path | str) -> None:
         """Writes the tiers `words` and `phones` in Praat's long form."""

@@ -1,74 +1,80 @@
-"""Aligns a corpus in batches, each of one voice, which jobs share and an interrupted run does not repeat."""
+"""Aligns batches of turns, each of one voice. They are stored, so that jobs share them and no run repeats them."""
 
 import json
 import logging
-import shutil
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
-from functools import lru_cache
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pyuncdec.align.alignment import Aligned
-from pyuncdec.align.corpus import Corpus, Turn, read_corpus
+from pyuncdec.align.corpus import Turn
 from pyuncdec.align.frames import Frames, read_frames
 from pyuncdec.align.model import Choices, read_alignment_model
-from pyuncdec.align.outputs import Outcome, write_outputs, write_unknown_words
 from pyuncdec.align.passes import Passes
 from pyuncdec.align.transcript import Transcripts
-from pyuncdec.errors import InputError
+from pyuncdec.errors import InputError, UtteranceError, as_input_error
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.audio.recording import open_recording
-from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.lexicon import Pronunciation
-from pyuncdec.io.output_kinds import ALIGNMENT_DIR
-from pyuncdec.io.overwrite import check_output
-from pyuncdec.io.stamp import fingerprint
-from pyuncdec.io.versions import code_version
 from pyuncdec.jobs.progress import progress
-from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
-from pyuncdec.lexicon.dictionary import Dictionary, WordEntry
-
-# About ten minutes of speech. More adds little to normalisation and adaptation, and would keep jobs idle.
-_BATCH_WORDS = 1500
-_WORK = ".unfinished"
-_log = logging.getLogger(__name__)
+from pyuncdec.lexicon.dictionary import WordEntry
 
 
-class _Part(NamedTuple):
-    """One voice's turns in one file. Their texts are the dictionary's words, with spaces between them."""
+class Said(NamedTuple):
+    """number: among its file's turns. turn: its text is the dictionary's words. hints: a rough time for each."""
+
+    number: int
+    turn: Turn
+    hints: list[float] | None
+
+    @property
+    def words(self) -> list[str]:
+        return self.turn.text.split()
+
+
+class Part(NamedTuple):
+    """One voice's turns in one file. is_entry: whether `audio` is an entry of wav.scp."""
 
     name: str
     audio: str
     is_entry: bool
-    turns: list[Turn]
+    turns: list[Said]
 
 
-def _batches(corpus: Corpus, dictionary: Dictionary) -> Iterator[list[_Part]]:
-    voices: dict[str, dict[str, _Part]] = {}
-    for name, audio, turns in corpus.files:
-        said = [turn._replace(text=" ".join(dictionary.words(turn.text))) for turn in turns]
-        said = [turn for turn in said if turn.text]
-        if not said:
-            corpus.unusable[name] = "its transcript has no words"
-        for turn in said:
-            part = _Part(name, str(audio), isinstance(audio, str), [])
-            voices.setdefault(turn.voice, {}).setdefault(name, part).turns.append(turn)
-    for parts in voices.values():
-        sizes = [sum(len(turn.text.split()) for turn in part.turns) for part in parts.values()]
-        total, before = sum(sizes), 0
-        groups: dict[int, list[_Part]] = {}
-        for part, size in zip(parts.values(), sizes, strict=True):
-            groups.setdefault((before + size // 2) * -(-total // _BATCH_WORDS) // total, []).append(part)
-            before += size
-        yield from groups.values()
+@dataclass
+class PartResult:
+    """pieces: of each turn that was aligned, by its number. problems, notes: as in `Outcome`."""
+
+    duration: float = 0.0
+    pieces: dict[int, list[Aligned]] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
-def _words(batch: Sequence[_Part]) -> Iterator[str]:
-    return (word for part in batch for turn in part.turns for word in turn.text.split())
+class _Read(NamedTuple):
+    said: Said
+    frames: Frames
+    result: PartResult
+
+
+def _read_batch(task: Path) -> list[Part]:
+    return [
+        Part(name, audio, is_entry, [Said(number, Turn(*turn), hints) for number, turn, hints in turns])
+        for name, audio, is_entry, turns in json.loads(task.read_bytes())
+    ]
+
+
+def read_results(done: Path) -> dict[str, PartResult]:
+    """Those of a batch, by the names of its files."""
+    results = {name: PartResult(**each) for name, each in json.loads(done.read_bytes()).items()}
+    for result in results.values():
+        result.pieces = {
+            int(number): list(map(Aligned.from_json, own)) for number, own in result.pieces.items()
+        }
+    return results
 
 
 @contextmanager
@@ -87,50 +93,60 @@ def _noting_warnings(notes: list[str]) -> Iterator[None]:
         logger.removeHandler(handler)
 
 
-def _read_part(
-    passes: Passes, part: _Part, channel: int | str | None, outcome: Outcome
-) -> Iterator[tuple[Turn, Frames]]:
+def _read_part(passes: Passes, part: Part, channel: int | str | None, result: PartResult) -> list[_Read]:
+    read = []
     try:
         with (
-            _noting_warnings(outcome.notes),
+            as_input_error(part.audio),
+            _noting_warnings(result.notes),
             open_recording(part.audio if part.is_entry else Path(part.audio)) as recording,
         ):
-            outcome.duration = recording.length / recording.rate
+            result.duration = recording.length / recording.rate
             if recording.rate < passes.model.rate:
-                outcome.notes.append(
+                result.notes.append(
                     f"its {recording.rate} Hz lack the upper band of the model's {passes.model.rate}"
                 )
-            for turn in sorted(part.turns, key=lambda turn: turn.start):
+            for said in sorted(part.turns, key=lambda said: said.turn.start):
+                turn = said.turn
                 try:
-                    yield turn, read_frames(passes.model, recording, turn, channel)
+                    read.append(_Read(said, read_frames(passes.model, recording, turn, channel), result))
                 except InputError as error:
                     where = "" if turn.end is None else f"from {turn.start:g} to {turn.end:g} s: "
-                    outcome.problems.append(f"{where}{error}")
+                    result.problems.append(f"{where}{error}")
     except (InputError, OSError) as error:
-        outcome.problems.append(str(error))
+        result.problems.append(str(error))
+    return read
+
+
+def _align_together(passes: Passes, transcripts: Transcripts, parts: Sequence[list[_Read]]) -> None:
+    """Fills their results. If that fails, the halves are tried apart, so that one bad file costs no other."""
+    read = [each for part in parts for each in part]
+    try:
+        with as_input_error():
+            turns = [(each.frames, each.said.words) for each in read]
+            aligned = passes.align(turns, transcripts, [each.said.hints for each in read])
+    except UtteranceError as error:
+        if len(parts) == 1:
+            read[0].result.problems.append(str(error))
+        else:
+            _align_together(passes, transcripts, parts[: len(parts) // 2])
+            _align_together(passes, transcripts, parts[len(parts) // 2 :])
+        return
+    for (said, _, result), pieces in zip(read, aligned, strict=True):
+        result.pieces[said.number] = pieces
+        result.problems += [piece.problem for piece in pieces if piece.problem]
 
 
 def _align_batch(passes: Passes, transcripts: Transcripts, channel: int | str | None, task: Path) -> None:
-    """Writes the outcome for each file beside the task."""
-    parts = [
-        _Part._make([*head, list(map(Turn._make, turns))]) for *head, turns in json.loads(task.read_bytes())
-    ]
-    outcomes = {part.name: Outcome() for part in parts}
-    read = [
-        (part.name, *each)
-        for part in parts
-        for each in _read_part(passes, part, channel, outcomes[part.name])
-    ]
-    aligned = (
-        passes.align([(frames, turn.text.split()) for _, turn, frames in read], transcripts) if read else []
-    )
-    for (name, turn, _), pieces in zip(read, aligned, strict=True):
-        outcomes[name].pieces += [(turn.speaker, piece) for piece in pieces]
-        outcomes[name].problems += [piece.problem for piece in pieces if piece.problem]
-    write_text(task.with_suffix(".done"), json.dumps({name: vars(each) for name, each in outcomes.items()}))
+    """Writes the result for each file beside the task."""
+    parts = _read_batch(task)
+    results = {part.name: PartResult() for part in parts}
+    if read := [each for part in parts if (each := _read_part(passes, part, channel, results[part.name]))]:
+        _align_together(passes, transcripts, read)
+    write_text(task.with_suffix(".done"), json.dumps({name: vars(each) for name, each in results.items()}))
 
 
-def _align_batches(
+def align_batches(
     passes: Passes,
     lexicon: Mapping[str, WordEntry],
     channel: int | str | None,
@@ -150,77 +166,4 @@ def align_share(work: Path, share: Share) -> None:
         for word, (ways, source) in plan["lexicon"].items()
     }
     passes = Passes(read_alignment_model(choices))
-    _align_batches(passes, lexicon, choices.channel, work, plan["waiting"][share.job - 1 :: share.jobs])
-
-
-def _outcomes(corpus: Corpus, work: Path, keys: Mapping[str, list[str]]) -> Iterator[tuple[str, Outcome]]:
-    """Joins the voices of each file, with only a few batches in memory. keys: each file's batches."""
-
-    @lru_cache(8)
-    def stored(key: str) -> dict[str, Any]:
-        return dict(json.loads((work / f"{key}.done").read_bytes()))
-
-    yield from ((name, Outcome(problems=[cause])) for name, cause in corpus.unusable.items())
-    for file in (file for file in corpus.files if file.name in keys):
-        outcome = Outcome()
-        for part in (stored(key)[file.name] for key in keys[file.name]):
-            outcome.duration = max(outcome.duration, part["duration"])
-            outcome.problems += [each for each in part["problems"] if each not in outcome.problems]
-            outcome.notes += [each for each in part["notes"] if each not in outcome.notes]
-            outcome.pieces += [(speaker, Aligned.from_json(piece)) for speaker, piece in part["pieces"]]
-        order = {speaker: n for n, speaker in enumerate(dict.fromkeys(turn.speaker for turn in file.turns))}
-        outcome.pieces.sort(key=lambda each: order[each[0]])
-        yield file.name, outcome
-
-
-def _audio_state(batch: Sequence[_Part]) -> str:
-    """Changes with the size and time of the audio files."""
-    return DataDir({"wav.scp": {part.name: part.audio for part in batch}}, Path()).fingerprint()
-
-
-def align_corpus(
-    choices: Choices,
-    passes: Passes,
-    dictionary: Dictionary,
-    root: Path,
-    out: Path,
-    runner: Runner,
-    encoding: str | None,
-) -> dict[str, str]:
-    """Fills `out`, and returns the cause for each file that is not wholly aligned."""
-    corpus, work = read_corpus(root, out, encoding), out / _WORK
-    check_output(out, ALIGNMENT_DIR, corpus.inputs)
-    batches = list(_batches(corpus, dictionary))
-    counts = Counter(word for batch in batches for word in _words(batch))
-    lexicon, made_with = dictionary.look_up(counts), [code_version(), passes.model.identity, choices.channel]
-    keys: dict[str, list[str]] = {}
-    unknown: Counter[str] = Counter()
-    waiting = []
-    work.mkdir(parents=True, exist_ok=True)
-    passes.model.method.announce("aligning")
-    for batch in sorted(batches, key=lambda batch: -sum(1 for _ in _words(batch))):
-        key = fingerprint(
-            made_with, batch, {word: lexicon[word] for word in _words(batch)}, _audio_state(batch)
-        )
-        for part in batch:
-            keys.setdefault(part.name, []).append(key)
-            unknown[part.name] += sum(lexicon[word].source != "dictionary" for word in _words([part]))
-        if not (work / f"{key}.done").exists():
-            write_text(work / f"{key}.task", json.dumps(batch))
-            waiting.append(key)
-    if len(waiting) < len(batches):
-        _log.info("%d of %d batches are done already", len(batches) - len(waiting), len(batches))
-    if runner.cmd == "local" and min(runner.nj, len(waiting)) <= 1:
-        _align_batches(passes, lexicon, choices.channel, work, waiting)
-    elif waiting:
-        write_text(
-            work / "plan.json",
-            json.dumps({"choices": asdict(choices), "lexicon": lexicon, "waiting": waiting}),
-        )
-        _log.info("aligning %d files; the jobs tell their progress in %s", len(keys), out / "log")
-        runner.run(align_share, len(waiting), out / "log/align", work)
-    write_unknown_words(out, lexicon, counts)
-    problems = write_outputs(out, _outcomes(corpus, work, keys), unknown)
-    passes.model.method.record(out)
-    shutil.rmtree(work)
-    return problems
+    align_batches(passes, lexicon, choices.channel, work, plan["waiting"][share.job - 1 :: share.jobs])

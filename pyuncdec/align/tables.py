@@ -65,14 +65,18 @@ def phone_rows(name: str, outcome: Outcome) -> Iterator[list[Cell]]:
 
 
 class ScoreRow(NamedTuple):
-    """rank: sorts failed files first, then those with bad stretches, then the others by their scores."""
+    """rank: sorts failed files first, then those with bad stretches, then the others by their scores.
 
+    stretch: the worst, in words. missing: how many words were not found.
+    """
+
+    name: str
     rank: tuple[bool, float, float, str]
     cells: list[Cell]
-
-    @property
-    def has_bad_stretch(self) -> bool:
-        return self.rank[1] < 0
+    problem: str
+    stretch: str
+    note: str
+    missing: int
 
 
 def score_row(name: str, outcome: Outcome, unknown: int) -> ScoreRow:
@@ -82,6 +86,7 @@ def score_row(name: str, outcome: Outcome, unknown: int) -> ScoreRow:
     lowest = min((piece for piece in pieces if piece.weight), key=lambda piece: piece.score, default=None)
     worst = bad[0] if bad else lowest
     told = [f"{each.cause} from {each.start:.1f} to {each.end:.1f} s" for each in bad[:_NOTED_STRETCHES]]
+    missing = sum(len(piece.missing) for piece in pieces)
     cells: list[Cell] = [
         name,
         score,
@@ -93,7 +98,9 @@ def score_row(name: str, outcome: Outcome, unknown: int) -> ScoreRow:
         "; ".join([*outcome.problems, *told, *outcome.notes]),
         worst.end if worst else None,
         len(bad),
-        sum(len(piece.missing) for piece in pieces),
+        missing,
         float(sum(piece.end - piece.start for piece in pieces if piece.unwritten == "speech")),
     ]
-    return ScoreRow((not outcome.problems, -sum(each.severity for each in bad), score or 0.0, name), cells)
+    rank = not outcome.problems, -sum(each.severity for each in bad), score or 0.0, name
+    problem, note = "; ".join(outcome.problems), "; ".join(outcome.notes)
+    return ScoreRow(name, rank, cells, problem, told[0] if told else "", note, missing)

@@ -3,8 +3,8 @@
 CORPUS holds audio files, each with a .lab, .txt or .TextGrid of the same name, and a folder or a tier for each
 speaker. It may also be a Kaldi data directory. English needs no option.
 
-OUT-DIR gets a TextGrid for each recording, words.ctm, phones.ctm, scores.csv and unknown_words.csv.
-A file that cannot be aligned is reported, the others are still aligned, and the status is 1.
+OUT-DIR gets a TextGrid for each recording, words.ctm, phones.ctm, words.csv, phones.csv, scores.csv and
+unknown_words.csv. A file that cannot be aligned is reported, the others are still aligned, and the status is 1.
 """
 
 import argparse
@@ -23,6 +23,10 @@ def configure(parser: Parser) -> None:
         help="eSpeak NG's, for unknown words (default: en-us with an English model)",
     )
     parser.add_argument("--encoding", metavar="NAME", help="of .lab and .txt files that are not Unicode")
+    parser.add_argument(
+        "--formats", default="textgrid,ctm,csv", metavar="NAME,...",
+        help="any of textgrid, ctm, csv, srt, vtt and json (default: %(default)s)",
+    )  # fmt: skip
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
     parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("corpus", type=Path, metavar="CORPUS")
@@ -33,6 +37,7 @@ def run(args: argparse.Namespace) -> int:
     from pyuncdec.align import Aligner
 
     aligner = Aligner(**model_options(args), language=args.language, channel=args.channel)
-    return int(
-        bool(aligner.align_corpus(args.corpus, args.out, nj=args.nj, cmd=args.cmd, encoding=args.encoding))
+    problems = aligner.align_corpus(
+        args.corpus, args.out, nj=args.nj, cmd=args.cmd, encoding=args.encoding, formats=args.formats
     )
+    return int(bool(problems))

@@ -172,11 +172,9 @@ AN4_DIR = DirectoryKind(
     marks=("an4.dic",),
     backed_up=("an4.*", *_SET_FILES),
 )
+# Only the corpus tells which files are written, so the aligner adds their names, and backs them up itself.
 ALIGNMENT_DIR = DirectoryKind(
-    "a directory of alignments",
-    dict.fromkeys(("**/*.TextGrid", "words.ctm", "phones.ctm", "scores.csv", "unknown_words.csv"), ANYTHING),
-    marks=("phones.ctm", ".unfinished"),
-    backed_up=("**/*.TextGrid", "*.ctm", "*.csv"),
+    "a directory of alignments", {}, marks=("phones.ctm", "unknown_words.csv", ".unfinished"), backed_up=()
 )
 PROPAGATION_DIR = DirectoryKind(
     "a check of propagation",
