@@ -1,4 +1,4 @@
-"""The sufficient statistics of Baum-Welch training."""
+"""The sufficient statistics of Baum-Welch and of Viterbi training."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pyuncdec.acoustic.model import AcousticModel, Mixtures
+from pyuncdec.acoustic.posteriors import Posteriors
+from pyuncdec.acoustic.sums import Sums, add_moments
 from pyuncdec.kernels.compiled import inline, vector_kernel
 from pyuncdec.uncertain import Array
 
@@ -20,34 +22,42 @@ class Totals(NamedTuple):
 
 
 @dataclass
-class Statistics:
-    """counts: (G,). sums, squares: (G, D). transitions: by transition-id.
+class Statistics(Sums):
+    """moments: (G, 1 + 2 D) counts, sums and sums of squares. transitions: counts by transition-id.
 
     totals: (3,) as they are added up and stored; `total` names them.
     """
 
-    counts: Array
-    sums: Array
-    squares: Array
+    moments: Array
     transitions: Array
     totals: Array
 
     @classmethod
     def empty(cls, model: AcousticModel) -> "Statistics":
-        shape = model.mixtures.means.shape
-        transitions = np.zeros(len(model.transitions.log_probs))
-        return cls(np.zeros(shape[0]), np.zeros(shape), np.zeros(shape), transitions, np.zeros(3))
+        count, dim = model.mixtures.means.shape
+        return cls(np.zeros((count, 1 + 2 * dim)), np.zeros(len(model.transitions.log_probs)), np.zeros(3))
+
+    @property
+    def counts(self) -> Array:
+        return self.moments[:, 0]
+
+    @property
+    def sums(self) -> Array:
+        return np.hsplit(self.moments[:, 1:], 2)[0]
+
+    @property
+    def squares(self) -> Array:
+        return np.hsplit(self.moments[:, 1:], 2)[1]
 
     @property
     def total(self) -> Totals:
         return Totals(*self.totals)
 
-    def arrays(self) -> dict[str, Array]:
-        return dict(vars(self))
-
-    def add(self, other: "Statistics") -> None:
-        for name, array in self.arrays().items():
-            array += getattr(other, name)
+    def add_aligned(self, frames: Array, alignment: Array, posteriors: Posteriors) -> None:
+        """frames: (T, D). They need not be those that the posteriors are of, as for SAT's final.alimdl."""
+        add_moments(self.moments, frames, *posteriors[:3])
+        np.add.at(self.transitions, alignment, 1.0)
+        self.totals += posteriors.log_likelihood, len(frames), 1
 
     def add_frames(
         self, mixtures: Mixtures, features: Array, occupancy: Array, uncertainty: Array | None = None
@@ -59,7 +69,7 @@ class Statistics:
         model = mixtures.offsets, mixtures.log_constants, mixtures.means, mixtures.variances
         x, out = (
             features.astype(np.float64),
-            (np.empty(len(self.counts)), self.counts, self.sums, self.squares),
+            (np.empty(len(self.moments)), self.moments),
         )
         if uncertainty is None:
             _add_certain(x, *pairs, *model, *out)
@@ -83,7 +93,7 @@ def _share_out(shares: Array, first: int, end: int, weight: float) -> None:
 @vector_kernel
 def _add_certain(
     x: Array, frames: Array, pdfs: Array, weights: Array, offsets: Array, constants: Array, means: Array,
-    variances: Array, shares: Array, counts: Array, sums: Array, squares: Array,
+    variances: Array, shares: Array, moments: Array,
 ) -> None:  # fmt: skip
     for n in range(len(frames)):
         t, first, end = np.uintp(frames[n]), np.uintp(offsets[pdfs[n]]), np.uintp(offsets[pdfs[n] + 1])
@@ -98,16 +108,17 @@ def _add_certain(
         for g in range(first, end):
             share = shares[g]
             if share > _NO_SHARE:
-                counts[g] += share
+                moments[g, 0] += share
+                sums, squares = moments[g, 1:], moments[g, 1 + x.shape[1] :]
                 for d in range(x.shape[1]):
-                    sums[g, d] += share * x[t, d]
-                    squares[g, d] += share * x[t, d] * x[t, d]
+                    sums[d] += share * x[t, d]
+                    squares[d] += share * x[t, d] * x[t, d]
 
 
 @vector_kernel
 def _add_uncertain(
     features: Array, uncertainty: Array, frames: Array, pdfs: Array, weights: Array, offsets: Array,
-    constants: Array, means: Array, variances: Array, shares: Array, counts: Array, sums: Array, squares: Array,
+    constants: Array, means: Array, variances: Array, shares: Array, moments: Array,
 ) -> None:  # fmt: skip
     for n in range(len(frames)):
         x, u, first, end = features[frames[n]], uncertainty[frames[n]], offsets[pdfs[n]], offsets[pdfs[n] + 1]
@@ -121,10 +132,11 @@ def _add_uncertain(
             shares[g] = constants[g] - 0.5 * (distance + np.log(widening))
         _share_out(shares, first, end, weights[n])
         for g in range(first, end):
-            counts[g] += shares[g]
+            moments[g, 0] += shares[g]
+            sums, squares = moments[g, 1:], moments[g, 1 + len(x) :]
             for d in range(len(x)):
                 # The posterior of the clean feature, given this Gaussian.
-                doubt = u[d] / (variances[g, d] + u[d])
-                clean = x[d] + doubt * (means[g, d] - x[d])
-                sums[g, d] += shares[g] * clean
-                squares[g, d] += shares[g] * (clean * clean + doubt * variances[g, d])
+                gain = u[d] / (variances[g, d] + u[d])
+                clean = x[d] + gain * (means[g, d] - x[d])
+                sums[d] += shares[g] * clean
+                squares[d] += shares[g] * (clean * clean + gain * variances[g, d])

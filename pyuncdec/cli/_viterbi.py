@@ -97,7 +97,11 @@ _OPTIONS: dict[str, tuple[str, Callable[[str], Any], str]] = {
     "careful": (_ALL, _TRUTH, "true: fail where the speech goes on after the transcript"),
     "scale_opts": (_ALL, _SCALES, "--transition-scale=1.0, --acoustic-scale=0.1 and --self-loop-scale=0.1"),
     "use_graphs": (_ALIGNERS, _TRUTH, "has no effect: graphs are always compiled"),
-    "rule": (_ALIGNERS, str, "plain, ud, mi, ..., for the variances of vars.scp"),
+    "rule": (
+        _ALIGNERS,
+        str,
+        "plain, ud, mi, ..., for vars.scp; a system that made the features gives its own",
+    ),
     "variance_scale": (_ALIGNERS, finite_float, "multiplies the variances"),
     "variance_cap": (_ALIGNERS, finite_float, "then limits them to so many times those of speech"),
     "covariance": (_ALIGNERS, _one_of("diagonal", "full"), "diagonal or full: what the rule is given"),
@@ -154,6 +158,7 @@ def _read_config(path: Path, names: list[str]) -> dict[str, Any]:
 
 def run_step(args: argparse.Namespace, kind: Kind) -> None:
     from pyuncdec.jobs.runner import Runner
+    from pyuncdec.system.features import stored_system
     from pyuncdec.training.viterbi.alignment import align
     from pyuncdec.training.viterbi.plan import StepPlan
     from pyuncdec.training.viterbi.training import train
@@ -172,6 +177,16 @@ def run_step(args: argparse.Namespace, kind: Kind) -> None:
         given["beam"] = given.pop("regular_beam")
     if kind in _TREES.split():
         given |= {"leaves": args.leaves, "totgauss": args.gaussians}
+    made = (
+        stored_system(args.data)
+        if kind in _ALIGNERS.split() and (args.data / "feats.scp").is_file()
+        else None
+    )
+    # Beside features without a front end, any variances are the user's own.
+    if made and (
+        made[0].types["front_end"] != "none" or made[0].posterior or made[0].types["rule"] != "plain"
+    ):
+        given.setdefault("rule", made[0].types["rule"])
     options = replace(
         DEFAULTS[kind], **{name: value for name, value in given.items() if hasattr(DEFAULTS[kind], name)}
     )

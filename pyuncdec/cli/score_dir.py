@@ -12,6 +12,8 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from pyuncdec.io.text import read_text
     from pyuncdec.kaldi.scoring import score_directory
 
-    print(score_directory(args.directory))
+    score_directory(args.directory)
+    print(read_text(args.directory / "scoring_kaldi/best_wer").strip())

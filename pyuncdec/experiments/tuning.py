@@ -1,10 +1,9 @@
 """Trains a system, and chooses its open settings, word penalty and weight on the development set."""
 
-import logging
+import math
 import shutil
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from pyuncdec.experiments.artefacts import ensure_features, ensure_model, with_learnt_parts
 from pyuncdec.experiments.system_dir import show_training, tuning_key
@@ -12,7 +11,6 @@ from pyuncdec.experiments.task import SystemEntry
 from pyuncdec.experiments.workspace import Stage, Workspace
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.jobs.failures import report_failures
-from pyuncdec.jobs.progress import note_progress
 from pyuncdec.system.decoding import decode, decode_more
 from pyuncdec.system.features import link_features
 from pyuncdec.system.graph import make_recogniser
@@ -21,18 +19,16 @@ from pyuncdec.system.scoring import hypothesis_path, score_decode_dir
 from pyuncdec.system.settings import SearchSettings
 from pyuncdec.system.system import System
 from pyuncdec.system.word_errors import DevelopmentWer
-from pyuncdec.tuning.coordinate_descent import MOST_STEPS_BEYOND, Choices, Descent
-from pyuncdec.tuning.record import write_tuning
+from pyuncdec.tuning.coordinate_descent import MOST_STEPS_BEYOND, Choices
 from pyuncdec.tuning.search_grid import GRID_LISTS, at_edge, best_point, open_lists, widened
-
-_log = logging.getLogger(__name__)
+from pyuncdec.tuning.trials import Trial, run_trials
 
 # A trial with more than this many times the fewest errors so far is not decoded again with further penalties.
 _CONTENDER = 1.03
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _Decoding:
     """One system decoded on the development utterances that count, at the best point of its search grid."""
 
     directory: Path
@@ -44,7 +40,7 @@ class _Trial:
     penalty: float
 
 
-def _run_trial(work: Workspace, entry: SystemEntry, system: System, dev_wer: DevelopmentWer) -> _Trial:
+def _decode_dev(work: Workspace, entry: SystemEntry, system: System, dev_wer: DevelopmentWer) -> _Decoding:
     rate = work.rate(entry.train)
     system = with_learnt_parts(work, system, entry)
     training = ensure_model(work, system, entry.train)
@@ -64,7 +60,7 @@ def _run_trial(work: Workspace, entry: SystemEntry, system: System, dev_wer: Dev
         make,
     )
     best = best_point(system.search, read_yaml(directory / "scores.yaml")["wer_weight_penalty"])
-    return _Trial(directory, training, features, system.search, *best)
+    return _Decoding(directory, training, features, system.search, *best)
 
 
 def train(work: Workspace, entry: SystemEntry) -> None:
@@ -87,33 +83,26 @@ class _Trials:
     entry: SystemEntry
     dev_wer: DevelopmentWer
     grid: SearchSettings
-    tried: dict[str, tuple[Choices, _Trial]] = field(default_factory=dict)
+    lowest: float = math.inf
 
-    def _run(self, choices: Choices) -> _Trial:
+    def _decoded(self, choices: Choices) -> _Decoding:
         system = self.entry.definition.system(choices)
         # The system's own weights and penalties may be among the choices.
         lists = {name: getattr(self.grid, name) for name in GRID_LISTS if f"search.{name}" not in choices}
         system = replace(system, search=replace(system.search, **lists))
-        return _run_trial(self.work, self.entry, system, self.dev_wer)
+        return _decode_dev(self.work, self.entry, system, self.dev_wer)
 
-    def wer(self, choices: Choices) -> float:
-        note_progress(f"trial {len(self.tried) + 1}")
-        trial = self._run(choices)
-        lowest = min((other.wer for _, other in self.tried.values()), default=trial.wer)
+    def run(self, choices: Choices) -> Trial[_Decoding]:
+        found = self._decoded(choices)
+        rival = found.wer if self.lowest == math.inf else self.lowest
         for _ in range(MOST_STEPS_BEYOND):
-            if trial.wer > _CONTENDER * lowest or not at_edge(trial.search, trial.weight, trial.penalty):
+            if found.wer > _CONTENDER * rival or not at_edge(found.search, found.weight, found.penalty):
                 break
-            self.grid = widened(trial.search, trial.weight, trial.penalty)
-            trial = self._run(choices)
-        self.tried[repr(choices)] = choices, trial
-        shown = "".join(f" {key.partition('.')[2]}={value}" for key, value in choices.items())
-        label, dev = self.entry.label, self.entry.dev
-        _log.info(f"{label}: {trial.wer:.2f} % on {dev} with{shown} penalty={trial.penalty:g}")
-        return trial.wer
-
-
-def _described(choices: Choices, trial: _Trial) -> dict[str, Any]:
-    return {**choices, "lm_weight": trial.weight, "penalty": trial.penalty, "wer": round(trial.wer, 3)}
+            self.grid = widened(found.search, found.weight, found.penalty)
+            found = self._decoded(choices)
+        self.lowest = min(self.lowest, found.wer)
+        point = {"lm_weight": found.weight, "penalty": found.penalty}
+        return Trial(found.wer, found, point, at_edge(found.search, found.weight, found.penalty))
 
 
 def tune(work: Workspace, entry: SystemEntry) -> None:
@@ -124,8 +113,9 @@ def tune(work: Workspace, entry: SystemEntry) -> None:
     dev = work.data(entry.dev)
     dev_wer = DevelopmentWer(dev, entry.layout, entry.counting)
     trials = _Trials(work, entry, dev_wer, definition.system().search)
-    descent = Descent(definition.tune, definition.starting_choices(), trials.wer, definition.system)
-    chosen, best = trials.tried[repr(descent.run())]
+    name = f"{entry.label} on {entry.dev}"
+    tuning = run_trials(name, definition.tune, definition.starting_choices(), trials.run, definition.system)
+    best = tuning.best.result
     show_training(work, entry, *best.training)
     link_features(best.features, directory / f"feats_{entry.dev}")
     recogniser = Recogniser.load(best.directory)
@@ -133,13 +123,7 @@ def tune(work: Workspace, entry: SystemEntry) -> None:
     replace(recogniser, system=replace(recogniser.system, name=definition.name, search=search)).save(
         directory
     )
-    write_tuning(
-        directory,
-        [*definition.tune, *open_lists(best.search)],
-        [_described(*each) for each in trials.tried.values()],
-        _described(chosen, best),
-        [*descent.at_edge(), *at_edge(best.search, best.weight, best.penalty)],
-    )
+    tuning.record(directory, open_lists(best.search))
     decode_dir = directory / f"decode_{entry.dev}"
     shutil.rmtree(decode_dir, ignore_errors=True)
     shutil.copytree(best.directory / "decode", decode_dir)

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+from pyuncdec.io.stamp import fingerprint
 from pyuncdec.io.text import read_first_line
-from pyuncdec.io.versions import code_version, made_by, record_version
+from pyuncdec.jobs.freshness import Target
 from pyuncdec.jobs.runner import Runner
 
 RATE_FILE = "rate"
@@ -89,17 +89,16 @@ class Workspace:
     def is_current(self, directory: Path, key: str, stage: Stage) -> bool:
         """Whether this very code finished `directory` from `key`, and `--stage` does not ask for it again."""
         redoable = stage >= int(os.environ.get("PYUNCDEC_REDO_STAGE", "0"))
-        return is_done(directory, key, redoable) and made_by(directory) == code_version()
+        return Target(directory, key).is_current(redoable)
 
     def finish(self, directory: Path, key: str) -> None:
-        record_version(directory)
-        mark_done(directory, key)
+        Target(directory, key).finish()
 
     def ensure(self, directory: Path, key: str, stage: Stage, make: Callable[[Path], None]) -> Path:
         """Has `make` fill an empty `directory`, unless that was finished from the same `key`."""
         if not self.is_current(directory, key, stage):
             if directory.exists():
-                mark_unfinished(directory)
+                Target(directory, key).begin()
                 shutil.rmtree(directory)
             directory.mkdir(parents=True)
             make(directory)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pyuncdec.errors import InputError, require
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.text import read_text, split_fields, write_map
+from pyuncdec.io.text import split_fields, write_map
 from pyuncdec.jobs.command_line import take_options
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.system.decoding import joined_words
@@ -51,13 +51,12 @@ def _filtered(table: dict[str, str], side: str) -> dict[str, str]:
     return {key: " ".join(words) for key, *words in rows}
 
 
-def score_directory(directory: Path) -> str:
-    """Filters both sides by the recipe's local/wer_*_filter, and gives the best result's line."""
+def score_directory(directory: Path) -> float:
+    """Filters both sides by the recipe's local/wer_*_filter, and gives the lowest WER."""
     plan = DecodePlan.read(directory)
     data = DataDir.read(plan.data)
     require("text" in data.tables, f"{data.path / 'text'}: no such file; use --skip-scoring true")
     for point in plan.grid:
         write_map(hypothesis_path(directory, *point), _filtered(joined_words(directory, *point), "hyp"))
     tables = data.tables | {"text": _filtered(data.tables["text"], "ref")}
-    score_decode_dir(directory, DataDir(tables, data.path))
-    return read_text(directory / "scoring_kaldi/best_wer").strip()
+    return score_decode_dir(directory, DataDir(tables, data.path))

@@ -1,6 +1,5 @@
 """Chooses a front end's settings, the variances' scale, the model's floor and the LM weight on transcribed data."""
 
-import logging
 import shutil
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -18,10 +17,8 @@ from pyuncdec.system.definition import Definition
 from pyuncdec.system.fitting import kaldi_system
 from pyuncdec.system.store import write_system
 from pyuncdec.system.system import STATIC_SECTIONS, System
-from pyuncdec.tuning.coordinate_descent import Choices, Descent
-from pyuncdec.tuning.record import write_tuning
-
-_log = logging.getLogger(__name__)
+from pyuncdec.tuning.coordinate_descent import Choices
+from pyuncdec.tuning.trials import Trial, run_trials
 
 # The floors span those of the recipes' systems, and the weights those of Kaldi's scoring.
 _CANDIDATES: dict[str, tuple[float, ...]] = {
@@ -98,7 +95,6 @@ class _Trials:
             system, rate = kaldi_system(source.definition, source.config)
             self._twins = clean_twins(system, rate, dev, scratch / "clean", runner)
         self._prepared: dict[str, tuple[DecodePlan, tuple[System, int] | None]] = {}
-        self.results: list[Choices] = []
 
     def check(self, choices: Choices) -> None:
         lowest = min(choices.get("variance_scale", 0), choices.get("variance_floor", 0))
@@ -117,17 +113,12 @@ class _Trials:
             self._prepared[repr(own)] = plan, (with_calibration(system, rate, plan, self._twins), rate)
         return self._prepared.get(repr(own), (self._plan, None))
 
-    def wer(self, choices: Choices) -> float:
+    def run(self, choices: Choices) -> Trial[tuple[System, int] | None]:
         (plan, system), directory = self.prepared(choices), self._scratch / "decode"
         if system:
             write_system(directory, *system)
         decode_directory(_with_choices(plan, choices), directory, self._runner)
-        wer = float(score_directory(directory).split()[1])
-        self.results.append({**choices, "wer": wer})
-        _log.info(
-            "on %s: %s", self._dev, " ".join(f"{key}={value}" for key, value in self.results[-1].items())
-        )
-        return wer
+        return Trial(score_directory(directory), system)
 
 
 def tune(
@@ -149,9 +140,7 @@ def tune(
     (candidates, start), scratch = _open_settings(plan, source, fixed), directory / "tuning"
     shutil.rmtree(scratch, ignore_errors=True)
     trials = _Trials(plan, source, dev, scratch, runner)
-    descent = Descent(candidates, start, trials.wer, trials.check)
-    chosen = descent.run()
-    best = next(trial for trial in trials.results if chosen.items() <= trial.items())
-    write_tuning(directory, list(candidates), trials.results, best, descent.at_edge())
+    tuning = run_trials(str(dev), candidates, start, trials.run, trials.check)
+    tuning.record(directory)
     shutil.rmtree(scratch)
-    return _with_choices(plan, chosen), trials.prepared(chosen)[1]
+    return _with_choices(plan, tuning.chosen), tuning.best.result

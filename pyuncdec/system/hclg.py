@@ -1,6 +1,5 @@
 """Decoding graphs for any tree: what utils/mkgraph.sh does. kaldifst composes, determinises and minimises."""
 
-import hashlib
 import logging
 import tempfile
 from dataclasses import dataclass, replace
@@ -16,8 +15,9 @@ from pyuncdec.io.atomic import atomic_path, write_text
 from pyuncdec.io.graph import read_graph, write_graph
 from pyuncdec.io.kaldi_lang import KaldiLang
 from pyuncdec.io.model import read_model
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+from pyuncdec.io.stamp import fingerprint
 from pyuncdec.io.tree import read_tree
+from pyuncdec.jobs.freshness import Target, contents
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.graph_operations import push_weights, remove_local_epsilons, select_arcs
 from pyuncdec.search.hmm_transducer import add_self_loops, hmm_transducer
@@ -125,16 +125,15 @@ def make_hclg(lang_dir: Path, model_dir: Path, directory: Path, options: GraphOp
     ]
     inputs = [lang_dir / name for name in ("L_disambig.fst", "G.fst", *copied)]
     inputs += [model_dir / "tree", model_dir / "final.mdl"]
-    stamp = fingerprint(
-        options or GraphOptions(), [hashlib.sha256(path.read_bytes()).hexdigest() for path in inputs]
-    )
-    if is_done(directory, stamp) and (directory / "HCLG.fst").exists():
+    key = fingerprint(options or GraphOptions(), contents(inputs))
+    target = Target(directory, key, ("HCLG.fst", "num_pdfs", *copied))
+    if target.is_current():
         _log.info("%s is up to date", directory / "HCLG.fst")
         return
     tree, model = read_tree(model_dir / "tree"), read_model(model_dir / "final.mdl")
     lang.check_fits(model_dir, model.transitions)
     graph = decoding_graph(lang, tree, model.transitions, options)
-    mark_unfinished(directory)
+    target.begin()
     (directory / "HCLG.fst").unlink(missing_ok=True)
     for name in copied:
         with atomic_path(directory / name) as partial:
@@ -143,5 +142,5 @@ def make_hclg(lang_dir: Path, model_dir: Path, directory: Path, options: GraphOp
     with tempfile.TemporaryDirectory() as scratch, atomic_path(directory / "HCLG.fst") as partial:
         fsts = _Kaldifst(Path(scratch))
         _write(fsts.library.StdConstFst(fsts.load(graph)), partial)
-    mark_done(directory, stamp)
+    target.finish()
     _log.info("%s has %d states and %d arcs", directory / "HCLG.fst", graph.num_states, len(graph.targets))

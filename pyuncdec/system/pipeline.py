@@ -16,7 +16,8 @@ from pyuncdec.dynamics.normalise import apply_cmvn
 from pyuncdec.errors import InputError, require
 from pyuncdec.io.kaldi_format.option_files import read_options
 from pyuncdec.io.tables import MatrixLookup, read_matrices, read_matrix
-from pyuncdec.io.text import read_map, read_text
+from pyuncdec.io.text import read_map
+from pyuncdec.jobs.share import read_num_jobs
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 _Utterances = Iterable[tuple[str, UncertainFeatures]]
@@ -121,12 +122,7 @@ def read_pipeline(directory: Path) -> Pipeline:
 def transform_files(directory: Path) -> list[Path]:
     """trans.1 and on. A run with more jobs may have left others, so num_jobs says how many count."""
     require((directory / "trans.1").is_file(), f"{directory}: it has no fMLLR transforms (trans.1)")
-    require((directory / "num_jobs").is_file(), f"{directory}: it has no file num_jobs")
-    count = read_text(directory / "num_jobs").strip()
-    require(
-        count.isdecimal() and 0 < int(count) < 10**6, f"{directory / 'num_jobs'}: expected a number of jobs"
-    )
-    return [directory / f"trans.{job}" for job in range(1, int(count) + 1)]
+    return [directory / f"trans.{job}" for job in range(1, read_num_jobs(directory) + 1)]
 
 
 def transformed(

@@ -40,10 +40,11 @@ def _hypothesis_files(scoring: Path) -> dict[tuple[str, str], Path]:
     return dict(sorted(found.items(), key=lambda item: tuple(map(float, item[0]))))
 
 
-def score_decode_dir(decode_dir: Path, data: DataDir, counting: Counting = "words") -> None:
+def score_decode_dir(decode_dir: Path, data: DataDir, counting: Counting = "words") -> float:
     """An utterance without a hypothesis counts as deleted. Of equally good settings the lowest is best.
 
     Unless all words count as they stand, the hypotheses as scored are written beside the others, as <lmwt>.filt.
+    Returns the lowest WER.
     """
     scoring = decode_dir / "scoring_kaldi"
     files = _hypothesis_files(scoring)
@@ -68,7 +69,7 @@ def score_decode_dir(decode_dir: Path, data: DataDir, counting: Counting = "word
             ["pyuncdec", "compute-wer", "--text", "--mode=all", f"ark:{reference}", f"ark:{path}"]
         )
         write_text(decode_dir / f"wer_{lmwt}_{wip}", f"{command}\n{report}")
-        outcomes[lmwt, wip] = total(counts.values()).errors, report.partition("\n")[0]
+        outcomes[lmwt, wip] = total(counts.values()).wer, report.partition("\n")[0]
     # The score of hypotheses that are gone would still be found by `grep WER wer_*`.
     for old in decode_dir.glob("wer_*"):
         if (match := re.fullmatch(rf"wer_({_NUMBER})_({_NUMBER})", old.name)) and match.groups() not in files:
@@ -80,6 +81,7 @@ def score_decode_dir(decode_dir: Path, data: DataDir, counting: Counting = "word
     for name, text in details.items():
         write_text(scoring / "wer_details" / name, text)
     write_text(scoring / "best_wer", f"{outcomes[lmwt, wip][1]} {decode_dir / f'wer_{lmwt}_{wip}'}\n")
+    return outcomes[lmwt, wip][0]
 
 
 def _details(data: DataDir, references: Transcripts, hypotheses: Transcripts) -> dict[str, str]:

@@ -5,18 +5,14 @@ import pytest
 from support.kaldi_an4 import An4System
 
 from pyuncdec.acoustic.alignments import phone_starts
+from pyuncdec.acoustic.estimation import UpdateLimits, mix_up, update, update_transitions
 from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.acoustic.posteriors import PackedMixtures
-from pyuncdec.acoustic.reestimation import (
-    ViterbiStatistics,
-    boost_silence,
-    mix_up,
-    update_mixtures,
-    update_transitions,
-)
+from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.acoustic.topology import make_transition_model
 from pyuncdec.errors import UtteranceError
 from pyuncdec.search.first_alignments import AlignmentConverter, equal_alignment
+from pyuncdec.training.viterbi.jobs import boost_silence
 
 
 @pytest.fixture(scope="module")
@@ -43,16 +39,16 @@ def peer_of(mixtures):
 
 def test_an_update_is_the_peers(mono):
     old, (library, pdfs) = mono.model.mixtures, peer_of(mono.model.mixtures)
-    ours, theirs = ViterbiStatistics.empty(mono.model), library.AccumAmDiagGmm()
+    ours, theirs = Statistics.empty(mono.model), library.AccumAmDiagGmm()
     theirs.init(pdfs, library.GmmUpdateFlags.kGmmAll)
     for key, alignment in mono.alignments.items():
         features, states = mono.features[key], mono.model.transitions.pdf_of[alignment]
-        ours.add_frames(features.mean, alignment, PackedMixtures(old).posteriors(features, states))
+        ours.add_aligned(features.mean, alignment, PackedMixtures(old).posteriors(features, states))
         for frame, pdf in zip(features.mean, states.tolist(), strict=True):
             theirs.accumulate_for_gmm(pdfs, frame, pdf, 1.0)
-    assert ours.log_likelihood[0] == pytest.approx(theirs.tot_log_like, rel=1e-5)
+    assert ours.total.log_likelihood == pytest.approx(theirs.tot_log_like, rel=1e-5)
     library.mle_am_diag_gmm_update(library.MleDiagGmmOptions(), theirs, library.GmmUpdateFlags.kGmmAll, pdfs)
-    new = update_mixtures(old, ours.moments)
+    new = update(mono.model, ours, UpdateLimits()).mixtures
     assert len(new.weights) < len(old.weights)
     # Where no Gaussian has enough frames Kaldi keeps the last, and we the most used.
     trained = np.unique(old.owner[ours.moments[:, 0] > 10]).tolist()
@@ -82,7 +78,7 @@ def test_mixing_up_gives_each_pdf_the_peers_share(total, power):
 
 def test_transitions_follow_their_counts_above_a_floor():
     old = make_transition_model([2], silence_states=1)
-    new = update_transitions(old, np.array([0, 30, 10, 3, 1, 1000, 0, 0, 0.0]))
+    new = update_transitions(old, np.array([0, 30, 10, 3, 1, 1000, 0, 0, 0.0]), UpdateLimits())
     np.testing.assert_allclose(
         np.exp(new.log_probs[1:]), [0.75, 0.25, 0.6, 0.4, 0.99, 0.01, 0.6, 0.4], atol=1e-4
     )

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import softmax
 from support.gaussians import draw_frames, log_normal, random_mixtures
 
-from pyuncdec.acoustic.estimation import flat_start, split, update
+from pyuncdec.acoustic.estimation import flat_start, htk_limits, split, update
 from pyuncdec.acoustic.model import AcousticModel
 from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.acoustic.topology import make_transition_model
@@ -46,7 +46,7 @@ def test_flat_start_training_recovers_a_known_model():
     for _ in range(12):
         statistics = accumulate(model, lang, examples, text, False, Failures("memory"))
         likelihoods.append(statistics.totals[0])
-        model = update(model, statistics, np.full(2, 1e-3))
+        model = update(model, statistics, htk_limits(np.full(2, 1e-3)))
     assert np.all(np.diff(likelihoods) > -0.05)
     np.testing.assert_allclose(model.mixtures.means, true_means, atol=0.06)
     np.testing.assert_allclose(model.mixtures.variances, 0.25, atol=0.04)
@@ -65,7 +65,7 @@ def test_uncertain_training_finds_the_clean_gaussian_under_known_noise():
     for _ in range(30):
         statistics = Statistics.empty(model)
         statistics.add_frames(model.mixtures, observed, np.ones((len(observed), 1)), uncertainty)
-        model = update(model, statistics, np.zeros(1))
+        model = update(model, statistics, htk_limits(np.zeros(1)))
     assert (model.mixtures.means.item(), model.mixtures.variances.item()) == pytest.approx((2, 0.5), abs=0.03)
 
 

@@ -13,7 +13,7 @@ from measure import cpu_seconds, report
 from peer import Peer
 
 from pyuncdec.acoustic.posteriors import PackedMixtures
-from pyuncdec.acoustic.reestimation import ViterbiStatistics
+from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.io.graph import write_graph
 from pyuncdec.search.context_hmms import transition_costs
 from pyuncdec.search.forced import AlignOptions, ForcedAligner
@@ -58,14 +58,14 @@ def compare(system, name, directory):
     packed, aligner = PackedMixtures(model.mixtures), ForcedAligner(model.transitions, OPTIONS)
 
     def ours(with_statistics):
-        statistics, found = ViterbiStatistics.empty(model), []
+        statistics, found = Statistics.empty(model), []
         for key in keys:
             features = system.features[key]
             alignment = aligner.align(system.graphs[key], packed.scorer(features)).alignment
             found.append(pdf_of[alignment])
             if with_statistics:
-                statistics.add_frames(features.mean, alignment, packed.posteriors(features, found[-1]))
-        return np.concatenate(found), statistics.log_likelihood[0]
+                statistics.add_aligned(features.mean, alignment, packed.posteriors(features, found[-1]))
+        return np.concatenate(found), statistics.total.log_likelihood
 
     (own, likelihood), (other, their_likelihood) = ours(True), theirs(True)
     assert (own == other).mean() > 0.99 and np.isclose(likelihood, their_likelihood, rtol=1e-3)

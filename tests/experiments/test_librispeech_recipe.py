@@ -57,6 +57,16 @@ def test_it_trains_compares_and_resumes(root, few_sources, tmp_path):
     heard = read_map(work / "exp/lda/decode_dev/scoring_kaldi/penalty_0.0/15.txt").values()
     assert set(" ".join(heard).split()) <= words
     assert "steps/" not in run("--systems=wiener_ud")
+    (work / "conf").unlink()
+    (work / "conf/systems").mkdir(parents=True)
+    (work / "conf/mfcc.conf").write_text(options := (root / "egs/librispeech/conf/mfcc.conf").read_text())
+    (work / "conf/systems/wiener_ud.yaml").write_text(
+        "base: wiener\nfront_end: {snr_floor_db: -3}\nrule: ud\n"
+    )
+    again = run("--systems=wiener_ud")
+    assert "make-mfcc" in again and "steps/train" not in again
+    (work / "conf/mfcc.conf").write_text(f"{options}--num-ceps=12\n")
+    assert "made with another conf/mfcc.conf" in run("--stage=5", status=1)
     (tmp_path / "lm.arpa").write_text((tmp_path / "lm.arpa").read_text().replace("-1 ", "-2 "))
-    again = run("--stop-stage=5")
-    assert "utils/format_lm.sh" in again and "steps/" not in again
+    again = run("--stop-stage=2")
+    assert "utils/format_lm.sh" in again and "steps/make_mfcc.sh" in again

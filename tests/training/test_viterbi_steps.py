@@ -154,7 +154,7 @@ def test_training_ends_with_alignments_that_its_model_agrees_with(home):
 def test_training_that_was_cut_short_resumes_to_the_same_model_and_only_new_inputs_redo_it(
     home, monkeypatch, capsys
 ):
-    update, calls = training.update_transitions, []
+    update, calls = training.mix_up, []
 
     def interrupted(*arguments):
         calls.append(None)
@@ -162,7 +162,7 @@ def test_training_that_was_cut_short_resumes_to_the_same_model_and_only_new_inpu
             raise KeyboardInterrupt
         return update(*arguments)
 
-    monkeypatch.setattr(training, "update_transitions", interrupted)
+    monkeypatch.setattr(training, "mix_up", interrupted)
     run(*SAT, "again", status=130)
     assert not (home / "again/final.mdl").exists()
     run(*SAT, "again")
@@ -185,6 +185,21 @@ def test_training_that_was_cut_short_resumes_to_the_same_model_and_only_new_inpu
     )
     assert set(contents(home / "again")) == {"tree", "final.mdl", "final.occs", "ali.1.gz", "ali.2.gz"}
     assert read_tree(home / "again/tree").width == 2
+
+
+@pytest.mark.parametrize("change", ["trans.1", "final.mat", "ali.2.gz", "version"])
+def test_a_step_runs_again_without_a_result_or_after_an_upgrade(home, capsys, change):
+    def is_up_to_date():
+        run("align-fmllr", "--nj=2", "data", "lang", "sat", "fresh")
+        return "is up to date" in capsys.readouterr().err
+
+    is_up_to_date()
+    assert is_up_to_date()
+    if change == "version":
+        (home / "fresh/version").write_text("0.1.0+01234567\n")
+    else:
+        (home / "fresh" / change).unlink()
+    assert not is_up_to_date() and (home / "fresh" / change).exists()
 
 
 def test_a_stage_goes_on_from_a_numbered_model(home):

@@ -46,34 +46,36 @@ add_noise() {
   pyuncdec corrupt-data "${options[@]}" "$1" "$3"
 }
 
-# What a step's result depends on: its command, the files that it names, and the steps that filled its directories.
-_inputs() {
-  local stamp=$1 argument file
+# Features, and the models that are trained on them, keep a copy of the MFCC options that they were made with.
+_check_mfcc_options() {
+  local argument copy
   for argument in "${@:2}"; do
-    printf '%s\n' "$argument"
-    if [ -f "$argument" ]; then
-      cksum <"$argument"
-    elif [[ $argument == data/* || $argument == exp/* ]] && [ "$argument" != "${stamp%/*}" ]; then
-      for file in "$argument"/{.once.*,*.txt}; do [ ! -f "$file" ] || cksum <"$file"; done
-    fi
+    for copy in "$argument/.mfcc.conf" "${argument%/graph}/.mfcc.conf"; do
+      [ "$argument" = "$1" ] || [ ! -f "$copy" ] || cmp -s "$copy" conf/mfcc.conf ||
+        fail "${copy%/*} was made with another conf/mfcc.conf; run again without --stage"
+    done
   done
-  # A step that adds to a data directory depends on the one before it.
-  [[ $stamp != *compute_cmvn_stats* ]] || cat "${stamp%/*}/.once.make_mfcc.sh"
 }
 
 # Runs the command that follows, which fills directory $1, unless it has already done so from the same inputs.
 once() {
-  local program=("$2") arguments=("${@:3}") options=() stamp key
-  stamp=$1/.once.${2##*/}
-  [ "$2" != pyuncdec ] || program+=("$3") arguments=("${@:4}") stamp=$1/.once.$3
-  key=$(_inputs "$stamp" "${@:2}" | cksum)
-  [[ -n ${PYUNCDEC_REDO_SINCE:-} || ! -f $stamp || $(head -n 1 "$stamp") != "$key" ]] || return 0
+  local program=("$2") arguments=("${@:3}") options=() inputs=() status=0
+  [ "$2" != pyuncdec ] || program+=("$3") arguments=("${@:4}")
+  case ${program[*]} in
+    steps/make_mfcc.sh) inputs=(--input conf/mfcc.conf --input "$1/wav.scp" --system baseline) ;;
+    *make-mfcc) inputs=(--input conf/mfcc.conf --system "$5") ;;
+    *make-afe-feats) inputs=(--system afe) ;;
+    steps/compute_cmvn_stats.sh) inputs=(--input "$1/feats.scp" --input "$1/utt2spk") ;;
+  esac
+  [[ $2 != steps/* && $2 != utils/mkgraph.sh ]] || _check_mfcc_options "$1" "${arguments[@]}"
+  inputs+=(-- "$1" "$(basename -- "${program[*]}")" "${@:2}")
+  pyuncdec up-to-date "${inputs[@]}" || status=$?
+  [ "$status" = 3 ] || return "$status"
   case ${program[*]} in
     steps/decode*) options=(--nj "${nj:?}" --cmd "${cmd:?}" --lattices false) ;;
     steps/train_[ls]*) options=(--cmd "$cmd") ;;
     steps/[mta]* | *make-mfcc | *make-afe-feats | *decode-outside) options=(--nj "$nj" --cmd "$cmd") ;;
   esac
-  rm -f -- "$stamp"
   log_line "${*:2}"
   local title="$1: ${program[*]}"
   program+=(${options[@]+"${options[@]}"} "${arguments[@]}")
@@ -84,5 +86,8 @@ once() {
     echo "$title" >&2
     "${program[@]}" >>"$PYUNCDEC_RUN_LOG"
   fi
-  printf '%s\n%s\n' "$key" "$(date) $RANDOM" >"$stamp"
+  case ${program[*]} in
+    steps/make_mfcc.sh | steps/train_* | steps/align_* | *make-mfcc) cp conf/mfcc.conf "$1/.mfcc.conf" ;;
+  esac
+  pyuncdec up-to-date --finished "${inputs[@]}"
 }

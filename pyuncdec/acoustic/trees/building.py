@@ -7,8 +7,8 @@ from itertools import count
 
 import numpy as np
 
+from pyuncdec.acoustic.estimation import gaussians_of
 from pyuncdec.acoustic.model import Mixtures, Topology
-from pyuncdec.acoustic.reestimation import gaussians_of
 from pyuncdec.acoustic.sums import add_rows
 from pyuncdec.acoustic.trees.statistics import UNKNOWN, VARIANCE_FLOOR, TreeStatistics, log_likelihoods
 from pyuncdec.acoustic.trees.tree import PDF_CLASS, Node, Split, TableNode, Tree, join_roots, num_pdf_classes

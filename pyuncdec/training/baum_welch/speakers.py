@@ -5,7 +5,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from pyuncdec.acoustic.estimation import update
+from pyuncdec.acoustic.estimation import htk_limits, update
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.lang import read_lang
 from pyuncdec.io.model import read_model, write_model
@@ -34,7 +34,7 @@ def train_share(model_dir: Path, lang_dir: Path, features: Path, out: Path, shar
             examples = ((key, system.dynamics.apply(statics)) for key, statics in own)
             statistics = accumulate(model, lang, examples, text, True, failures)
             if statistics.total.utterances:
-                model = replace(model, mixtures=update(model, statistics, floor).mixtures)
+                model = replace(model, mixtures=update(model, statistics, htk_limits(floor)).mixtures)
         write_model(out / names[speaker], model)
     failures.write(out, share.job)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pyuncdec.acoustic.estimation import flat_start, split, update
+from pyuncdec.acoustic.estimation import flat_start, htk_limits, split, update
 from pyuncdec.acoustic.model import AcousticModel
 from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.acoustic.topology import make_transition_model
@@ -119,7 +119,7 @@ class _Passes:
             f" log-likelihood {total.log_likelihood / total.frames:.2f} a frame"
         )
         self.note(f"{name}: {self.summary}")
-        return update(model, statistics, floor)
+        return update(model, statistics, htk_limits(floor))
 
     def finish(self, model: AcousticModel) -> None:
         write_model(self.directory / "final.mdl", model)

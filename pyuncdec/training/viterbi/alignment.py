@@ -6,6 +6,8 @@ from pathlib import Path
 
 from pyuncdec.jobs.failures import relay_warnings
 from pyuncdec.jobs.runner import Runner
+from pyuncdec.system.features import stored_system
+from pyuncdec.system.method import Method, method_of
 from pyuncdec.system.pipeline import transform_files
 from pyuncdec.training.viterbi import jobs
 from pyuncdec.training.viterbi.experiment import FEATURE_FILES, ExperimentDir, Stage
@@ -14,6 +16,14 @@ from pyuncdec.training.viterbi.share import NONE
 
 _MODEL_FILES = ("tree", "final.occs", "final.alimdl", "final.mdl")
 _log = logging.getLogger(__name__)
+
+
+def _method(plan: StepPlan) -> Method:
+    """The steps apply no calibration of a system's."""
+    made = stored_system(plan.data)
+    rule = plan.options.rule if (plan.data / "vars.scp").exists() else "plain"
+    own = method_of(made[0]) if made else Method(rule, 1.0)
+    return replace(own, rule=rule, variance_scale=plan.options.variance_scale, calibration="fixed")
 
 
 def align(plan: StepPlan, runner: Runner, stage: int | None = None) -> None:
@@ -43,4 +53,6 @@ def align(plan: StepPlan, runner: Runner, stage: int | None = None) -> None:
                 "%s was trained on adapted features; steps/align_fmllr.sh suits it better", plan.source
             )
         stages = [(3, lambda: align_with(model, Path(given) if given else NONE, "align", directory))]
+    (method := _method(plan)).announce("aligning")
     work.carry_out(stages, (*FEATURE_FILES, *_MODEL_FILES), stage)
+    method.record(directory)

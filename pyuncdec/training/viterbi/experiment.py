@@ -1,6 +1,5 @@
 """An experiment directory while a step fills it: its option files, its jobs, and how far it has come."""
 
-import hashlib
 import logging
 import re
 import shutil
@@ -11,24 +10,25 @@ from pathlib import Path
 import numpy as np
 
 from pyuncdec.acoustic.posteriors import PackedMixtures
-from pyuncdec.acoustic.reestimation import ViterbiStatistics
+from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.errors import InputError, require
 from pyuncdec.io.arrays import read_arrays
 from pyuncdec.io.atomic import atomic_path, write_text
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.kaldi_lang import KaldiLang
-from pyuncdec.io.stamp import fingerprint, is_done, mark_done, mark_unfinished
+from pyuncdec.io.stamp import fingerprint
 from pyuncdec.io.text import read_text
 from pyuncdec.jobs.failures import gather_failures, report_failures
+from pyuncdec.jobs.freshness import Target, contents
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.runner import Runner
-from pyuncdec.jobs.share import Share
+from pyuncdec.jobs.share import Share, read_num_jobs, write_num_jobs
 from pyuncdec.search.forced import ForcedAligner
 from pyuncdec.search.graph import Graph
 from pyuncdec.system.pipeline import read_pipeline
 from pyuncdec.training.viterbi.checks import check_inputs
 from pyuncdec.training.viterbi.plan import StepPlan, shared_model
-from pyuncdec.training.viterbi.share import NONE, SpeakerShare, read_num_jobs, splice_context
+from pyuncdec.training.viterbi.share import NONE, SpeakerShare, splice_context
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 FEATURE_FILES = ("cmvn_opts", "delta_opts", "splice_opts", "final.mat", "full.mat")
@@ -37,6 +37,7 @@ FEATURE_FILES = ("cmvn_opts", "delta_opts", "splice_opts", "final.mat", "full.ma
 _OUTPUT = re.compile(
     r"(\d+|final)\.(mdl|alimdl|occs|mat)|full\.mat|(ali|fsts)\.\d+\.gz|(trans|failed)\.\d+|(delta|splice)_opts|tree|failed"
 )
+_RESULTS = ("final.*", "full.mat", "tree", "ali.*.gz", "trans.*", "*_opts", "phones.txt", "num_jobs")
 _LANG_FILES = ("L.fst", "topo", "words.txt", "phones.txt", "oov.int", "phones/*.int")
 _log = logging.getLogger(__name__)
 
@@ -79,11 +80,9 @@ class ExperimentDir:
                 if _OUTPUT.fullmatch(path.name) or path.name == "cmvn_opts"
             ]
         files += [Path(self.options.use_lda_mat)] if self.options.use_lda_mat else []
-        digests = []
-        for path in filter(Path.exists, files):
-            with path.open("rb") as file:
-                digests.append((path.name, hashlib.file_digest(file, "sha256").hexdigest()))
-        return fingerprint(plan.kind, asdict(self.options), self.jobs, self.data.fingerprint(), digests)
+        return fingerprint(
+            plan.kind, asdict(self.options), self.jobs, self.data.fingerprint(), contents(files)
+        )
 
     def _begin(self, keep: bool, key: str, inherited: Sequence[str]) -> None:
         """inherited: the files that are copied from the source. Without any, the options give the option files."""
@@ -115,7 +114,7 @@ class ExperimentDir:
             raise InputError(
                 str(error).replace(str(self.scratch), str(plan.source if inherited else directory))
             ) from None
-        mark_unfinished(directory)
+        Target(directory, key).begin()
         if not keep:
             old = [path for path in directory.iterdir() if _OUTPUT.fullmatch(path.name)]
             for path in [*old, *directory.glob("log/*.log")]:
@@ -124,34 +123,30 @@ class ExperimentDir:
         for name in names:
             (self.scratch / name).replace(directory / name)
         copy_file(plan.lang / "phones.txt", directory / "phones.txt")
-        write_text(directory / "num_jobs", f"{self.jobs}\n")
-        mark_done(self.scratch, key)
+        write_num_jobs(directory, self.jobs)
+        Target(self.scratch, key, ()).finish()
 
     def carry_out(self, stages: Sequence[Stage], inherited: Sequence[str], first: int | None) -> None:
         """Runs the numbered stages from `first`, or else from where a run with the same inputs stopped."""
         key, reached = self._key(), self.scratch / "stage"
-        results = ["final.mdl", "tree", *(f"ali.{job}.gz" for job in range(1, self.jobs + 1))]
-        if (
-            first is None
-            and is_done(self.directory, key)
-            and all((self.directory / each).exists() for each in results)
-        ):
+        can_resume = Target(self.scratch, key).is_current()
+        if first is None and Target(self.directory, key).is_current():
             _log.info("%s is up to date", self.directory)
             return
-        if first is None and is_done(self.scratch, key) and reached.exists():
+        if first is None and can_resume and reached.exists():
             first = int(read_text(reached))
             _log.info("%s: resuming at stage %d", self.directory, first)
         else:
             is_partial = first is not None and first > stages[0][0]
             # A directory that is taken over half-way holds what other inputs may have made.
-            key = "taken over" if is_partial and not is_done(self.scratch, key) else key
+            key = "taken over" if is_partial and not can_resume else key
             self._begin(is_partial, key, inherited)
         self.plan.write()
         for number, stage in progress(stages, "training"):
             if first is None or number >= first:
                 stage()
                 write_text(reached, f"{number + 1}\n")
-        mark_done(self.directory, key)
+        Target(self.directory, key, _RESULTS).finish()
         shutil.rmtree(self.scratch)
         if (self.directory / "failed").exists():
             report_failures(self.directory, "could not be aligned")
@@ -174,7 +169,7 @@ class ExperimentDir:
         ForcedAligner(model.transitions).align(loop, packed.scorer(features[:1]))
         alignment = np.ones(len(features), np.int32)
         posteriors = packed.posteriors(features, model.transitions.pdf_of[alignment])
-        ViterbiStatistics.empty(model).add_frames(features.mean, alignment, posteriors)
+        Statistics.empty(model).add_aligned(features.mean, alignment, posteriors)
 
     def run(self, job: Callable[..., None], log: str, model: Path, *arguments: Path | float) -> None:
         """One pass over the data, with logs at log/`log`.J.log."""

@@ -6,6 +6,7 @@ All take the step's directory, a model, and the LDA matrix and the transforms th
 import logging
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from pyuncdec.acoustic.alignments import silence_weights
 from pyuncdec.acoustic.model import AcousticModel, Mixtures
 from pyuncdec.acoustic.posteriors import PackedMixtures
-from pyuncdec.acoustic.reestimation import ViterbiStatistics, boost_silence
+from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.acoustic.transforms.lda import LdaStatistics
 from pyuncdec.acoustic.transforms.mllt import MlltStatistics
 from pyuncdec.acoustic.trees.statistics import TreeAccumulator
@@ -42,6 +43,15 @@ def _calibrated(features: UncertainFeatures, mixtures: Mixtures, options: Option
     return FixedScale(options.variance_scale, options.variance_cap).apply(
         features, mixtures.prior.variance, None
     )
+
+
+def boost_silence(model: AcousticModel, phones: list[int], factor: float) -> Mixtures:
+    """The mixtures with the likelihoods of these phones' pdfs multiplied by `factor`."""
+    states, mixtures = model.transitions.states, model.mixtures
+    if factor == 1:
+        return mixtures
+    is_silence = np.isin(mixtures.owner, states[np.isin(states[:, 0], phones), 2:])
+    return replace(mixtures, weights=np.where(is_silence, factor, 1) * mixtures.weights)
 
 
 def _write_statistics(own: SpeakerShare, arrays: dict[str, Array]) -> None:
@@ -108,10 +118,10 @@ def accumulate(
 ) -> None:
     """unadapted: gathers the features before fMLLR, with the posteriors of those after it."""
     own, read = SpeakerShare(directory, matrix, transforms, share), shared_model(model)
-    packed, statistics = PackedMixtures(read.mixtures), ViterbiStatistics.empty(read)
+    packed, statistics = PackedMixtures(read.mixtures), Statistics.empty(read)
     for each, alignment in own.aligned(directory, read.transitions, unadapted):
         posteriors = packed.posteriors(each.features, read.transitions.pdf_of[alignment])
-        statistics.add_frames((each.unadapted or each.features).mean, alignment, posteriors)
+        statistics.add_aligned((each.unadapted or each.features).mean, alignment, posteriors)
     _write_statistics(own, statistics.arrays())
 
 

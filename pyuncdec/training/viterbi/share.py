@@ -16,11 +16,11 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.kaldi_format.option_files import read_options
 from pyuncdec.io.kaldi_lang import KaldiLang
 from pyuncdec.io.tables import MatrixLookup, MatrixWriter, read_matrices, read_matrix
-from pyuncdec.io.text import read_text, split_fields
+from pyuncdec.io.text import split_fields
 from pyuncdec.io.tree import read_tree
 from pyuncdec.jobs.failures import Failures
 from pyuncdec.jobs.progress import progress
-from pyuncdec.jobs.share import Share
+from pyuncdec.jobs.share import Share, read_num_jobs
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.transcript_graphs import TranscriptCompiler
 from pyuncdec.system.features import read_statics, stored_system
@@ -30,17 +30,6 @@ from pyuncdec.uncertain import Array, UncertainFeatures
 
 NONE = Path("/dev/null")
 """For a job's argument that names no file."""
-
-
-def read_num_jobs(directory: Path) -> int:
-    require(
-        (directory / "num_jobs").is_file(), f"{directory}: it has no file num_jobs; are these alignments?"
-    )
-    count = read_text(directory / "num_jobs").strip()
-    require(
-        count.isdecimal() and 0 < int(count) < 10**6, f"{directory / 'num_jobs'}: expected a number of jobs"
-    )
-    return int(count)
 
 
 def alignment_files(directory: Path) -> list[Path]:

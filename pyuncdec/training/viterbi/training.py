@@ -12,15 +12,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from pyuncdec.acoustic.estimation import flat_start
+from pyuncdec.acoustic.estimation import UpdateLimits, flat_start, mix_up, update
 from pyuncdec.acoustic.model import AcousticModel
-from pyuncdec.acoustic.reestimation import (
-    MIN_OCCUPANCY,
-    ViterbiStatistics,
-    mix_up,
-    update_mixtures,
-    update_transitions,
-)
+from pyuncdec.acoustic.statistics import Statistics
 from pyuncdec.acoustic.sums import Sums
 from pyuncdec.acoustic.transforms.lda import LdaStatistics, estimate_lda
 from pyuncdec.acoustic.transforms.mllt import MlltStatistics, estimate_mllt
@@ -35,7 +29,7 @@ from pyuncdec.io.tables import read_matrix, write_matrix
 from pyuncdec.io.tree import write_tree
 from pyuncdec.jobs.failures import relay_warnings
 from pyuncdec.jobs.runner import Runner
-from pyuncdec.jobs.share import Share
+from pyuncdec.jobs.share import Share, write_num_jobs
 from pyuncdec.system.features import read_statics
 from pyuncdec.training.viterbi import jobs
 from pyuncdec.training.viterbi.experiment import FEATURE_FILES, ExperimentDir, Stage, copy_file
@@ -115,7 +109,7 @@ class _Training(ExperimentDir):
 
     def _adapt(self, x: int, model: Path, alignments: Path) -> None:
         out = self.scratch / f"fmllr.{x}"
-        write_text(out / "num_jobs", f"{self.jobs}\n")
+        write_num_jobs(out, self.jobs)
         self.run(jobs.adapt, f"fmllr.{x}", model, alignments, NONE, out)
         self.transforms = out
         if x == max(self.options.fmllr_iters, default=0):
@@ -194,21 +188,17 @@ class _Training(ExperimentDir):
         if x in options.fmllr_iters and self.plan.kind == "sat":
             self._adapt(x, path, self.directory)
         self.run(jobs.accumulate, f"acc.{x}", path, False)
-        model, statistics = shared_model(path), self._summed(ViterbiStatistics)
+        model, statistics = shared_model(path), self._summed(Statistics)
         frames = statistics.transitions.sum()
         require(frames, f"{self.directory}: none of its alignments is of an utterance of {self.plan.data}")
-        mixtures = update_mixtures(
-            model.mixtures, statistics.moments, MIN_OCCUPANCY if x else _FIRST_MIN_OCCUPANCY
+        model = update(
+            model, statistics, UpdateLimits() if x else UpdateLimits(gaussian_frames=_FIRST_MIN_OCCUPANCY)
         )
-        mixtures = mix_up(
-            mixtures, self._gaussians_after(x, mixtures.num_pdfs), options.power, np.random.default_rng(x)
-        )
-        write_model(
-            self._model(x + 1),
-            AcousticModel(update_transitions(model.transitions, statistics.transitions), mixtures),
-        )
+        total = self._gaussians_after(x, model.mixtures.num_pdfs)
+        mixtures = mix_up(model.mixtures, total, options.power, np.random.default_rng(x))
+        write_model(self._model(x + 1), AcousticModel(model.transitions, mixtures))
         summary = (
-            f"iteration {x} of {options.num_iters - 1}: log-likelihood {statistics.log_likelihood[0] / frames:.4f}"
+            f"iteration {x} of {options.num_iters - 1}: log-likelihood {statistics.total.log_likelihood / frames:.4f}"
             f" a frame over {frames:.0f} frames; now {len(mixtures.weights)} Gaussians"
         )
         write_text(self.directory / f"log/update.{x}.log", f"{summary}\n")
@@ -222,10 +212,8 @@ class _Training(ExperimentDir):
         if self.plan.kind == "sat":
             # The same Gaussians, fitted to the features before fMLLR, for a first pass over a new speaker.
             self.run(jobs.accumulate, "acc_alimdl", path, True)
-            statistics = self._summed(ViterbiStatistics)
-            mixtures = update_mixtures(model.mixtures, statistics.moments, remove_rare=False)
-            transitions = update_transitions(model.transitions, statistics.transitions)
-            write_model(directory / "final.alimdl", AcousticModel(transitions, mixtures))
+            unadapted = update(model, self._summed(Statistics), UpdateLimits(remove_rare=False))
+            write_model(directory / "final.alimdl", unadapted)
             # trans.1 comes last, for it says that the directory has transforms.
             for job in range(self.jobs, 0, -1):
                 own = SpeakerShare(directory, self.matrix, self.transforms, Share(job, self.jobs))
