@@ -1,11 +1,14 @@
-"""Whole text files that people typed or exported, in Unicode or in a code page."""
+"""Text files that people typed or exported, in Unicode or in a code page."""
 
 import codecs
+import io
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.kaldi_format.streams import open_file
@@ -13,22 +16,24 @@ from pyuncdec.io.signatures import what_is_not_text
 from pyuncdec.io.text import detect_encoding
 
 MAX_BYTES = 1 << 30
+MAX_LINE_CHARACTERS = 1 << 22
 
 # What Excel and Notepad write in western and central Europe, on Windows, on a Mac and as "MS-DOS".
 _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
 _TYPED_SIGNS = "\u00a0’‘“”„«»–—…¿¡°£€"
 _SAMPLE_BYTES = 1 << 16
+_CHUNK = 1 << 20
+_UNDECODED = re.compile("[\ud800-\udfff]")
 _log = logging.getLogger(__name__)
 
 
-def read_bytes(path: Path) -> bytes:
-    """A file of up to MAX_BYTES."""
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     data = bytearray()
     with open_file(path) as stream:
-        while chunk := stream.read(1 << 20):
+        while chunk := stream.read(_CHUNK):
             data += chunk
-            if len(data) > MAX_BYTES:
-                raise InputError(f"{path}: over the limit of {MAX_BYTES} bytes")
+            if len(data) > limit:
+                raise InputError(f"{path}: over the limit of {limit} bytes")
     return bytes(data)
 
 
@@ -61,28 +66,42 @@ def _guess_code_page(sample: bytes) -> str | None:
     return guess.encoding if guess else None
 
 
-def _decode(data: bytes, encoding: str, path: Path) -> str:
-    try:
-        text = data.decode(encoding)
-    except UnicodeError as error:
-        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-        raise InputError(f"{path}, line {line}: this is not {encoding} text, or it is damaged") from None
-    if "\0" in text:
-        raise InputError(f"{path}: it has zero bytes, so it is not text, or not in {encoding}")
-    # MS-DOS ends a file with control-Z. Joined files have several byte-order marks.
-    return re.sub("\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
-
-
-def _unicode_encoding(data: bytes) -> str | None:
+def _unicode_encoding(stream: BinaryIO) -> str | None:
     """None for a code page. A few bad bytes among many good ones are damage, not a code page."""
-    if (encoding := detect_encoding(data[:4])) != "utf-8" or data.startswith(codecs.BOM_UTF8):
+    chunk = stream.read(_CHUNK)
+    if (encoding := detect_encoding(chunk)) != "utf-8" or chunk.startswith(codecs.BOM_UTF8):
         return encoding
-    try:
-        data.decode()
-    except UnicodeError:
-        text = data.decode(errors="replace")
-        beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-        return encoding if 2 * text.count("\ufffd") < beyond_ascii else None
+    decoder, bad, beyond_ascii = codecs.getincrementaldecoder(encoding)("surrogateescape"), 0, 0
+    while chunk:
+        following = stream.read(_CHUNK)
+        text = decoder.decode(chunk, final=not following)
+        bad += _UNDECODED.subn("", text)[1]
+        beyond_ascii += len(text) - len(text.encode("ascii", "ignore"))
+        chunk = following
+    return encoding if not bad or 2 * bad < beyond_ascii else None
+
+
+def _sample(stream: BinaryIO) -> bytes:
+    """The lines, cells and labels that are not ASCII. A file's own syntax would mislead the statistics."""
+    sample = b""
+    while len(sample) < _SAMPLE_BYTES and (chunk := stream.read(_SAMPLE_BYTES) + stream.readline(_CHUNK)):
+        sample += b"".join(part + b"\n" for part in re.split(b'[\r\n\t"]', chunk) if not part.isascii())
+    return sample
+
+
+def _announced_guess(sample: bytes, first: Path, count: int) -> str | None:
+    """The code page of `count` files, with a warning that shows some words as they were read."""
+    sample = sample[:_SAMPLE_BYTES].rpartition(b"\n")[0] or sample[:_SAMPLE_BYTES]
+    if b"\0" in sample or not (encoding := _guess_code_page(sample)):
+        return None
+    words = re.findall(r"\w*[^\0-\x7f]\w*", sample[:2000].decode(encoding, "replace"))
+    _log.warning(
+        "%s%s: not UTF-8, and read as %s, which gives: %s. If that is wrong, give --encoding",
+        first,
+        f" and {count - 1} more" * (count > 1),
+        encoding,
+        " ".join(list(dict.fromkeys(word[:30] for word in words))[:5]),
+    )
     return encoding
 
 
@@ -96,38 +115,85 @@ def check_encoding(name: str) -> None:
         ) from None
 
 
-def decode_texts(files: Sequence[tuple[Path, bytes]], encoding: str | None = None) -> Iterator[str]:
-    """The text of each file's bytes, with line ends as \\n.
+def corpus_encoding(paths: Iterable[Path], encoding: str | None = None) -> str | None:
+    """`encoding`, or else one guess at the code page of all the files that are not Unicode, if there are any.
 
-    encoding: of the files that are not UTF-8, UTF-16 or UTF-32. Without it one code page is guessed from all of them
-    together, and a warning shows some words as they were read.
+    A word or two say too little of a code page. Files that are unreadable or not text are left to their readers.
     """
     if encoding is not None:
         check_encoding(encoding)
-    for path, data in files:
-        if kind := what_is_not_text(data[:512]):
-            raise InputError(f"{path}: this is not plain text: it is {kind}")
-    # Without a byte-order mark, UTF-16 can pass for anything.
-    forced = encoding if encoding and codecs.lookup(encoding).name.startswith("utf") else None
-    found = [forced or _unicode_encoding(data) for _, data in files]
-    legacy = [file for file, own in zip(files, found, strict=True) if own is None]
-    if legacy and encoding is None:
-        lines = (line for _, data in legacy for line in data.splitlines() if not line.isascii())
-        sample = b"\n".join(lines)[:_SAMPLE_BYTES]
-        sample = sample if len(sample) < _SAMPLE_BYTES else sample.rpartition(b"\n")[0] or sample
-        if b"\0" in sample or not (encoding := _guess_code_page(sample)):
-            raise InputError(f"{legacy[0][0]}: not text in a known encoding; name one with --encoding")
-        words = re.findall(r"\w*[^\0-\x7f]\w*", sample[:2000].decode(encoding, "replace"))
-        _log.warning(
-            "%s%s: not UTF-8, and read as %s, which gives: %s. If that is wrong, give --encoding",
-            legacy[0][0],
-            f" and {len(legacy) - 1} more" * (len(legacy) > 1),
-            encoding,
-            " ".join(list(dict.fromkeys(word[:30] for word in words))[:5]),
-        )
-    return (_decode(data, own or str(encoding), path) for (path, data), own in zip(files, found, strict=True))
+        return encoding
+    legacy, sample = [], b""
+    for path in paths:
+        with suppress(InputError, OSError), open_file(path) as stream:
+            head = stream.read(512)
+            stream.seek(0)
+            if b"\0" not in head and not what_is_not_text(head) and _unicode_encoding(stream) is None:
+                legacy.append(path)
+                stream.seek(0)
+                sample += _sample(stream) if len(sample) < _SAMPLE_BYTES else b""
+    return _announced_guess(sample, legacy[0], len(legacy)) if legacy else None
 
 
-def read_typed_text(path: Path, encoding: str | None = None) -> str:
-    """`decode_texts` for one file."""
-    return next(decode_texts([(path, read_bytes(path))], encoding))
+def file_encoding(stream: BinaryIO, path: Path, encoding: str | None = None) -> str:
+    """That of a stream that can seek. encoding: if it is not UTF-8, UTF-16 or UTF-32; None guesses it."""
+    stream.seek(0)
+    head = stream.read(512)
+    if kind := what_is_not_text(head):
+        raise InputError(f"{path}: this is not plain text: it is {kind}")
+    if encoding is not None:
+        check_encoding(encoding)
+        # Without a byte-order mark, UTF-16 can pass for anything.
+        if codecs.lookup(encoding).name.startswith("utf") and detect_encoding(head) == "utf-8":
+            return "utf-8" if head.startswith(codecs.BOM_UTF8) else encoding
+    stream.seek(0)
+    if found := _unicode_encoding(stream) or encoding:
+        return found
+    stream.seek(0)
+    if found := _announced_guess(_sample(stream), path, 1):
+        return found
+    raise InputError(f"{path}: not text in a known encoding; name one with --encoding")
+
+
+def _tidied(text: str, encoding: str, path: Path) -> str:
+    if "\0" in text:
+        raise InputError(f"{path}: it has zero bytes, so it is not text, or not in {encoding}")
+    # MS-DOS ends a file with control-Z. Joined files have several byte-order marks.
+    return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def _damaged(path: Path, line: int, encoding: str) -> InputError:
+    return InputError(f"{path}, line {line}: this is not {encoding} text, or it is damaged")
+
+
+def decode_text(data: bytes, path: Path, encoding: str | None = None) -> str:
+    """The text of a file's bytes, with line ends as \\n. encoding: as for `file_encoding`."""
+    encoding = file_encoding(io.BytesIO(data), path, encoding)
+    try:
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        raise _damaged(path, data[: getattr(error, "start", 0)].count(b"\n") + 1, encoding) from None
+    return _tidied(re.sub("\r\n?", "\n", text), encoding, path)
+
+
+def read_typed_text(path: Path, encoding: str | None = None, limit: int = MAX_BYTES) -> str:
+    """`decode_text` for a file of up to `limit` bytes."""
+    return decode_text(read_bytes(path, limit), path, encoding)
+
+
+def decode_lines(stream: BinaryIO, path: Path, encoding: str) -> Iterator[str]:
+    """`decode_text` a line at a time, in the encoding that `file_encoding` found. Closes the stream."""
+    number = 1
+    with io.TextIOWrapper(stream, encoding, "surrogateescape") as text:
+        try:
+            while line := text.readline(MAX_LINE_CHARACTERS + 1):
+                if len(line) > MAX_LINE_CHARACTERS:
+                    raise InputError(
+                        f"{path}, line {number}: over the limit of {MAX_LINE_CHARACTERS} characters"
+                    )
+                if not line.isascii() and _UNDECODED.search(line):
+                    raise _damaged(path, number, encoding)
+                yield _tidied(line, encoding, path)
+                number += 1
+        except UnicodeError:
+            raise _damaged(path, number, encoding) from None

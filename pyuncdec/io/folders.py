@@ -3,8 +3,8 @@
 import os
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +14,10 @@ from pyuncdec.io.audio_signatures import AUDIO_SUFFIXES
 MAX_FILES = 5_000_000
 TEXT_SUFFIXES = (".lab", ".txt", ".normalized.txt")
 _LONGEST_PATH = 4096
+_KIND_OF_FILE = re.compile("wav|audio|sound|clip|recording|flac|mp3|te?xt|lab|trans|annot|subtitle")
+
+_Place = tuple[Path, str]
+"""A folder, and the `name_key` of a stem in it."""
 
 
 class FoundRecording(NamedTuple):
@@ -28,13 +32,13 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _walk(root: Path, leave_out: Path) -> Iterator[Path]:
+def _walk(root: Path) -> Iterator[Path]:
     """Follows links, but enters no folder twice. Hidden files, and those that macOS adds to a zip, are left out."""
 
     def fail(error: OSError) -> None:
         raise InputError(f"{error.filename}: {error.strerror}")
 
-    seen, count = {os.path.realpath(root), os.path.realpath(leave_out)}, 0
+    seen, count = {os.path.realpath(root)}, 0
     for folder, folders, files in os.walk(root, onerror=fail, followlinks=True):
         visible = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
         folders.clear()
@@ -50,42 +54,74 @@ def _walk(root: Path, leave_out: Path) -> Iterator[Path]:
 
 def holds_audio(root: Path) -> bool:
     """Whether there is an audio file at any depth under `root`."""
-    return any(path.suffix.lower() in AUDIO_SUFFIXES for path in _walk(root, root))
+    return any(path.suffix.lower() in AUDIO_SUFFIXES for path in _walk(root))
+
+
+def _across_trees(root: Path, audio: Collection[_Place], texts: Collection[_Place]) -> dict[_Place, _Place]:
+    """Pairs recordings with texts in other folders, such as wav/ann/1 with txt/ann/1 or with txt/1.
+
+    A folder's name that both trees have is a speaker's or a session's, and must be the same for both files.
+    """
+
+    @cache
+    def names(folder: Path) -> frozenset[str]:
+        return frozenset(map(name_key, folder.relative_to(root).parts))
+
+    stems = {stem for _, stem in audio}
+    texts = {place for place in texts if place[1] in stems}
+    shared = {name for folder, _ in audio for name in names(folder)}
+    shared &= {name for folder, _ in texts for name in names(folder)}
+    groups: dict[tuple[frozenset[str], str], tuple[list[Path], list[Path]]] = {}
+    for side, places in enumerate([audio, texts]):
+        for folder, stem in places:
+            groups.setdefault((names(folder) & shared, stem), ([], []))[side].append(folder)
+    some_lie_beside, pairs = not texts.isdisjoint(audio), {}
+    for (_, stem), (with_audio, with_text) in groups.items():
+        if len(with_audio) == 1 == len(with_text):
+            own = sorted((names(folder) - shared for folder in (*with_audio, *with_text)), key=len)
+            says_kind = all(_KIND_OF_FILE.search(name) for name in names(with_text[0]) - shared)
+            # Two folders of unknown names may be two speakers', unless that is how the whole corpus is laid out.
+            if says_kind or (len(own[0]) < 2 and not some_lie_beside):
+                pairs[with_audio[0], stem] = with_text[0], stem
+    return pairs
 
 
 def find_recordings(
-    root: Path, text_suffixes: Sequence[str] = TEXT_SUFFIXES, leave_out: Path | None = None
+    root: Path, text_suffixes: Sequence[str] = TEXT_SUFFIXES, output: Path | None = None
 ) -> tuple[list[FoundRecording], list[Path]]:
     """The audio files at any depth under `root`, sorted; and the text files that belong to none of them.
 
-    text_suffixes: of transcripts, the preferred one first. leave_out: a folder below `root` to pass over.
-    The transcript of `a.wav` is `a.txt` or `a.wav.txt` beside it, in any letter case. Failing that, it is an `a.txt`
-    elsewhere under `root`, as in corpora with a wav/ and a txt/ tree, if no other such file or recording is named so.
+    text_suffixes: of transcripts, the preferred one first. The transcript of `a.wav` is `a.txt` or `a.wav.txt` beside
+    it, in any letter case, or else lies in a tree of its own.
+    output: a folder that is written to. Files there that may be output count only beside their audio.
     """
     if not root.is_dir():
         raise InputError(f"{root}: {'not a folder' if root.exists() else 'no such folder'}")
-    files = sorted(_walk(root, leave_out or root))
+
+    @cache
+    def is_output(folder: Path) -> bool:
+        return output is not None and Path(os.path.realpath(folder)).is_relative_to(os.path.realpath(output))
+
+    files = sorted(_walk(root))
     audio = [path for path in files if path.suffix.lower() in AUDIO_SUFFIXES]
-    beside: dict[tuple[Path, str], list[tuple[str, Path]]] = {}
+    places = {(path.parent, name_key(path.stem)) for path in audio}
+    beside: dict[_Place, list[tuple[str, Path]]] = {}
     for suffix in text_suffixes:
-        for path in files:
-            if path.name.lower().endswith(suffix.lower()):
-                stem = path.name[: -len(suffix)]
-                beside.setdefault((path.parent, name_key(stem)), []).append((stem, path))
-    folders_with: dict[str, list[Path]] = {}
-    for folder, stem in beside:
-        folders_with.setdefault(stem, []).append(folder)
-    stems = Counter(name_key(path.stem) for path in audio)
+        for path in (path for path in files if path.name.lower().endswith(suffix.lower())):
+            stem = path.name[: -len(suffix)]
+            place = path.parent, name_key(stem)
+            may_be_output = suffix not in TEXT_SUFFIXES and is_output(path.parent) and not is_output(root)
+            if place in places or not may_be_output:
+                beside.setdefault(place, []).append((stem, path))
+    elsewhere = _across_trees(root, places, beside)
     exact_stems = {(path.parent, path.stem) for path in audio}
 
     recordings, used = [], set()
     for path in audio:
-        stem = name_key(path.stem)
-        texts = beside.get((path.parent, name_key(path.name))) or beside.get((path.parent, stem), [])
-        if not texts and stems[stem] == 1 == len(folders_with.get(stem, [])):
-            texts = beside[folders_with[stem][0], stem]
+        place = path.parent, name_key(path.stem)
+        texts = beside.get((path.parent, name_key(path.name))) or beside.get(elsewhere.get(place, place), [])
         # Where both A.wav and a.wav exist, a.txt is only the second one's.
-        own = [text for name, text in texts if name == path.stem or (text.parent, name) not in exact_stems]
+        own = [text for name, text in texts if name == path.stem or (path.parent, name) not in exact_stems]
         used.update(own)
         recordings.append(FoundRecording(path, own[0] if own else None))
     return recordings, sorted({path for texts in beside.values() for _, path in texts} - used)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from pyuncdec.errors import InputError, suggest
 from pyuncdec.io.audio_signatures import AUDIO_SUFFIXES
-from pyuncdec.io.encodings import decode_texts, read_bytes
+from pyuncdec.io.encodings import decode_text, read_bytes
 from pyuncdec.io.workbook import SIGNATURES, Rows, read_workbook
 
 MAX_ROWS = 5_000_000
@@ -88,7 +88,7 @@ def _text_readings(text: str, path: Path) -> Iterator[_Reading]:
 def _readings(path: Path, options: TableOptions) -> Iterator[_Reading]:
     data = read_bytes(path)
     if not data.startswith(SIGNATURES):
-        text = next(decode_texts([(path, data)], options.encoding))
+        text = decode_text(data, path, options.encoding)
         if found := re.match(r'\s*(?:(\[?\s*\{\s*")|<(?:\?xml|html|!doctype|table))', text, re.I):
             raise InputError(
                 f"{path}: this is {'JSON' if found[1] else 'XML or HTML'}; save it as CSV or .xlsx"

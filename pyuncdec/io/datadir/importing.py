@@ -15,7 +15,7 @@ from pyuncdec.io.audio import kaldi_entry
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.datadir.audio import with_channel
 from pyuncdec.io.datadir.naming import recording_ids, speakers_by_rule, utterance_ids
-from pyuncdec.io.encodings import decode_texts, read_bytes
+from pyuncdec.io.encodings import corpus_encoding, read_typed_text
 from pyuncdec.io.folders import FoundRecording, RecordingNames, find_recordings
 from pyuncdec.io.transcript_table import TableOptions, read_transcript_table
 from pyuncdec.io.transcripts import folded, normalise
@@ -62,7 +62,8 @@ def _without_times(text: str) -> str:
 
 def _from_text_files(recordings: Sequence[FoundRecording], encoding: str | None) -> list[_Utterance]:
     paired = [(audio, path) for audio, path in recordings if path]
-    texts = list(decode_texts([(path, read_bytes(path)) for _, path in paired], encoding))
+    encoding = corpus_encoding((path for _, path in paired), encoding)
+    texts = [read_typed_text(path, encoding) for _, path in paired]
     plain = list(map(_without_times, texts))
     if timed := [
         path for (_, path), text, own in zip(paired, texts, plain, strict=True) if own != text and own
