@@ -2,25 +2,24 @@
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from pyuncdec.errors import InputError, require
-from pyuncdec.io.datadir import DataDir
+from pyuncdec.errors import InputError, as_input_error, require
+from pyuncdec.io.datadir import CHANNELS, DataDir
 from pyuncdec.io.datadir.segments import parse_segment
-from pyuncdec.io.encodings import read_typed_text
-from pyuncdec.io.folders import TEXT_SUFFIXES, find_recordings, name_key
-from pyuncdec.io.textgrid import Interval, TextGrid, read_textgrid
+from pyuncdec.io.encodings import corpus_encoding, read_typed_text
+from pyuncdec.io.folders import TEXT_SUFFIXES, FoundRecording, find_recordings, name_key
+from pyuncdec.io.textgrid import TextGrid, read_textgrid, read_whole_textgrid
+from pyuncdec.io.tiers import Speaker, TierChoice, with_own_tiers
 
 MAX_TRANSCRIPT_BYTES = 1 << 22
 
 # MFA prefers them in this order too.
 _SUFFIXES = (*TEXT_SUFFIXES, ".TextGrid")
-_ALIGNED_TIER = re.compile("(?:(.*) - )?(words|phones)")
-# In seconds: the words of an earlier alignment are regrouped at such pauses, and get half of one on each side.
-_PAUSE = 1.0
 _log = logging.getLogger(__name__)
 
 
@@ -28,7 +27,8 @@ class Turn(NamedTuple):
     """What one speaker says between two times, in seconds. An end of None is that of the recording.
 
     voice: turns that share it share their normalisation and adaptation.
-    channel: from 0. side: the channel to take if there are exactly two.
+    channel: from 0, or `mix`. side: the likelier channel, if there are exactly two.
+    is_alone: whether no other speaker's turn overlaps it.
     """
 
     text: str
@@ -36,8 +36,9 @@ class Turn(NamedTuple):
     voice: str = ""
     start: float = 0.0
     end: float | None = None
-    channel: int | None = None
+    channel: int | str | None = None
     side: int | None = None
+    is_alone: bool = True
 
 
 class File(NamedTuple):
@@ -50,81 +51,87 @@ class File(NamedTuple):
 
 @dataclass
 class Corpus:
-    """unusable: why, by name, for the files that have no turns to align. inputs: the files that were read."""
+    """unusable: why, by name, for the files that have no turns to align. inputs: the files that were read.
+
+    transcripts: each file's, by name. encoding: of those that are not Unicode.
+    """
 
     files: list[File] = field(default_factory=list)
     unusable: dict[str, str] = field(default_factory=dict)
     inputs: list[Path] = field(default_factory=list)
+    transcripts: dict[str, Path] = field(default_factory=dict)
+    encoding: str | None = None
+
+    def with_own_tiers(self, name: str, aligned: TextGrid) -> TextGrid:
+        """`aligned`, and after its tiers those of the file's transcript, if that is a TextGrid."""
+        if (path := self.transcripts.get(name)) is None or not _is_textgrid(path):
+            return aligned
+        return with_own_tiers(aligned, read_whole_textgrid(path, self.encoding)[0])
 
 
-def _regrouped(words: Sequence[Interval]) -> Iterator[Interval]:
-    breaks = [n for n in range(1, len(words)) if words[n].start - words[n - 1].end >= _PAUSE]
-    for first, last in zip([0, *breaks], [*breaks, len(words)], strict=True):
-        if run := words[first:last]:
-            yield Interval(run[0].start - _PAUSE / 2, run[-1].end + _PAUSE / 2, " ".join(w.text for w in run))
+def _is_textgrid(path: Path) -> bool:
+    return path.suffix.lower() == ".textgrid"
 
 
-def _speakers(grid: TextGrid) -> Iterator[tuple[str, Sequence[Interval]]]:
-    """MFA leaves out a tier named notes. Of an aligner's output, the words are the transcript."""
-    names = {name for name, _ in grid.tiers}
-    for name, intervals in grid.tiers:
-        found = _ALIGNED_TIER.fullmatch(name)
-        if found and {name.removesuffix(found[2]) + kind for kind in ("words", "phones")} <= names:
-            if found[2] == "words":
-                yield found[1] or "", list(_regrouped(intervals))
-        elif name.lower() != "notes":
-            yield name, intervals
-
-
-def _read_turns(path: Path, folder: str, encoding: str | None) -> list[Turn]:
-    """Those of a transcript file. folder: the speaker, where no tier names one."""
-    if path.suffix.lower() != ".textgrid":
-        size = path.stat().st_size
-        require(size <= MAX_TRANSCRIPT_BYTES, f"{path}: over the limit of {MAX_TRANSCRIPT_BYTES} bytes")
-        return [Turn(read_typed_text(path, encoding), folder, folder)]
-    tiers = list(_speakers(read_textgrid(path)))
-    turns = [
-        # As in MFA, the first half of the tiers speak on the left of a stereo recording.
-        Turn(
-            text,
-            name or folder,
-            f"{folder}/{name}",
-            max(start, 0),
-            end,
-            side=int(2 * n >= len(tiers)) if tiers[1:] else None,
-        )
-        for n, (name, intervals) in enumerate(tiers)
-        for start, end, text in intervals
-    ]
-    require(turns, f"{path}: it has no interval with text")
+def _turns_of(speakers: Sequence[Speaker], folder: str) -> list[Turn]:
+    turns = []
+    for speaker in speakers:
+        others = [other.turns for other in speakers if other is not speaker]
+        voice = f"{folder}/{speaker.name}"
+        for start, end, text in speaker.turns:
+            # Turns may touch, or overlap a little.
+            first, last = 0.9 * start + 0.1 * end, 0.1 * start + 0.9 * end
+            before = (each[n - 1] for each in others if (n := bisect_right(each, (last,))))
+            is_alone = all(each.end <= first for each in before)
+            turns.append(
+                Turn(text, speaker.name or folder, voice, max(start, 0), end, None, speaker.side, is_alone)
+            )
     return turns
 
 
-def _read_folder(root: Path, out: Path, encoding: str | None) -> Corpus:
-    corpus = Corpus()
+def _read_turns(audio: Path, path: Path, folder: str, encoding: str | None, tiers: TierChoice) -> list[Turn]:
+    """Those of the transcript in `path`. folder: the speaker, where no tier names one."""
+    if _is_textgrid(path):
+        return _turns_of(tiers.speakers(read_textgrid(path, encoding), path, audio), folder)
+    return [Turn(read_typed_text(path, encoding, MAX_TRANSCRIPT_BYTES), folder, folder)]
+
+
+def _read_files(
+    root: Path, recordings: Sequence[FoundRecording], encoding: str | None, tiers: Sequence[str]
+) -> Corpus:
+    corpus = Corpus(encoding=corpus_encoding((path for _, path in recordings if path), encoding))
     taken: dict[str, Path] = {}
-    recordings, unused = find_recordings(root, _SUFFIXES, leave_out=out)
+    choice = TierChoice(tiers)
     for audio, transcript in recordings:
         relative = audio.relative_to(root)
-        name = relative.with_suffix("").as_posix()
+        name, folder = relative.with_suffix("").as_posix(), relative.parent.as_posix()
         corpus.inputs += filter(None, [audio, transcript])
-        if name_key(name) in taken:
-            corpus.unusable[relative.as_posix()] = (
-                f"{taken[name_key(name)].name} would have the same TextGrid"
-            )
-            continue
-        taken[name_key(name)] = audio
-        try:
-            require(transcript, "it has no .lab, .txt or .TextGrid of the same name")
-            corpus.files.append(
-                File(name, audio, _read_turns(transcript or audio, relative.parent.as_posix(), encoding))
-            )
-        except (InputError, OSError) as error:
-            corpus.unusable[name] = str(error)
+        if (other := taken.setdefault(name_key(name), audio)) != audio:
+            corpus.unusable[relative.as_posix()] = f"{other.name} would have the same TextGrid"
+        elif transcript is None:
+            corpus.unusable[name] = "it has no .lab, .txt or .TextGrid of the same name"
+        else:
+            try:
+                with as_input_error(transcript):
+                    turns = _read_turns(audio, transcript, folder, corpus.encoding, choice)
+                corpus.files.append(File(name, audio, turns))
+                corpus.transcripts[name] = transcript
+            except (InputError, OSError) as error:
+                corpus.unusable[name] = str(error)
+    choice.report()
+    return corpus
+
+
+def _read_folder(root: Path, out: Path, encoding: str | None, tiers: Sequence[str]) -> Corpus:
+    # With --tiers the TextGrid is meant, even if a text file lies beside it.
+    suffixes = sorted(_SUFFIXES, key=lambda suffix: not (tiers and suffix == ".TextGrid"))
+    recordings, unused = find_recordings(root, suffixes, out)
+    require(recordings, f"{root}: it holds no audio files, and no wav.scp")
     if unused:
         _log.warning("%d text files have no audio of their name; the first is %s", len(unused), unused[0])
-    require(recordings, f"{root}: it holds no audio files, and no wav.scp")
-    return corpus
+    if not any(transcript for _, transcript in recordings):
+        _log.warning("%s: transcripts in a table need 'pyuncdec import-data --transcripts TABLE' first", root)
+    return _read_files(root, recordings, encoding, tiers)
 
 
 def _read_data_dir(root: Path) -> Corpus:
@@ -141,6 +148,9 @@ def _read_data_dir(root: Path) -> Corpus:
                     data.entry("segments", key), f"{root / 'segments'}: {key}"
                 )
                 turn = turn._replace(start=start, end=None if end == -1 else end, channel=channel)
+            # That of `segments` comes first, and leaves one channel to choose from.
+            if turn.channel is None and (chosen := data.tables.get(CHANNELS, {}).get(key)):
+                turn = turn._replace(channel=int(chosen) if chosen.isdecimal() else chosen)
             # A key is only a name, and must not lead out of the output directory.
             name = re.sub(r"^\.|[/\\]", "_", recording)
             other = taken.setdefault(name_key(name), recording)
@@ -155,9 +165,20 @@ def _read_data_dir(root: Path) -> Corpus:
     return corpus
 
 
-def read_corpus(root: Path, out: Path, encoding: str | None = None) -> Corpus:
-    """out: the output directory, which is no part of the corpus even if it lies inside.
+def read_corpus(
+    root: Path,
+    out: Path,
+    encoding: str | None = None,
+    tiers: Sequence[str] = (),
+    transcript: Path | None = None,
+) -> Corpus:
+    """root: a folder, a data directory, or the one recording of `transcript`. out: the output directory.
 
-    encoding: of the text files that are not Unicode; None guesses it.
+    encoding: of the transcripts that are not Unicode; None guesses one for all. tiers: as `TierChoice` takes them.
     """
-    return _read_data_dir(root) if (root / "wav.scp").is_file() else _read_folder(root, out, encoding)
+    if transcript is not None:
+        return _read_files(root.parent, [FoundRecording(root, transcript)], encoding, tiers)
+    if not (root / "wav.scp").is_file():
+        return _read_folder(root, out, encoding, tiers)
+    require(not tiers, f"{root}: --tiers is for TextGrids, and this is a data directory")
+    return _read_data_dir(root)

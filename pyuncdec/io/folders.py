@@ -14,7 +14,7 @@ from pyuncdec.io.audio_signatures import AUDIO_SUFFIXES
 MAX_FILES = 5_000_000
 TEXT_SUFFIXES = (".lab", ".txt", ".normalized.txt")
 _LONGEST_PATH = 4096
-_KIND_OF_FILE = re.compile("wav|audio|sound|clip|recording|flac|mp3|te?xt|lab|trans|annot|subtitle")
+_KIND_OF_TEXT = re.compile(r"te?xt|\blab|trans|annot|subtitle")
 
 _Place = tuple[Path, str]
 """A folder, and the `name_key` of a stem in it."""
@@ -79,7 +79,7 @@ def _across_trees(root: Path, audio: Collection[_Place], texts: Collection[_Plac
     for (_, stem), (with_audio, with_text) in groups.items():
         if len(with_audio) == 1 == len(with_text):
             own = sorted((names(folder) - shared for folder in (*with_audio, *with_text)), key=len)
-            says_kind = all(_KIND_OF_FILE.search(name) for name in names(with_text[0]) - shared)
+            says_kind = all(map(_KIND_OF_TEXT.search, names(with_text[0]) - shared))
             # Two folders of unknown names may be two speakers', unless that is how the whole corpus is laid out.
             if says_kind or (len(own[0]) < 2 and not some_lie_beside):
                 pairs[with_audio[0], stem] = with_text[0], stem

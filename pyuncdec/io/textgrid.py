@@ -5,7 +5,7 @@ import math
 import re
 import struct
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,7 +30,8 @@ _STRING = re.compile(
 # As scripts write it, with its own quotation marks as they are: it ends a line, and the next item follows.
 _NEXT_ITEM = r'(?:[-+.,\deE]+[ \t]*$|"(?:Interval|Text)Tier"|(?:item|intervals|points) *\[)'
 _UNDOUBLED = re.compile(
-    rf'"((?:(?!xmin *=)[^\n]|\n(?![ \t]*{_NEXT_ITEM})){{0,100000}}?)"[ \t]*$(?=\s*(?:\Z|{_NEXT_ITEM}|xmin))', re.M
+    rf'"((?:(?!xmin *=)[^\n]|\n(?![ \t]*{_NEXT_ITEM})){{0,100000}}?)"[ \t]*$(?=\s*(?:\Z|{_NEXT_ITEM}|xmin))',
+    re.M,
 )
 # In seconds: scripts round the end of a tier and of its last interval differently.
 _ROUNDING = 0.01
@@ -103,7 +104,9 @@ class _Text:
         if _STRING.match(self._text, self._next):
             return self._take(_STRING, "text in quotes")[1].replace('""', '"')
         text = self._take(_UNDOUBLED, "text in quotes")[1]
-        self.mended("a quotation mark inside a label is not doubled; the label is read to the end of its line")
+        self.mended(
+            "a quotation mark inside a label is not doubled; the label is read to the end of its line"
+        )
         return text
 
     kind = label
@@ -234,14 +237,12 @@ def _in_order_of_time(values: _Values) -> list[_Tier]:
     return tiers
 
 
-def read_textgrid(path: Path | str, encoding: str | None = None, keep_blank: bool = False) -> TextGrid:
-    """The TextGrid in a file of at most 128 MB. Wrong sizes and undoubled quotation marks get a warning.
-
-    encoding: if it is not Unicode; None guesses it. keep_blank: whether intervals without text are kept.
-    """
-    path = Path(path)
+def read_whole_textgrid(path: Path, encoding: str | None = None) -> tuple[TextGrid, list[str]]:
+    """With its blank intervals, and the faults that were mended."""
     data = read_bytes(path, MAX_BYTES)
-    values = _Binary(data, path) if data.startswith(_BINARY) else _Text(decode_text(data, path, encoding), path)
+    values = (
+        _Binary(data, path) if data.startswith(_BINARY) else _Text(decode_text(data, path, encoding), path)
+    )
     try:
         form = "ooTextFile" if isinstance(values, _Binary) else values.kind()
         is_textgrid = form == _CHRONOLOGICAL or form.startswith("ooTextFile") and values.kind() == "TextGrid"
@@ -251,19 +252,26 @@ def read_textgrid(path: Path | str, encoding: str | None = None, keep_blank: boo
         raise InputError(f"{path}: not a Praat TextGrid")
     start, end = _span(values)
     tiers = _in_order_of_time(values) if form == _CHRONOLOGICAL else _tier_by_tier(values)
-    for fault in values.faults.values() if isinstance(values, _Text) else ():
-        _log.warning("%s", fault)
-    intervals = tuple(
-        (tier.name, tuple(sorted(each for each in tier.items if keep_blank or each.text.strip())))
-        for tier in tiers
-        if tier.has_intervals
-    )
+    intervals = tuple((tier.name, tuple(sorted(tier.items))) for tier in tiers if tier.has_intervals)
     points = tuple(
         (tier.name, tuple(sorted((time, text) for time, _, text in tier.items)))
         for tier in tiers
         if not tier.has_intervals
     )
-    return TextGrid(start, end, intervals, points)
+    faults = list(values.faults.values()) if isinstance(values, _Text) else []
+    return TextGrid(start, end, intervals, points), faults
+
+
+def read_textgrid(path: Path | str, encoding: str | None = None) -> TextGrid:
+    """The TextGrid in a file of at most 128 MB, without its blank intervals.
+
+    encoding: if it is not Unicode; None guesses it. Wrong sizes and undoubled quotation marks get a warning.
+    """
+    grid, faults = read_whole_textgrid(Path(path), encoding)
+    for fault in faults:
+        _log.warning("%s", fault)
+    tiers = tuple((name, tuple(each for each in tier if each.text.strip())) for name, tier in grid.tiers)
+    return replace(grid, tiers=tiers)
 
 
 def _quoted(text: str) -> str:

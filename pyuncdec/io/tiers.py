@@ -9,7 +9,7 @@ import statistics
 import unicodedata
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -102,7 +102,9 @@ class _Tier:
 
     @cached_property
     def has_codes(self) -> bool:
-        return self.has_single_words and _share([bool(re.search(r"\d", e.text)) for e in self.intervals]) > _HALF
+        return (
+            self.has_single_words and _share([bool(re.search(r"\d", e.text)) for e in self.intervals]) > _HALF
+        )
 
     @cached_property
     def is_running_speech(self) -> bool:
@@ -133,7 +135,9 @@ def _tiers(grid: TextGrid) -> Iterator[_Tier]:
     for name, intervals in grid.tiers:
         labelled = (Interval(start, end, text.strip()) for start, end, text in intervals)
         spoken = [
-            each for each in labelled if each.text not in _BARE_PAUSE_LABELS and not _PAUSE_LABEL.fullmatch(each.text)
+            each
+            for each in labelled
+            if each.text not in _BARE_PAUSE_LABELS and not _PAUSE_LABEL.fullmatch(each.text)
         ]
         if spoken:
             yield _Tier(name, spoken)
@@ -158,7 +162,16 @@ def _is_aligned(tier: _Tier, tiers: Sequence[_Tier]) -> bool:
     )
 
 
-def _spoken(tiers: Sequence[_Tier], has_sides: Callable[[], bool]) -> list[_Tier]:
+def _has_two_sides(audio: Path) -> bool:
+    """Whether the channels hold different sounds in the first minute."""
+    from pyuncdec.io.audio.recording import open_recording
+    from pyuncdec.waveform.downmix import channel_products, mixing_harm
+
+    with open_recording(audio) as recording:
+        return bool(mixing_harm(channel_products(recording.read(0, 60 * recording.rate))))
+
+
+def _spoken(tiers: Sequence[_Tier], audio: Path) -> list[_Tier]:
     """Takes the likeliest tier first, and then each that is no other view of one that was taken."""
     candidates = [tier for tier in tiers if not _NEVER_SPOKEN.search(tier.name)]
     candidates = [tier for tier in candidates if not tier.has_phones or _ORTHOGRAPHY.search(tier.name)]
@@ -181,7 +194,7 @@ def _spoken(tiers: Sequence[_Tier], has_sides: Callable[[], bool]) -> list[_Tier
         rivals = [each for each in views if tier.has_edges_in(each) or each.has_edges_in(tier)]
         # Each side of a call may be one interval, as long as the recording.
         is_whole = len(candidates) == 2 and min(len(each.intervals) for each in candidates) == 1
-        if tier not in views and (not rivals or (is_whole and has_sides())):
+        if tier not in views and (not rivals or (is_whole and _has_two_sides(audio))):
             taken.append(tier)
             views += [tier, *copies[tier]]
     return [tier for tier in tiers if tier in taken]
@@ -210,20 +223,24 @@ class TierChoice:
         self._unused = [each for each in self._unused if each not in fitting]
         return bool(fitting)
 
-    def speakers(self, grid: TextGrid, path: Path, has_sides: Callable[[], bool]) -> list[Speaker]:
-        """has_sides(): whether the recording's channels hold different sounds."""
+    def speakers(self, grid: TextGrid, path: Path, audio: Path) -> list[Speaker]:
+        """Those of the TextGrid in `path`, which belongs to the recording `audio`."""
         require(len(grid.tiers) <= MAX_TIERS, f"{path}: over the limit of {MAX_TIERS} tiers")
         named = {name for name, _ in grid.tiers if self._is_named(name)}
         tiers = list(_tiers(grid))
         require(tiers, f"{path}: it has no interval with text")
-        found = _spoken(tiers, has_sides)
+        found = _spoken(tiers, audio)
         chosen = [tier for tier in tiers if tier.name in named] if self._patterns else found
         names = _listed([tier.name for tier in tiers])
         if not chosen and self._patterns:
             raise InputError(f"{path}: --tiers names none of its tiers with text, which are {names}")
-        require(chosen, f"{path}: none of its tiers seems to hold spoken words ({names}); name one with --tiers")
+        require(
+            chosen, f"{path}: none of its tiers seems to hold spoken words ({names}); name one with --tiers"
+        )
         if not self._patterns and (others := [tier.name for tier in tiers if tier not in chosen]):
-            choice = f"the speech is taken from {_listed([tier.name for tier in chosen])}, not {_listed(others)}"
+            choice = (
+                f"the speech is taken from {_listed([tier.name for tier in chosen])}, not {_listed(others)}"
+            )
             self._counts[choice] += 1
             self._first.setdefault(choice, path)
         # As in MFA, the first half of the speakers are on the left.

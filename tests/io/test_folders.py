@@ -48,3 +48,35 @@ def test_links_are_followed_once(tmp_path):
     assert found(tmp_path / "in", "")[0] == {"a.wav": None, "more/b.wav": None}
     with pytest.raises(InputError, match="no such folder"):
         find_recordings(tmp_path / "none")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "ann/1.wav ann/1.txt ann/2.wav bob/2.txt bob/3.wav bob/3.txt",
+        "ann/1.wav ann/1.txt ann/2.wav bob/2.txt",
+        "ann/2.wav bob/2.txt bob/3.wav",
+        "wav/ann/2.wav wav/bob/3.wav txt/bob/2.txt txt/bob/3.txt",
+        "wav/ann/2.wav txt/bob/2.txt",
+        "ann/audio/2.wav ann/audio/1.wav ann/text/1.txt bob/text/2.txt",
+    ],
+)
+def test_a_recording_does_not_get_the_transcript_of_another_speaker(tmp_path, names):
+    pairs, strays = found(tmp_path, names)
+    assert [text for audio, text in pairs.items() if "2" in audio] == [None]
+    assert [name for name in names.split() if "2.txt" in name] == strays
+
+
+def test_parallel_trees_tell_namesakes_apart(tmp_path):
+    assert found(tmp_path, "wav48/ann/1.wav wav48/bob/1.wav words/ann/1.txt words/bob/1.txt")[0] == {
+        "wav48/ann/1.wav": "words/ann/1.txt",
+        "wav48/bob/1.wav": "words/bob/1.txt",
+    }
+
+
+def test_an_output_folder_hides_no_recording_and_offers_no_transcript(tmp_path):
+    names = "a.wav bob/b.wav bob/b.TextGrid bob/a.TextGrid bob/bob/b.TextGrid"
+    assert found(tmp_path, names, (".TextGrid",), tmp_path / "bob") == (
+        {"a.wav": None, "bob/b.wav": "bob/b.TextGrid"},
+        [],
+    )

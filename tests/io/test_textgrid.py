@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 
@@ -64,7 +65,11 @@ def test_encodings_and_line_ends(tmp_path, encoding, ending):
         (SHORT.removesuffix('"a"\n'), "line 14: the TextGrid is cut short"),
         (SHORT.removesuffix('"\n'), "line 15: expected text in quotes"),
         (SHORT.replace("0.5", "3"), "line 14: expected a start and a later end"),
-        (SHORT + '2\n3\n"b"\n', "more follows"),
+        (
+            SHORT.replace("1\n0.5\n2", "2\n0.5\n1"),
+            "line 15: the TextGrid is cut short after 1 of 2 intervals",
+        ),
+        (SHORT.replace('"a"', '"5 feet 10"\ntall"'), "line 16: expected a number, not 'tall\"'"),
     ],
 )
 def test_damage_is_named(tmp_path, text, message):
@@ -77,3 +82,68 @@ def test_what_praat_would_refuse_is_not_written(tmp_path):
     with pytest.raises(InputError, match="overlaps"):
         write_textgrid(tmp_path / "a", TextGrid(0, 2, (("a", (Interval(0, 1, "a"), Interval(0.9, 2, "b"))),)))
     assert not (tmp_path / "a").exists()
+
+
+def long_form(path, labels):
+    """As a script writes it, which doubles no quotation mark."""
+    tier = tuple(Interval(n, n + 1, f"@{n}@") for n in range(len(labels)))
+    write_textgrid(path, TextGrid(0, len(labels), (("a", tier), ("b", tier))))
+    text = path.read_text()
+    for n, label in enumerate(labels):
+        text = text.replace(f"@{n}@", label)
+    return text
+
+
+def short_form(text):
+    return re.sub(r"(?m)^ *(item|intervals) \[\d*\]: ?\n|^ *(?!File|Object)[\w: ]+ = ", "", text)
+
+
+@pytest.mark.parametrize("form", [str, short_form])
+@pytest.mark.parametrize(
+    "label",
+    [
+        'She was "tired" of it',
+        '"Hello," he said',
+        'he said "no"',
+        '"yes"',
+        'a 12" 45 record',
+        '5 feet 10"',
+        'a " b',
+    ]
+    + ['"Stop" ! he said', 'he said "go"\nand left, "at once"'],
+)
+def test_undoubled_quotes_do_not_cut_a_label(tmp_path, caplog, label, form):
+    (tmp_path / "a").write_text(form(long_form(tmp_path / "a", [label, "", "1 more", label])))
+    tier = Interval(0, 1, label), Interval(2, 3, "1 more"), Interval(3, 4, label)
+    assert read_textgrid(tmp_path / "a").tiers == (("a", tier), ("b", tier))
+    assert len(re.findall(r"line 1[58]: a quotation mark", caplog.text)) == 1
+
+
+@pytest.mark.parametrize("form", [str, short_form])
+@pytest.mark.parametrize(("old", "new"), [(3, 0), (3, 2), (3, 4), (2, 1), (2, 3)])
+def test_wrong_sizes_of_tiers_and_of_the_grid_lose_nothing(tmp_path, caplog, old, new, form):
+    text = long_form(tmp_path / "a", "xyz").replace(f"size = {old}", f"size = {new}")
+    (tmp_path / "a").write_text(form(text))
+    assert [[each.text for each in tier] for _, tier in read_textgrid(tmp_path / "a").tiers] == [
+        list("xyz")
+    ] * 2
+    assert "size" in caplog.text
+
+
+def test_several_values_and_comments_on_a_line(tmp_path, caplog):
+    text = '"ooTextFile" "TextGrid" 0 2 <exists> 1 tier\n"IntervalTier" "a" ! the "first" tier\n0 2 2\n'
+    (tmp_path / "a").write_text(text + '0 1 "x ""y""" 1 2 "z" ! last')
+    assert read_textgrid(tmp_path / "a").tiers == (("a", (Interval(0, 1, 'x "y"'), Interval(1, 2, "z"))),)
+    assert not caplog.text
+
+
+def test_a_code_page_can_be_given(tmp_path):
+    (tmp_path / "a").write_bytes(SHORT.replace("é", "да").encode("cp1251"))
+    assert read_textgrid(tmp_path / "a", "cp1251").tiers[0][0] == "да"
+
+
+def test_praat_opens_our_point_tiers(tmp_path):
+    points = (("bell", ((0.5, 'a "ding"'), (2, ""))),)
+    write_textgrid(tmp_path / "ours", TextGrid(0, 2.5, GRID.tiers, points))
+    praat(tmp_path, 'Read from file: "ours"\nSave as binary file: "again"\n')
+    assert read_textgrid(tmp_path / "again").points == points
