@@ -154,7 +154,7 @@ def test_training_ends_with_alignments_that_its_model_agrees_with(home):
 def test_training_that_was_cut_short_resumes_to_the_same_model_and_only_new_inputs_redo_it(
     home, monkeypatch, capsys
 ):
-    update, calls = training.mix_up, []
+    update, calls = training.update, []
 
     def interrupted(*arguments):
         calls.append(None)
@@ -162,7 +162,7 @@ def test_training_that_was_cut_short_resumes_to_the_same_model_and_only_new_inpu
             raise KeyboardInterrupt
         return update(*arguments)
 
-    monkeypatch.setattr(training, "mix_up", interrupted)
+    monkeypatch.setattr(training, "update", interrupted)
     run(*SAT, "again", status=130)
     assert not (home / "again/final.mdl").exists()
     run(*SAT, "again")
