@@ -1,9 +1,10 @@
 """The aligner as Python programs use it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from pyuncdec.align.alignment import Alignment, mean_score
+from pyuncdec.align.channels import require_sound, with_channels
 from pyuncdec.align.corpus import Turn, read_corpus
 from pyuncdec.align.frames import read_frames
 from pyuncdec.align.model import Choices, read_alignment_model, read_dictionary
@@ -69,10 +70,11 @@ class Aligner:
         cmd: str = "local",
         encoding: str | None = None,
         formats: str | Iterable[str] = DEFAULT_FORMATS,
+        tiers: str | Sequence[str] = (),
     ) -> dict[str, str]:
         """Does what `pyuncdec align` does. Returns the cause for each file that failed, wholly or in part."""
         formats = parse_formats(formats)
-        found = read_corpus(Path(corpus), Path(out), encoding)
+        found = read_corpus(Path(corpus), Path(out), encoding, [tiers] if isinstance(tiers, str) else tiers)
         outputs = Outputs(Path(out), found, formats)
         return align_corpus(self._choices, self._passes, self._dictionary, found, outputs, Runner(cmd, nj))
 
@@ -81,7 +83,9 @@ class Aligner:
         require(words, f"{recording.name}: its transcript has no words")
         lexicon = self._dictionary.look_up(words)
         try:
-            frames = read_frames(self._model, recording, Turn(text), self._choices.channel)
+            (turn,) = with_channels(recording, [Turn(text)], self._choices.channel)
+            require_sound(recording, turn)
+            frames = read_frames(self._model, recording, turn)
         except InputError as error:
             raise type(error)(f"{recording.name}: {error}") from None
         (pieces,) = self._passes.align([(frames, words)], Transcripts(self._model, lexicon))

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pyuncdec.align.alignment import Aligned
+from pyuncdec.align.channels import require_sound, with_channels
 from pyuncdec.align.corpus import Turn
 from pyuncdec.align.frames import Frames, read_frames
 from pyuncdec.align.model import Choices, read_alignment_model
@@ -106,10 +107,12 @@ def _read_part(passes: Passes, part: Part, channel: int | str | None, result: Pa
                 result.notes.append(
                     f"its {recording.rate} Hz lack the upper band of the model's {passes.model.rate}"
                 )
-            for said in sorted(part.turns, key=lambda said: said.turn.start):
-                turn = said.turn
+            in_order = sorted(part.turns, key=lambda said: said.turn.start)
+            turns = with_channels(recording, [said.turn for said in in_order], channel)
+            for said, turn in zip(in_order, turns, strict=True):
                 try:
-                    read.append(_Read(said, read_frames(passes.model, recording, turn, channel), result))
+                    require_sound(recording, turn)
+                    read.append(_Read(said, read_frames(passes.model, recording, turn), result))
                 except InputError as error:
                     where = "" if turn.end is None else f"from {turn.start:g} to {turn.end:g} s: "
                     result.problems.append(f"{where}{error}")

@@ -1,11 +1,13 @@
-"""Which channel holds a speaker, judged by the sound during that speaker's turns."""
+"""Which channel holds a speaker, and whether any does, judged by the sound during that speaker's turns."""
 
 import logging
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pyuncdec.align.corpus import Turn
+from pyuncdec.errors import UtteranceError
 from pyuncdec.io.audio.recording import Recording
 from pyuncdec.uncertain import Array
 
@@ -17,18 +19,20 @@ _FEWEST_FRAMES = 5
 _STEADY, _WEAKER, _FAINT = 3.5, 6.0, 30.0
 # Levels that rise and fall together so closely are those of one voice.
 _CROSSTALK_CORRELATION = 0.8
+# On the 16-bit scale: what dither leaves of silence.
+_SILENT_RANGE = 4
 _log = logging.getLogger(__name__)
 
 
-def _blocks(recording: Recording, turns: Sequence[Turn]) -> Iterator[Array]:
-    """(frames, samples, C) of the first minutes of the turns."""
-    size, left = max(round(_FRAME_SECONDS * recording.rate), 1), _MOST_FRAMES
+def _blocks(recording: Recording, turns: Sequence[Turn], left: float) -> Iterator[Array]:
+    """(frames, samples, C) of the turns, until `left` frames were given."""
+    size = max(round(_FRAME_SECONDS * recording.rate), 1)
     for turn in sorted(turns, key=lambda turn: turn.start):
         start = round(min(turn.start * recording.rate, recording.length))
         stop = (
             recording.length if turn.end is None else round(min(turn.end * recording.rate, recording.length))
         )
-        while (count := min((stop - start) // size, _FRAMES_AT_ONCE, left)) > 0:
+        while (count := int(min((stop - start) // size, _FRAMES_AT_ONCE, left))) > 0:
             yield recording.read(start, start + count * size).reshape(count, size, -1)
             start, left = start + count * size, left - count
 
@@ -36,7 +40,7 @@ def _blocks(recording: Recording, turns: Sequence[Turn]) -> Iterator[Array]:
 def _levels(recording: Recording, turns: Sequence[Turn]) -> Array:
     """(frames, C) in dB, in the band of speech. Digital silence has the level of rounding to 16 bits."""
     levels = [np.zeros((0, recording.channels))]
-    for frames in _blocks(recording, turns):
+    for frames in _blocks(recording, turns, _MOST_FRAMES):
         size = frames.shape[1]
         spectra = np.fft.rfft(frames * np.hanning(size)[:, None], axis=1)
         band = spectra[:, round(_BAND[0] * _FRAME_SECONDS) : round(_BAND[1] * _FRAME_SECONDS)]
@@ -93,3 +97,18 @@ def with_channels(recording: Recording, turns: Sequence[Turn], chosen: int | str
     return [
         turn._replace(channel=side if each is None else each) for turn, each in zip(turns, given, strict=True)
     ]
+
+
+def require_sound(recording: Recording, turn: Turn) -> None:
+    """Raises UtteranceError for digital silence, in which any words would find a place."""
+    if isinstance(turn.channel, int) and recording.channels > 1:
+        recording = recording.channel(turn.channel)
+    has_samples = False
+    for frames in _blocks(recording, [turn], math.inf):
+        if np.ptp(frames, axis=(0, 1)).max() > _SILENT_RANGE:
+            return
+        has_samples = True
+    if has_samples:
+        raise UtteranceError(
+            "the audio is silent" + f" on channel {turn.channel}" * isinstance(turn.channel, int)
+        )

@@ -16,6 +16,7 @@ from pyuncdec.align.outcome import Outcome
 from pyuncdec.align.readable_cues import readable_cues
 from pyuncdec.errors import InputError, as_input_error, require, suggest
 from pyuncdec.io.backups import keeping_users_files, written_files
+from pyuncdec.io.datadir.naming import one_word_keys
 from pyuncdec.io.kaldi_format.streams import open_output
 from pyuncdec.io.output_kinds import ALIGNMENT_DIR, ANYTHING
 from pyuncdec.io.overwrite import check_output
@@ -70,6 +71,7 @@ class Outputs:
 
     def __init__(self, directory: Path, corpus: Corpus, formats: Sequence[str]) -> None:
         self.directory, self._corpus = directory, corpus
+        self._keys = one_word_keys(file.name for file in corpus.files)
         self._suffixes = [_SUFFIXES[each] for each in formats if each in _SUFFIXES]
         self._tables = [name for each in formats for name in _TABLES.get(each, ())]
         names = [file.name + suffix for file in corpus.files for suffix in self._suffixes]
@@ -123,7 +125,11 @@ class Outputs:
 
     def _write_file(self, file: File, outcome: Outcome, streams: Mapping[str, BinaryIO]) -> None:
         for name, stream in streams.items():
-            stream.write(_LINES[name](file.name, outcome).encode(errors="replace"))
+            stream.write(
+                _LINES[name](self._keys[file.name] if name in _TABLES["ctm"] else file.name, outcome).encode(
+                    errors="replace"
+                )
+            )
         is_found = any(piece.words for piece in outcome.pieces)
         if not (is_found or outcome.problems):
             outcome.problems.append("none of its words was found")
@@ -141,7 +147,9 @@ class Outputs:
     def _write_as(self, suffix: str, path: Path, file: File, outcome: Outcome) -> None:
         if suffix == ".TextGrid":
             spoken = [(turn.speaker, piece) for turn in outcome.turns for piece in turn.pieces]
-            write_textgrid(path, as_textgrid(outcome.duration, spoken))
+            write_textgrid(
+                path, self._corpus.with_own_tiers(file.name, as_textgrid(outcome.duration, spoken))
+            )
             return
         subtitles, cues = _cues(file, outcome)
         if suffix == ".json":

@@ -23,7 +23,7 @@ from pyuncdec.io.stamp import fingerprint
 from pyuncdec.io.transcripts import WrittenWord
 from pyuncdec.io.versions import code_version
 from pyuncdec.jobs.runner import Runner
-from pyuncdec.lexicon.dictionary import Dictionary
+from pyuncdec.lexicon.dictionary import Dictionary, WordEntry
 
 # About ten minutes of speech. More adds little to normalisation and adaptation, and would keep jobs idle.
 _BATCH_WORDS = 1500
@@ -59,6 +59,17 @@ def _batches(corpus: Corpus, dictionary: Dictionary) -> Iterator[list[Part]]:
 
 def _words(batch: Sequence[Part]) -> Iterator[str]:
     return (word for part in batch for said in part.turns for word in said.words)
+
+
+def _pronounceable(
+    batches: Sequence[list[Part]], corpus: Corpus, lexicon: Mapping[str, WordEntry]
+) -> list[list[Part]]:
+    """Without the files whose words are all noise, which fits any audio."""
+    parts = [part for batch in batches for part in batch]
+    kept = {part.name for part in parts if any(lexicon[word].source != "noise" for word in _words([part]))}
+    cause = "no word of its transcript has a pronunciation; see --language and --dictionary"
+    corpus.unusable |= {part.name: cause for part in parts if part.name not in kept}
+    return [own for batch in batches if (own := [part for part in batch if part.name in kept])]
 
 
 def _audio_state(batch: Sequence[Part]) -> str:
@@ -109,6 +120,7 @@ def align_corpus(
     batches = list(_batches(corpus, dictionary))
     counts = Counter(word for batch in batches for word in _words(batch))
     lexicon, made_with = dictionary.look_up(counts), [code_version(), passes.model.identity, choices.channel]
+    batches = _pronounceable(batches, corpus, lexicon)
     keys: dict[str, list[str]] = {}
     waiting = []
     work.mkdir(parents=True, exist_ok=True)

@@ -22,7 +22,11 @@ def configure(parser: Parser) -> None:
         metavar="VOICE",
         help="eSpeak NG's, for unknown words (default: en-us with an English model)",
     )
-    parser.add_argument("--encoding", metavar="NAME", help="of .lab and .txt files that are not Unicode")
+    parser.add_argument("--encoding", metavar="NAME", help="of transcripts that are not Unicode")
+    parser.add_argument(
+        "--tiers", action="append", default=[], metavar="NAME,...",
+        help="the tiers of each TextGrid to align; * stands for any text (default: those that hold speech)",
+    )  # fmt: skip
     parser.add_argument(
         "--formats", default="textgrid,ctm,csv", metavar="NAME,...",
         help="any of textgrid, ctm, csv, srt, vtt and json (default: %(default)s)",
@@ -38,6 +42,12 @@ def run(args: argparse.Namespace) -> int:
 
     aligner = Aligner(**model_options(args), language=args.language, channel=args.channel)
     problems = aligner.align_corpus(
-        args.corpus, args.out, nj=args.nj, cmd=args.cmd, encoding=args.encoding, formats=args.formats
+        args.corpus,
+        args.out,
+        nj=args.nj,
+        cmd=args.cmd,
+        encoding=args.encoding,
+        formats=args.formats,
+        tiers=args.tiers,
     )
     return int(bool(problems))

@@ -6,7 +6,6 @@ Every program has other names for its tiers, so their times and labels decide, a
 import logging
 import re
 import statistics
-import unicodedata
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -18,6 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pyuncdec.errors import InputError, require
+from pyuncdec.io.folders import name_key
 from pyuncdec.io.textgrid import Interval, TextGrid
 
 MAX_TIERS = 200
@@ -55,7 +55,7 @@ class Speaker(NamedTuple):
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"\w+", unicodedata.normalize("NFC", text).casefold())
+    return re.findall(r"\w+", name_key(text))
 
 
 def _share(flags: Sequence[bool]) -> float:
@@ -200,6 +200,10 @@ def _spoken(tiers: Sequence[_Tier], audio: Path) -> list[_Tier]:
     return [tier for tier in tiers if tier in taken]
 
 
+def _fits(name: str, pattern: str) -> bool:
+    return fnmatchcase(name_key(name).strip(), name_key(pattern).strip().replace("[", "[[]"))
+
+
 def _listed(names: Sequence[str]) -> str:
     return ", ".join(f"'{name[:40]}'" for name in names[:12]) + ", ..." * (len(names) > 12)
 
@@ -207,21 +211,25 @@ def _listed(names: Sequence[str]) -> str:
 class TierChoice:
     """Chooses the speakers of each TextGrid of a corpus, and then says what it left out.
 
-    patterns: the names of the tiers to take, in any letter case and with * for any text. Without any, they are found.
+    patterns: the names of the tiers to take, in any letter case and with * for any text; each may be several with
+    commas between them. Without any, the tiers are found.
     """
 
     def __init__(self, patterns: Sequence[str] = ()) -> None:
-        self._patterns, self._unused = patterns, list(patterns)
+        self._patterns = [each for each in patterns if each.strip()]
+        self._unused = {
+            name.strip(): each for each in self._patterns for name in each.split(",") if name.strip()
+        }
         self._counts = Counter[str]()
         self._first: dict[str, Path] = {}
 
     def _is_named(self, name: str) -> bool:
-        def key(text: str) -> str:
-            return unicodedata.normalize("NFC", text).strip().casefold()
-
-        fitting = [each for each in self._patterns if fnmatchcase(key(name), key(each).replace("[", "[[]"))]
-        self._unused = [each for each in self._unused if each not in fitting]
-        return bool(fitting)
+        # A name may itself hold a comma.
+        whole = [each for each in self._patterns if _fits(name, each)]
+        self._unused = {
+            part: each for part, each in self._unused.items() if not (each in whole or _fits(name, part))
+        }
+        return bool(whole) or any(_fits(name, part) for each in self._patterns for part in each.split(","))
 
     def speakers(self, grid: TextGrid, path: Path, audio: Path) -> list[Speaker]:
         """Those of the TextGrid in `path`, which belongs to the recording `audio`."""
@@ -265,7 +273,7 @@ class TierChoice:
         if rest := self._counts.total() - sum(files for _, files in shown):
             _log.warning("tiers of %d more TextGrids are not taken for speech", rest)
         if self._unused:
-            _log.warning("--tiers: no TextGrid has a tier named %s", _listed(self._unused))
+            _log.warning("--tiers: no TextGrid has a tier named %s", _listed(list(self._unused)))
 
 
 def _lanes(intervals: Sequence[Interval]) -> list[list[Interval]]:

@@ -103,7 +103,8 @@ def test_a_tier_for_each_speaker_and_a_channel_for_each_tier(tri1, an4, joined, 
     write_textgrid(tmp_path / "in/call.TextGrid", grid)
     assert tri1.align_corpus(tmp_path / "in", tmp_path / "out") == {}
     found = read_textgrid(tmp_path / "out/call.TextGrid")
-    assert list(texts(found)) == ["Ann - words", "Ann - phones", "Bob - words", "Bob - phones"]
+    assert list(texts(found)) == ["Ann - words", "Ann - phones", "Bob - words", "Bob - phones", *texts(grid)]
+    assert found.tiers[4:] == grid.tiers
     alone = tri1.align(right, 16000, texts(grid)["Bob"]).words
     assert abs(np.array([word[:2] for word in found.tiers[2][1]]) - [word[:2] for word in alone]).max() < 0.05
     # An aligner's output is a transcript too.

@@ -1,5 +1,6 @@
 """Speaker and utterance ids for recordings that have only file names."""
 
+import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -10,6 +11,7 @@ SPEAKER_RULES = ("folder", "prefix", "none")
 
 # Ids become parts of file names. Common Voice's speakers have 128 characters.
 _LONGEST_SPEAKER_BYTES, _LONGEST_NAME_BYTES = 40, 120
+_log = logging.getLogger(__name__)
 
 
 def _token(text: str, kept: str, longest: int) -> str:
@@ -28,6 +30,21 @@ def _distinct(names: Sequence[str]) -> list[str]:
         result.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
         taken.add(result[-1])
     return result
+
+
+def one_word(name: str) -> str:
+    """As the first field of a line. In a CTM, `;;` would begin a comment."""
+    return re.sub(r"^;;|[\s\x00-\x1f\ud800-\udfff]", "_", name)
+
+
+def one_word_keys(names: Iterable[str]) -> dict[str, str]:
+    """A different `one_word` for each name. One that needs no change keeps itself, and its namesakes get numbers."""
+    ordered = sorted(dict.fromkeys(names), key=lambda name: one_word(name) != name)
+    keys = dict(zip(ordered, _distinct(list(map(one_word, ordered))), strict=True))
+    if clashes := [name for name, key in keys.items() if key != one_word(name)]:
+        message = "%d recordings would share their names with others, and get numbers: '%s' is called %s"
+        _log.warning(message, len(clashes), clashes[0], keys[clashes[0]])
+    return keys
 
 
 def speakers_by_rule(files: Sequence[Path], rule: str | None) -> list[str]:
