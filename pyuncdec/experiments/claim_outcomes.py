@@ -52,5 +52,8 @@ def measure_claims(work: Workspace, task: Task, conf: Sequence[Path]) -> list[Cl
     for name, (claim, entries) in select_claims(task, conf).items():
         if protocol := compare(name, claim, entries[:2]):
             tuned = compare(name, claim, entries[2:])
+            # Tuning can make a control worse on the test set, and a win over that would be no win.
+            if tuned and tuned.words == protocol.words and protocol.wers[0] < tuned.wers[0]:
+                tuned = compare(name, claim, [entries[0], entries[3]])
             outcomes.append(ClaimOutcome(name, claim.source, claim.published, protocol, tuned, claim.note))
     return outcomes

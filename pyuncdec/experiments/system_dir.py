@@ -20,7 +20,8 @@ _log = logging.getLogger(__name__)
 
 def tuning_key(work: Workspace, entry: SystemEntry) -> str:
     """All that a tuned system depends on, but for pyuncdec's own code, whose version is kept beside it."""
-    return fingerprint(_key_without_layout(work, entry), entry.layout)
+    margin = [entry.standard_errors] if entry.standard_errors else []  # Earlier keys have none.
+    return fingerprint(_key_without_layout(work, entry), entry.layout, *margin)
 
 
 def _key_without_layout(work: Workspace, entry: SystemEntry) -> str:
@@ -57,7 +58,8 @@ def _earlier_keys(work: Workspace, entry: SystemEntry, directory: Path) -> set[s
         entry.definition, tune={key: tune[key] for key in record.get("chosen", tune) if key in tune}
     )
     earlier = replace(entry, definition=then) if "open" not in record else entry
-    return {_key_without_layout(work, earlier), _first_release_key(work, earlier, directory)}
+    without_margin = tuning_key(work, replace(entry, standard_errors=0.0))
+    return {without_margin, _key_without_layout(work, earlier), _first_release_key(work, earlier, directory)}
 
 
 def tuned_dir(work: Workspace, entry: SystemEntry) -> Path:

@@ -27,6 +27,7 @@ class Task:
     reference: the system, as training/name, over which the tables give the others' gains.
     counting: the errors that tuning and scoring count: of all `words`, of the `grid_keywords`, or of all
         words under the `best_assignment` of outputs to talkers within each mixture of utt2mixture.
+    standard_errors: tuning keeps a change only if it lowers the development WER by more than so many.
     """
 
     title: str
@@ -39,9 +40,11 @@ class Task:
     mixtures: str | None = None
     calibration: str | None = None
     reference: str = ""
+    standard_errors: float = 0.0
 
     def __post_init__(self) -> None:
         require(self.trainings, "trainings needs at least one entry")
+        require(self.standard_errors >= 0, "standard_errors must not be negative")
         layouts.load(self.layout)
 
 
@@ -84,6 +87,7 @@ class SystemEntry:
     noisy_training: str | None
     calibration: str
     layout: str
+    standard_errors: float
 
     @property
     def label(self) -> str:
@@ -156,6 +160,7 @@ def _entry(task: Task, conf: Sequence[Path], experiment: Experiment, system: str
         task.mixtures,
         task.calibration or dev,
         task.layout,
+        task.standard_errors,
     )
 
 

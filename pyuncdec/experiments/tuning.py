@@ -104,6 +104,12 @@ class _Trials:
         point = {"lm_weight": found.weight, "penalty": found.penalty}
         return Trial(found.wer, found, point, at_edge(found.search, found.weight, found.penalty))
 
+    def margin(self, *decodings: _Decoding) -> float:
+        if not self.entry.standard_errors:
+            return 0.0
+        files = (hypothesis_path(each.directory / "decode", each.weight, each.penalty) for each in decodings)
+        return self.entry.standard_errors * self.dev_wer.standard_error(*files)
+
 
 def tune(work: Workspace, entry: SystemEntry) -> None:
     """Fills exp/<training>/<system> with the tuned system, tuning.yaml and its decoding of the development set."""
@@ -114,7 +120,9 @@ def tune(work: Workspace, entry: SystemEntry) -> None:
     dev_wer = DevelopmentWer(dev, entry.layout, entry.counting)
     trials = _Trials(work, entry, dev_wer, definition.system().search)
     name = f"{entry.label} on {entry.dev}"
-    tuning = run_trials(name, definition.tune, definition.starting_choices(), trials.run, definition.system)
+    tuning = run_trials(
+        name, definition.tune, definition.starting_choices(), trials.run, definition.system, trials.margin
+    )
     best = tuning.best.result
     show_training(work, entry, *best.training)
     link_features(best.features, directory / f"feats_{entry.dev}")

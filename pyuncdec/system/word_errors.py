@@ -12,6 +12,7 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_map, split_fields
 from pyuncdec.scoring import layouts, wer
 from pyuncdec.scoring.conventions import Counting, best_assignment, grid_keywords
+from pyuncdec.scoring.intervals import resample
 from pyuncdec.scoring.tally import Tally, origins_of, sampling_units
 from pyuncdec.scoring.wer import ErrorCounts, Transcripts
 
@@ -96,12 +97,22 @@ class DevelopmentWer:
         # Where hypotheses are matched with talkers, any may be scored against any reference of its mixture.
         self.counted = weighed if weighed and counting != "best_assignment" else set(data.utterances)
 
+    def _tally_of(self, counts: Mapping[str, ErrorCounts]) -> Tally:
+        return replace(self._tally, errors=np.array([each.errors for each in counts.values()], np.int32))
+
     def of_counts(self, counts: Mapping[str, ErrorCounts]) -> float:
         """counts: in the order of the transcripts."""
-        errors = np.array([each.errors for each in counts.values()], np.int32)
-        found = replace(self._tally, errors=errors).wer(self._weigh)
+        found = self._tally_of(counts).wer(self._weigh)
         # Rounded, so that equal errors tie in whatever order they are added.
         return 0.0 if np.isnan(found) else round(found, 9)
 
     def of(self, hypotheses: Path) -> float:
         return self.of_counts(count_by_utterance(self._data, hypotheses, self._counting))
+
+    def standard_error(self, first: Path, second: Path) -> float:
+        """Of the paired difference between the WERs of two files of hypotheses; 0 if the utterances are too few."""
+        tallies = [
+            self._tally_of(count_by_utterance(self._data, each, self._counting)) for each in (first, second)
+        ]
+        draws = resample(tallies, self._weigh).draws
+        return float(np.diff(draws).std()) if len(draws) else 0.0

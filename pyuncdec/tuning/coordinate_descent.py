@@ -42,6 +42,7 @@ class Descent:
 
     cost: of one choice for every setting. It is asked once for each that is tried.
     check: raises InputError for choices that are not allowed, which makes the end of a list a natural bound.
+    margin: by how much the first of two choices, both tried, must cost less to replace the second.
     """
 
     def __init__(
@@ -50,8 +51,9 @@ class Descent:
         start: Choices,
         cost: Callable[[Choices], float],
         check: Callable[[Choices], object] = lambda choices: None,
+        margin: Callable[[Choices, Choices], float] = lambda new, old: 0.0,
     ) -> None:
-        self._candidates, self._cost, self._check = candidates, cost, check
+        self._candidates, self._cost, self._check, self._margin = candidates, cost, check, margin
         self._numbers = {key: sorted({*filter(_is_number, values)}) for key, values in candidates.items()}
         self._steps_left = {
             (key, upward): MOST_STEPS_BEYOND for key in candidates for upward in (False, True)
@@ -66,7 +68,8 @@ class Descent:
 
     def _adopt_if_better(self, key: str, value: Any) -> bool:
         choices = {**self._choices, key: value}
-        if is_better := self._cost_of(choices) < self._cost_of(self._choices):
+        gain = self._cost_of(self._choices) - self._cost_of(choices)
+        if is_better := gain > 0 and gain > self._margin(choices, self._choices):
             self._choices = choices
         return is_better
 

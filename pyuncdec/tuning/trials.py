@@ -50,8 +50,9 @@ def run_trials(
     start: Choices,
     run: Callable[[Choices], Trial[_Result]],
     check: Callable[[Choices], object],
+    margin: Callable[[_Result, _Result], float] = lambda new, old: 0.0,
 ) -> Tuning[_Result]:
-    """name: of the system and its development set, for the log. check: as that of `Descent`."""
+    """name: of the system and its development set, for the log. check, margin: as those of `Descent`."""
     tried: dict[str, tuple[Choices, Trial[_Result]]] = {}
 
     def wer(choices: Choices) -> float:
@@ -61,6 +62,9 @@ def run_trials(
         _log.info("%s: %.2f %% WER with %s", name, trial.wer, shown)
         return trial.wer
 
-    descent = Descent(candidates, start, wer, check)
+    def margin_of(new: Choices, old: Choices) -> float:
+        return margin(tried[repr(new)][1].result, tried[repr(old)][1].result)
+
+    descent = Descent(candidates, start, wer, check, margin_of)
     chosen, best = tried[repr(descent.run())]
     return Tuning(list(tried.values()), chosen, best, descent.at_edge())

@@ -122,6 +122,13 @@ def test_the_table_counts_the_chosen_conditions(tmp_path, capsys):
     assert (shipped / "RESULTS.md").read_text() == "# Results: published\n"
     assert "As printed." in (shipped / "exp/RESULTS.md").read_text() and "Halved" in capsys.readouterr().out
 
+    # A tuned control that is worse than the protocol's gives way to that.
+    (conf / "claims.yaml").write_text(
+        CLAIMS.replace("protocol: [a, b], tuned: [b, c]", "protocol: [b, a], tuned: [a, c]")
+    )
+    assert "Halved" in run("score") and table()["Halved"][5] == "-25.00"
+    (conf / "claims.yaml").write_text(CLAIMS)
+
     # A run of other systems keeps the table, but leaves out a system whose settings have changed.
     assert "Halved" not in run("score", "--systems=c") and table() == rows
     (conf / "systems/c.yaml").write_text("dynamics: {order: 1}")

@@ -5,9 +5,11 @@ from experiments.test_stale_results import work  # noqa: F401
 
 from pyuncdec.cli._main import main
 from pyuncdec.experiments.system_dir import _key_without_layout
+from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.settings import read_yaml, write_yaml
 from pyuncdec.io.text import read_map, write_map
 from pyuncdec.system.store import read_system
+from pyuncdec.system.word_errors import DevelopmentWer
 
 
 def test_penalties_that_all_insert_words_are_left_behind(work):  # noqa: F811
@@ -43,3 +45,12 @@ def test_trials_skip_what_has_no_weight_and_the_tuned_system_decodes_it(work, jo
     assert tried and all(list(each) == noisy for each in tried)
     kept = {path.parent.name: read_map(path) for path in work.exp.glob("plain/decode_dev/*/penalty_*/*")}
     assert kept["penalty_0.0"] == text and all(each.keys() == text.keys() for each in kept.values())
+
+
+def test_the_standard_error_of_a_difference_is_the_binomial_one(tmp_path):
+    text = {f"u{n:03}": "one" for n in range(400)}
+    data = DataDir.from_tables({"text": text, "utt2spk": {key: key for key in text}})
+    write_map(tmp_path / "right", text)
+    write_map(tmp_path / "wrong", text | dict.fromkeys(list(text)[:80], "two"))
+    found = DevelopmentWer(data, "custom").standard_error(tmp_path / "right", tmp_path / "wrong")
+    assert found == pytest.approx(100 * (0.2 * 0.8 / 400) ** 0.5, rel=0.15)

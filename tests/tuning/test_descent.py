@@ -94,3 +94,14 @@ def test_weights_and_penalties_grow_only_where_the_best_stands_alone_at_an_end()
     wider = widened(search, 2, 0)
     assert (wider.lm_weights, wider.penalties) == ((1, 2, 4, 6), (-20, -10, *search.penalties))
     assert not at_edge(SearchSettings(penalties=(5.0,)), 1, 5)
+
+
+def test_a_gain_within_the_margin_is_not_taken():
+    def chosen(margin):
+        costs = {0: 10.0, 1: 9.8, 2: 12.0}
+        descent = Descent(
+            {"x": [0, 1, 2]}, {"x": 0}, lambda c: costs.get(c["x"], 20), margin=lambda new, old: margin
+        )
+        return descent.run()["x"]
+
+    assert (chosen(0.1), chosen(0.3)) == (1, 0)

@@ -60,7 +60,8 @@ def claims_table(outcomes: Sequence[ClaimOutcome]) -> Table:
         for each in outcomes
     ]
     notes = [
-        "protocol: both systems are set as in the paper. tuned: both are tuned on development data.",
+        "protocol: both systems are set as in the paper. tuned: the method is tuned on development data, and",
+        "compared with the better of the two controls.",
         "reached: whether protocol is at least five sixths of paper; no* if only the top of its interval is.",
         *(each.note for each in outcomes if each.note),
     ]
