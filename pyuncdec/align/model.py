@@ -18,6 +18,7 @@ class Choices(ModelOptions):
     """The options that say what to align with. None is the default of each."""
 
     model: str | None = None
+    add_words: str | None = None
     channel: int | str | None = None
 
 
@@ -33,7 +34,9 @@ def read_alignment_model(choices: Choices) -> Model:
 
 
 def read_dictionary(model: Model, choices: Choices, language: str | None) -> Dictionary:
-    """The chosen one, or else the model's own."""
+    """The chosen one, or else the model's own, with any words that are added."""
     path = choices.dictionary
     entries, name = (read_pronunciations(Path(path), model.phones), path) if path else model.own_words()
-    return Dictionary(entries, name, model.phones, language)
+    more = choices.add_words
+    added = (read_pronunciations(Path(more), model.phones), more) if more else None
+    return Dictionary(entries, name, model.phones, language, added)

@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +17,7 @@ from pyuncdec.jobs.share import Share
 from pyuncdec.kaldi.inputs import job_keys, model_features, plan_model
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scale import with_automatic_scale
+from pyuncdec.lexicon.phones import guess_silences
 from pyuncdec.search.options import SearchOptions
 from pyuncdec.system.adaptation import Fmllr
 from pyuncdec.system.searching import best_paths, open_graph
@@ -29,12 +29,10 @@ _log = logging.getLogger(__name__)
 
 
 def _silence_phones(graph_dir: Path, model: AcousticModel) -> list[int]:
-    """As mkgraph.sh lists them. Without that list, those with an HMM of their own kind, as in prepare_lang.sh."""
+    """As mkgraph.sh lists them."""
     if (path := graph_dir / "phones/silence.csl").is_file():
         return [int(phone) for phone in re.findall("[0-9]+", read_text(path))]
-    topologies = model.transitions.topologies
-    usual = Counter(topologies.values()).most_common(1)[0][0]
-    phones = [phone for phone, topology in topologies.items() if topology != usual] or [min(topologies)]
+    phones = guess_silences({}, model.transitions.topologies)
     _log.info("there is no %s, so the silence phones are taken to be %s", path, phones)
     return phones
 

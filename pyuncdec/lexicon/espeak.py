@@ -35,14 +35,26 @@ def fresh_library() -> Iterator[tuple[ctypes.CDLL, int]]:
         _ctypes.dlclose(library._handle)
 
 
+class _VoiceProperties(ctypes.Structure):
+    _fields_ = (("name", ctypes.c_char_p), ("languages", ctypes.c_char_p), ("others", ctypes.c_char * 24))
+
+
+def _choose_voice(library: ctypes.CDLL, language: str) -> None:
+    """By its name, or else by a language that it lists, as zh and en-gb are."""
+    is_code = re.fullmatch(r"[A-Za-z][\w-]{0,30}", language, re.ASCII)
+    wanted = _VoiceProperties(languages=language.encode(errors="replace"))
+    if not is_code or (
+        library.espeak_SetVoiceByName(language.encode())
+        and library.espeak_SetVoiceByProperties(ctypes.byref(wanted))
+    ):
+        raise InputError(f"eSpeak NG has no language '{language}'; it names them like en-us, de or pt-br")
+
+
 def phonemes(texts: Iterable[str], language: str) -> list[list[str]]:
     """Each text's phonemes in IPA, with any stress mark before its vowel. language: a voice, such as en-us."""
     found = []
     with fresh_library() as (library, _):
-        if not re.fullmatch(r"[A-Za-z][\w-]{0,30}", language) or library.espeak_SetVoiceByName(
-            language.encode()
-        ):
-            raise InputError(f"eSpeak NG has no language '{language}'; it names them like en-us, de or pt-br")
+        _choose_voice(library, language)
         library.espeak_TextToPhonemes.restype = ctypes.c_char_p
         for text in texts:
             encoded, clauses = text.encode(errors="replace"), []

@@ -2,13 +2,26 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
+from pyuncdec.lexicon import ipa
 from pyuncdec.lexicon.espeak import phonemes
+from pyuncdec.lexicon.numbers import english_readings, foreign_readings
 from pyuncdec.lexicon.phones import PhoneSet
 
 _LONGEST_WORD = 60
 _STRESSES = {"ˈ": "1", "ˌ": "2"}
+# An alphabet's vowels; then vowels, and a consonant, to try after the letters of a word that breaks off.
+_ALPHABETS = {
+    "LATIN": ("aeiouyæøœıə", "aei", "t"),
+    "CYRILLIC": ("аеиоуыэюяієъ", "аи", "т"),
+    "GREEK": ("αεηιουω", "αι", "τ"),
+}
+# Where eSpeak NG has no IPA for a phoneme, it gives its own name for it.
+_OWN_NAMES = str.maketrans(
+    "ASZNXEIOUYTDLKRQCJBVHWMGP?@:", "ɑʃʒŋχɛɪɔʊʏθðɬɬʀɣçɟβʌhwmɢɸʔəː", '"^#[]`*!&=+~;%_.-'
+)
 
 # What eSpeak NG's English phonemes may be called: in ARPAbet, then in MFA's IPA where that differs.
 _SPELLINGS = {
@@ -37,53 +50,121 @@ def _spelt(phoneme: str, stress: str, phones: PhoneSet) -> list[str] | None:
     return None
 
 
-def _in_phones(said: list[str], phones: PhoneSet) -> tuple[str, ...] | None:
+def _as_ipa(phoneme: str) -> list[str] | None:
+    """Without stress and tone. It is taken apart, unless English has one phone for such a sound."""
+    # The third tone is written as a vowel, and aspiration as a letter.
+    phoneme = re.sub(r"\d|(?<=.)ɜ$", "", phoneme.translate(_OWN_NAMES))
+    parts = ipa.segments(re.sub("(?<=[^aeiou])h$", "ʰ", phoneme))
+    if not parts:
+        return [] if ipa.is_mark(phoneme) else None
+    names: list[str] = []
+    for part in parts:
+        pair = names[-1] + part if names else ""
+        is_one = re.fullmatch(r"[tdʈɖ][^ʃʒɕʑʂʐ]?[ʃʒɕʑʂʐ].*|(.)\W*\1\W*|[aɑɐeɛoɔəʌ]\W*[iɪuʊø]\W*", pair)
+        names[-1:] = [pair] if is_one else [*names[-1:], part]
+    return [unicodedata.normalize("NFC", name) for name in names]
+
+
+def _in_phones(said: list[str], phones: PhoneSet, is_foreign: bool) -> tuple[str, ...] | None:
+    """Another language keeps its IPA with an English model, and takes the nearest phones of any other."""
     names: list[str] = []
     for phoneme in said:
-        # A change of language is shown in brackets.
-        phoneme = re.sub(r"\(.*?\)", "", phoneme).rstrip("-")
-        if bare := phoneme.lstrip("ˈˌ"):
-            if (spelt := _spelt(bare, _STRESSES.get(phoneme[0], "0"), phones)) is None:
-                return None
-            names += spelt
+        bare = phoneme.lstrip("ˈˌ")
+        if is_foreign and phones.is_arpabet:
+            spelt = _as_ipa(bare)
+        elif (
+            spelt := _spelt(bare, _STRESSES.get(phoneme[0], "0"), phones) if bare else []
+        ) is None and is_foreign:
+            spelt = [phones.nearest(name) or "" for name in _as_ipa(bare) or [""]]
+        if spelt is None or not all(spelt):
+            return None
+        names += spelt
     return tuple(names) or None
 
 
-def _english_readings(word: str) -> Iterator[str]:
-    """The ways that people read a number aloud. The audio chooses among them."""
-    if found := re.fullmatch(r"([$£€])([\d,]+)(?:\.(\d\d))?", word):
-        unit = {"$": "dollar", "£": "pound", "€": "euro"}[found[1]] + "s" * (found[2] != "1")
-        yield f"{found[2]} {unit} {found[3] or ''}"
-        yield f"{found[2]} {unit} and {found[3]} cents" if found[3] else f"{found[2]} {unit.rstrip('s')}"
-        return
-    yield word
-    if found := re.fullmatch(r"([1-9]\d?)(\d\d)('?s)?", word):
-        rest = "hundred" if found[2] == "00" else re.sub("^0", "oh ", found[2])
-        yield f"{found[1]} {rest}{found[3] or ''}"
-    if re.fullmatch(r"[1-9]\d{2,3}", word) and int(word) % 100:
-        yield f"{int(word) // 100 * 100} and {int(word) % 100}"
-    if re.fullmatch(r"\d{3,}|0\d?", word):
-        yield " ".join(word)
-        yield " ".join(word).replace("0", "oh")
+class _Reading(NamedTuple):
+    """text: what eSpeak NG reads. extra_vowel, extra_consonant: its last is only context, as is what follows."""
+
+    text: str
+    extra_vowel: bool = False
+    extra_consonant: bool = False
+
+    def phonemes(self, said: list[str]) -> list[str]:
+        # A change of language is shown in brackets.
+        said = list(filter(None, (re.sub(r"\(.*?\)", "", each).rstrip("-") for each in said)))
+        vowels = [n for n, each in enumerate(said) if ipa.is_vowel(each)]
+        if self.extra_vowel:
+            return said[: vowels[-1]] if vowels else []
+        return said[:-1] if self.extra_consonant and len(said) - 1 not in vowels else said
 
 
-def _is_readable(word: str, is_english: bool) -> bool:
-    """English would spell other scripts out by the names of their letters."""
-    scripts = {unicodedata.name(letter, "?").split()[0] for letter in word if letter.isalpha()}
-    return len(word) <= _LONGEST_WORD and (not is_english or scripts <= {"LATIN"})
+def _alphabet(word: str) -> tuple[str, str, str] | None:
+    return _ALPHABETS.get(unicodedata.name(word[0], "?").split()[0]) if word.isalpha() else None
+
+
+def _has_vowel(word: str, vowels: str) -> bool:
+    return any(letter in vowels for letter in unicodedata.normalize("NFD", word))
+
+
+def _first_sounds(letters: str) -> list[_Reading]:
+    """Of a word that breaks off. Alone, eSpeak NG would name its letters."""
+    if not (alphabet := _alphabet(letters)):
+        return [_Reading(letters)]
+    vowels, next_vowels, consonant = alphabet
+    if _has_vowel(letters, vowels) and letters != "y":
+        closed = [_Reading(letters + consonant, extra_consonant=True)] * _has_vowel(letters[-1], vowels)
+        return [*closed, _Reading(letters)]
+    return [_Reading(letters + vowel + consonant, extra_vowel=True) for vowel in next_vowels]
+
+
+def _readings(word: str, language: str) -> Iterator[_Reading]:
+    if word.endswith("-"):
+        yield from _first_sounds(word[:-1])
+    elif is_english(language):
+        yield from map(_Reading, english_readings(word))
+    else:
+        yield from map(_Reading, texts := foreign_readings(word, language))
+        # Before a vowel, French sounds a last consonant, and Slavic prepositions are not letters' names.
+        alphabet = _alphabet(word)
+        if language.startswith("fr") and texts == [word]:
+            yield _Reading(f"{word} art", extra_vowel=True)
+        elif alphabet and len(word) == 1 and not _has_vowel(word, alphabet[0]):
+            yield _Reading(f"{word} {alphabet[1][0]}{alphabet[2]}", extra_vowel=True)
+
+
+def is_english(language: str) -> bool:
+    return language.lower().partition("-")[0] == "en"
+
+
+def _is_latin(text: str) -> bool:
+    return all(unicodedata.name(letter, "?").startswith("LATIN") for letter in text if letter.isalpha())
+
+
+def _pronounce(
+    readings: list[tuple[str, _Reading]], language: str, phones: PhoneSet
+) -> dict[str, list[tuple[str, ...]]]:
+    found: dict[str, list[tuple[str, ...]]] = {}
+    for (word, reading), said in zip(
+        readings, phonemes((each.text for _, each in readings), language), strict=True
+    ):
+        # Of a script that it cannot read, it names the letters in English.
+        if _is_latin(word) or not (is_english(language) or any("(en)" in each for each in said)):
+            names = _in_phones(reading.phonemes(said), phones, not is_english(language))
+            if names and names not in found.setdefault(word, []):
+                found[word].append(names)
+    return found
+
+
+def read_aloud(
+    texts: Mapping[str, Iterable[str]], language: str, phones: PhoneSet
+) -> dict[str, list[tuple[str, ...]]]:
+    """The pronunciations of the given readings of each word."""
+    return _pronounce([(word, _Reading(text)) for word in texts for text in texts[word]], language, phones)
 
 
 def guess(words: Iterable[str], language: str, phones: PhoneSet) -> dict[str, list[tuple[str, ...]]]:
-    """The pronunciations of those words that eSpeak NG can say in these phones."""
-    is_english = language.startswith("en")
-    readings = [
-        (word, reading)
-        for word in words
-        if _is_readable(word, is_english)
-        for reading in (_english_readings(word) if is_english else [word])
-    ]
-    found: dict[str, list[tuple[str, ...]]] = {}
-    for (word, _), said in zip(readings, phonemes((text for _, text in readings), language), strict=True):
-        if (names := _in_phones(said, phones)) and names not in found.setdefault(word, []):
-            found[word].append(names)
-    return found
+    """The pronunciations of those words that eSpeak NG can say in these phones. A word such as th- breaks off."""
+    short = (word for word in words if len(word) <= _LONGEST_WORD)
+    return _pronounce(
+        [(word, each) for word in short for each in _readings(word, language)], language, phones
+    )

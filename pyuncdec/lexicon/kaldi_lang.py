@@ -16,13 +16,13 @@ from pyuncdec.io.graph import write_graph
 from pyuncdec.io.kaldi_lang import KaldiLang
 from pyuncdec.io.lexicon import RESERVED_WORDS
 from pyuncdec.io.text import read_symbols, write_symbols
+from pyuncdec.lexicon.phones import POSITIONS, position_marks, position_of
 from pyuncdec.lexicon.vocabulary import report_words
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.graph_operations import sort_arcs, with_word_loops, without_entry_state
 from pyuncdec.search.lexicon_graph import GraphPronunciation, lexicon_graph, word_dependent_lexicon_graph
 from pyuncdec.search.ngram import ngram_grammar
 
-_PLACES = {"_B": "begin", "_E": "end", "_I": "internal", "_S": "singleton"}
 _MAX_STATES = 100
 _log = logging.getLogger(__name__)
 
@@ -60,18 +60,18 @@ def _flat(rows: _Rows) -> list[str]:
 
 def _placed(entry: LexiconLine) -> LexiconLine:
     """With each phone marked for its place in the word."""
-    marks = ["_B", *["_I"] * (len(entry.phones) - 2), "_E"] if len(entry.phones) > 1 else ["_S"]
+    marks = position_marks(len(entry.phones))
     return entry._replace(phones=tuple(phone + mark for phone, mark in zip(entry.phones, marks, strict=True)))
 
 
 def _with_places(dictionary: DictDir) -> DictDir:
     silence, speech = _flat(dictionary.silence_phones), _flat(dictionary.nonsilence_phones)
     for phone in (*silence, *speech):
-        if phone[-2:] in _PLACES:
+        if position_of(phone):
             raise InputError(
                 f"the phone '{phone}' is marked for its place; give --position-dependent-phones false"
             )
-    marks = dict.fromkeys(speech, tuple(_PLACES)) | dict.fromkeys(silence, ("", *_PLACES))
+    marks = dict.fromkeys(speech, tuple(POSITIONS)) | dict.fromkeys(silence, ("", *POSITIONS))
 
     def expand(rows: _Rows) -> list[tuple[str, ...]]:
         return [tuple(phone + mark for phone in row for mark in marks[phone]) for row in rows]
@@ -151,10 +151,10 @@ def _write_phone_files(
     write("roots", roots)
     write("sets", [((), row, ()) for _, row, _ in roots])
     write("extra_questions", [((), row, ()) for row in dictionary.extra_questions])
-    if options.position_dependent_phones or any(phone[-2:] in _PLACES for phone in speech):
+    if options.position_dependent_phones or any(position_of(phone) for phone in speech):
         write(
             "word_boundary",
-            [((), [phone], [_PLACES.get(phone[-2:], "nonword")]) for phone in silence + speech],
+            [((), [phone], [POSITIONS.get(position_of(phone), "nonword")]) for phone in silence + speech],
         )
     else:
         for suffix in ("txt", "int"):

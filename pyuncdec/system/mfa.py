@@ -16,6 +16,8 @@ from pyuncdec.io.settings import read_yaml
 from pyuncdec.io.text import read_symbols, read_text
 from pyuncdec.lexicon.phones import POSITIONS
 
+WITHOUT_MODEL = "To align without this model, leave --model out and give --language, such as es, cmn or pt-br"
+
 # MFA's name: Kaldi's, and MFA's default.
 _MFCC = {
     "sample_frequency": ("sample-frequency", 16000.0),
@@ -69,6 +71,20 @@ def is_mfa_directory(path: Path) -> bool:
     return any((path / name).is_file() for name in ("meta.json", "meta.yaml"))
 
 
+def model_parts(path: Path) -> tuple[Path, Path | None]:
+    """The acoustic model at a path, and its folder of dictionaries: MFA 3.4 has acoustic/ beside dictionary/."""
+    acoustic = path / "acoustic" if is_mfa_directory(path / "acoustic") else path
+    return acoustic, acoustic.parent / "dictionary" if acoustic.name == "acoustic" else None
+
+
+def default_dictionary(folder: Path, meta: Meta) -> Path | None:
+    """That of the dialect which the model names, or else the first."""
+    dialect = Meta(meta.get("dictionaries", {}), f"{meta.where}: dictionaries").get("default", "")
+    paths = sorted(path for path in folder.glob("*.dict") if not path.name.startswith("."))
+    starts = (dialect, f"{meta.get('language', '')}_{dialect}")
+    return min(paths, key=lambda path: (path.stem != dialect, not path.stem.startswith(starts)), default=None)
+
+
 def _read_meta(directory: Path) -> Meta:
     path = directory / "meta.json"
     if not path.exists():
@@ -90,7 +106,9 @@ def _check_reproducible(meta: Meta) -> None:
     if (kind := meta.get("architecture", "gmm-hmm")) not in ("gmm-hmm", "gmm"):
         lacking.append(f"the architecture {kind}")
     if lacking:
-        raise InputError(f"{meta.where}: the model uses {lacking[0]}, which pyuncdec cannot reproduce")
+        raise InputError(
+            f"{meta.where}: the model uses {lacking[0]}, which pyuncdec cannot reproduce. {WITHOUT_MODEL}"
+        )
 
 
 def as_kaldi(directory: Path) -> Meta:

@@ -1,5 +1,6 @@
 """The one loader of models: from a trained system, a Kaldi experiment or an MFA archive."""
 
+import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,8 +17,9 @@ from pyuncdec.io.lexicon import Pronunciation, read_pronunciations
 from pyuncdec.io.model import read_model
 from pyuncdec.io.text import read_symbols
 from pyuncdec.io.tree import read_tree
-from pyuncdec.lexicon.dictionary import EnglishWords, Pronunciations
-from pyuncdec.lexicon.phones import PhoneSet, without_position
+from pyuncdec.lexicon.dictionary import Pronunciations
+from pyuncdec.lexicon.english import EnglishWords
+from pyuncdec.lexicon.phones import SILENCE_PHONE, PhoneSet, without_position
 from pyuncdec.search.lexicon_graph import SilenceOdds
 from pyuncdec.system import mfa
 from pyuncdec.system.fitting import check_for_pipeline, kaldi_system, named_system, ready_to_score
@@ -27,7 +29,7 @@ from pyuncdec.system.pipeline import Pipeline, read_pipeline
 from pyuncdec.system.store import read_system
 from pyuncdec.system.system import System
 
-_NONSPEECH = ("sil", "sp", "spn", "nsn", "lau", "<sil>", "noise")
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,19 +86,17 @@ def _lang_words(lang: KaldiLang) -> tuple[Pronunciations, str]:
 def _phone_set(
     symbols: Mapping[int, str], transitions: TransitionModel, lang: KaldiLang | None, where: Path
 ) -> PhoneSet:
-    """Without a lang directory, silences go by their usual names; Kaldi numbers the pause first."""
     if unnamed := transitions.topologies.keys() - symbols.keys():
         raise InputError(f"{where}: phones.txt does not name phone {min(unnamed)} of the model")
     own = {index: symbols[index] for index in transitions.topologies}
-    named = {without_position(name).lower(): without_position(name) for name in own.values()}
-    pause = min((index for index, name in own.items() if name.lower() == "sil"), default=min(own))
-    nonspeech = {index for index, name in own.items() if without_position(name).lower() in _NONSPEECH}
+    phones = PhoneSet.guessed(own, transitions.topologies)
     if lang:
-        pause, nonspeech = (*lang.optional_silence, pause)[0], set(lang.silence)
-    noise: tuple[str, ...] = (named["spn"],) if "spn" in named else (own[pause],)
-    if lang and (lang.directory / "oov.int").exists() and any(ways := lang.pronunciations.get(lang.oov, ())):
-        noise = tuple(without_position(own[phone]) for phone in next(filter(None, ways)))
-    return PhoneSet(own, pause, frozenset({pause, *nonspeech}), noise)
+        pause = (*lang.optional_silence, phones.pause)[0]
+        noise = phones.spoken_noise if phones.spoken_noise != (own[phones.pause],) else (own[pause],)
+        if (lang.directory / "oov.int").exists() and any(ways := lang.pronunciations.get(lang.oov, ())):
+            noise = tuple(without_position(own[phone]) for phone in next(filter(None, ways)))
+        phones = PhoneSet(own, pause, frozenset({pause, *lang.silence}), noise)
+    return phones
 
 
 def _read_unadapted(path: Path, acoustic: AcousticModel) -> AcousticModel:
@@ -150,7 +150,8 @@ def _check_dimensions(pipeline: Pipeline, cepstra: int, model: AcousticModel, di
         span, (given, taken) = pipeline.left + 1 + pipeline.right, pipeline.lda.shape
         taken -= taken % span == 1 < span or taken == span * cepstra + 1
     if taken != span * cepstra:
-        pitch = "; pitch features cannot be reproduced" if 1 <= taken / span - cepstra <= 3 else ""
+        has_pitch = 1 <= taken / span - cepstra <= 3
+        pitch = f"; pitch features cannot be reproduced. {mfa.WITHOUT_MODEL}" if has_pitch else ""
         raise InputError(
             f"{directory}: it takes {taken / span:g} features a frame, but has {cepstra} MFCCs{pitch}"
         )
@@ -181,7 +182,14 @@ def _probability(meta: mfa.Meta, key: str) -> float:
     return float(min(max(value, 0.01), 0.99))
 
 
-def _load_mfa(directory: Path, options: ModelOptions, system_name: str) -> Model:
+def _mfa_words(path: Path, phones: PhoneSet) -> tuple[Pronunciations, str]:
+    if others := sorted(each.name for each in path.parent.glob("*.dict") if each != path):
+        _log.info("using %s; --dictionary can choose %s", path, " or ".join(others))
+    return read_pronunciations(path, phones), str(path)
+
+
+def _load_mfa(directory: Path, options: ModelOptions, system_name: str, dictionaries: Path | None) -> Model:
+    """dictionaries: the folder that may hold the model's own."""
     require(
         not (options.lang or options.mfcc_config),
         f"{directory}: an MFA model takes no --lang or --mfcc-config",
@@ -197,6 +205,9 @@ def _load_mfa(directory: Path, options: ModelOptions, system_name: str) -> Model
         return mfa.phone_symbols(directory, meta, len(transitions.topologies), dictionary_phones)
 
     model = _load_with_phones(directory, system_name, symbols, None, directory / "mfcc.conf")
+    if dictionaries and (own := mfa.default_dictionary(dictionaries, meta)):
+        phonetics = model.phonetics._replace(own_words=partial(_mfa_words, own, model.phones))
+        model = replace(model, read_phonetics=lambda: phonetics)
     corrections = (max(meta.get(f"final_{k}_correction", 0.0), 0) or 1.0 for k in ("silence", "non_silence"))
     return replace(
         model,
@@ -225,7 +236,7 @@ def _trained_phonetics(directory: Path, lang_dir: Path | None, transitions: Tran
     if lang_dir is None or not (lang_dir / "lang.yaml").is_file():
         raise InputError(f"{directory}: give the lang directory that it was trained with as --lang")
     lang = read_lang(lang_dir)
-    symbols = {SILENCE: "<sil>", PAUSE: "<sp>", **dict(enumerate(lang.unit_states, FIRST_UNIT))}
+    symbols = {SILENCE: SILENCE_PHONE, PAUSE: "<sp>", **dict(enumerate(lang.unit_states, FIRST_UNIT))}
     require(
         symbols.keys() == transitions.topologies.keys(),
         f"{lang_dir}: its units are not those of {directory}",
@@ -249,10 +260,12 @@ def load_model(path: Path, options: ModelOptions, default_system: str) -> Model:
     """A model of any kind. default_system: for one that has no system of its own."""
     require(path.exists(), f"{path}: no such model; give a directory or the zip file of an MFA model")
     system_name = options.system or default_system
+    path, dictionaries = mfa.model_parts(path)
     if not path.is_dir() or mfa.is_mfa_directory(path):
         with unpacked(path) as directory:
-            is_kaldi = (directory / "mfcc.conf").exists()
-            return (_load_kaldi if is_kaldi else _load_mfa)(directory, options, system_name)
+            if (directory / "mfcc.conf").exists():
+                return _load_kaldi(directory, options, system_name)
+            return _load_mfa(directory, options, system_name, dictionaries)
     if not (path / "system.yaml").is_file():
         return _load_kaldi(path, options, system_name)
     require(

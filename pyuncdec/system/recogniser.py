@@ -15,6 +15,7 @@ from pyuncdec.errors import UtteranceError
 from pyuncdec.io.graph import read_graph, write_graph
 from pyuncdec.io.model import write_model
 from pyuncdec.io.text import read_symbols, write_symbols
+from pyuncdec.lexicon.phones import guess_silences, starts_word
 from pyuncdec.rules.rule import PreparedRule
 from pyuncdec.scorer import Scorer
 from pyuncdec.search.graph import Graph
@@ -30,7 +31,6 @@ from pyuncdec.uncertain import Array, UncertainFeatures
 
 __all__ = ["Recogniser"]
 
-SILENCE_PHONE = "<sil>"
 """In a model with a tree."""
 
 _ADAPTATION_FRAMES = 30_000  # Five minutes: enough for any transform, and few enough to hold.
@@ -173,7 +173,7 @@ class Recogniser:
     def _silence(self) -> list[int]:
         if not self.phones:
             return list(range(FIRST_UNIT))
-        return [phone for phone, name in self.phones.items() if name.startswith(SILENCE_PHONE)]
+        return guess_silences(self.phones, self.model.transitions.topologies)
 
     def words(self, path: BestPath) -> list[str]:
         """The words of a path, as text."""
@@ -194,7 +194,7 @@ class Recogniser:
         starts, is_speech = path.word_frames, ~np.isin(phones, self._silence)
         if self.phones:
             # A determinised graph may name a word well after its start. A phone begins by leaving its first state.
-            initial = [phone for phone, name in self.phones.items() if name.endswith(("_B", "_S"))]
+            initial = [phone for phone, name in self.phones.items() if starts_word(name)]
             begun = np.flatnonzero(np.isin(phones, initial) & (states == 0) & (targets != 0)).tolist()
             starts = [*begun, *[len(phones)] * len(starts)][: len(starts)]
         limits = [*starts[1:], len(phones)]

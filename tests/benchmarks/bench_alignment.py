@@ -142,7 +142,7 @@ class Benchmark:
         return clean, self.noisy(clean)
 
     def librispeech(self):
-        from pyuncdec.lexicon.dictionary import EnglishWords
+        from pyuncdec.lexicon.english import EnglishWords
 
         print("LibriSpeech with the English model: the same")
         clean, noisy = self.librispeech_sets()

@@ -2,7 +2,8 @@ import pytest
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.lexicon import Pronunciation
-from pyuncdec.lexicon.dictionary import Dictionary, EnglishWords
+from pyuncdec.lexicon.dictionary import Dictionary
+from pyuncdec.lexicon.english import EnglishWords
 from pyuncdec.lexicon.guessing import guess
 from pyuncdec.lexicon.phones import PhoneSet
 

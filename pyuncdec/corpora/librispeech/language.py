@@ -1,4 +1,4 @@
-"""The recipe's dictionaries and language model, from those in the pocketsphinx package."""
+"""The recipe's dictionaries and language model, from the CMU dictionary and pocketsphinx's trigram."""
 
 import gzip
 import importlib.util
@@ -12,8 +12,9 @@ from pyuncdec.corpora.librispeech.sphinx_lm import cut_trigram, read_sphinx_trig
 from pyuncdec.errors import InputError
 from pyuncdec.io.arpa import read_arpa
 from pyuncdec.io.atomic import atomic_path, write_text
-from pyuncdec.io.lexicon import RESERVED_WORDS, read_lexicon
+from pyuncdec.io.lexicon import RESERVED_WORDS
 from pyuncdec.io.text import read_map, split_fields
+from pyuncdec.lexicon.english import EnglishWords
 from pyuncdec.search.lang import Lexicon
 from pyuncdec.search.ngram import END, Ngrams
 
@@ -33,7 +34,8 @@ def sphinx_file(name: str) -> Path:
 
 def english_lexicon() -> Lexicon:
     """The CMU dictionary, in capitals as LibriSpeech's transcripts are."""
-    return {word.upper(): said for word, said in read_lexicon(sphinx_file("cmudict-en-us.dict")).items()}
+    words = EnglishWords()
+    return {word.upper(): sorted(each.phones for each in words[word]) for word in sorted(words)}
 
 
 def write_dictionary(directory: Path, lexicon: Lexicon, words: Iterable[str]) -> None:

@@ -12,7 +12,7 @@ from pyuncdec.io.nonspeech.columns import find_columns
 from pyuncdec.io.nonspeech.columns import timed_rows as timed_rows
 from pyuncdec.io.nonspeech.comments import find_comments
 from pyuncdec.io.nonspeech.labels import find_labels, recurring_labels
-from pyuncdec.io.nonspeech.marks import COMMENTS, Mark, blanked
+from pyuncdec.io.nonspeech.marks import COMMENTS, TextMark, blanked
 from pyuncdec.io.nonspeech.stamps import find_stamps
 from pyuncdec.io.transcripts import MARKUP, WrittenWord, in_case, is_tag, written_words
 
@@ -22,7 +22,7 @@ _BROKEN_OFF = re.compile(r"(?<![-,.;:!?…)\"”'’])(?:[-‐‑]|(?P<dash>--|[
 _CONSONANTS = re.compile("(?i)(?!mr|dr|tv|hm|mm)[b-df-hj-np-tv-xz]{1,3}")
 
 
-def _marks(text: str, labels: Collection[str]) -> list[Mark]:
+def _marks(text: str, labels: Collection[str]) -> list[TextMark]:
     """Each finder sees the text without what those before it found."""
     if _PLAIN.fullmatch(text) and "yyy" not in text:
         return []
@@ -47,7 +47,7 @@ def _is_broken_off(typed: str, word: str, following: str) -> bool:
     return not found["dash"] or is_start or bool(_CONSONANTS.fullmatch(word) and typed[1:2].islower())
 
 
-def _words(text: str, marks: Sequence[Mark], case: str, language: str) -> list[WrittenWord]:
+def _words(text: str, marks: Sequence[TextMark], case: str, language: str) -> list[WrittenWord]:
     words = written_words(blanked(text, marks) if marks else text, case, language)
     for n, (word, start, end) in enumerate(words):
         if _is_broken_off(text[start:end], word, words[n + 1].word if n + 1 < len(words) else ""):
@@ -68,7 +68,7 @@ def spoken_words(text: str, language: str = "") -> list[WrittenWord]:
     return _words(text, _marks(text, ()), "lower", language)
 
 
-def _note(marked: Iterable[tuple[str, Sequence[Mark]]]) -> str:
+def _note(marked: Iterable[tuple[str, Sequence[TextMark]]]) -> str:
     counts: Counter[tuple[str, str]] = Counter()
     examples: dict[str, str] = {}
     for text, marks in marked:
@@ -99,7 +99,7 @@ def spoken_texts(texts: Sequence[str], case: str = "lower") -> tuple[list[str], 
     """
     labels, spoken = recurring_labels(texts), []
 
-    def marked() -> Iterator[tuple[str, list[Mark]]]:
+    def marked() -> Iterator[tuple[str, list[TextMark]]]:
         for text in texts:
             marks = _marks(text, labels)
             spoken.append(" ".join(each.word for each in _words(text, marks, case, "")))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from pyuncdec.io.nonspeech.marks import CLOCK, COLUMNS, HEADINGS, Mark, lines_of
+from pyuncdec.io.nonspeech.marks import CLOCK, COLUMNS, HEADINGS, TextMark, lines_of
 
 _TIME = re.compile(rf"{CLOCK}|\d{{1,10}}(?:[.,]\d{{1,20}})?")
 _SECONDS = r"\d{1,6}\.\d{1,20}"
@@ -94,15 +94,15 @@ def _is_heading(line: str) -> bool:
     return len(cells) > 2 and any(map(_TIME_HEADING.match, cells)) and not any(map(_TIME.fullmatch, cells))
 
 
-def find_columns(text: str) -> Iterator[Mark]:
+def find_columns(text: str) -> Iterator[TextMark]:
     lines = lines_of(text)
     rows = _rows([line for _, line in lines]) if lines else []
     for (start, line), row in zip(lines, rows, strict=False):
         if row:
             spans = (start, start + row.text[0]), (start + row.text[1], start + len(line))
-            yield from (Mark(first, last, COLUMNS) for first, last in spans if first < last)
+            yield from (TextMark(first, last, COLUMNS) for first, last in spans if first < last)
         elif start == lines[0][0] and _is_heading(line):
-            yield Mark(start, start + len(line), HEADINGS)
+            yield TextMark(start, start + len(line), HEADINGS)
 
 
 def timed_rows(text: str) -> list[TimedRow]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from pyuncdec.io.nonspeech.marks import ASIDES, CLOCK, COMMENTS, PAUSE_MARKS, UNSAID_LETTERS, Mark
+from pyuncdec.io.nonspeech.marks import ASIDES, CLOCK, COMMENTS, PAUSE_MARKS, UNSAID_LETTERS, TextMark
 from pyuncdec.io.transcripts import MARKUP, is_tag, normalise
 
 
@@ -64,14 +64,14 @@ def _tag(inside: str) -> str:
     return f"[{'_'.join(words) or 'noise'}]"
 
 
-def _mark(found: re.Match[str]) -> Mark | None:
+def _mark(found: re.Match[str]) -> TextMark | None:
     text, (start, end) = found.string, found.span()
     before, after = text[max(start - 40, 0) : start], text[end : end + 40]
     if found["said"]:
-        return Mark(start, end, UNSAID_LETTERS, found["said"] + (found["broken"] or ""))
+        return TextMark(start, end, UNSAID_LETTERS, found["said"] + (found["broken"] or ""))
     if found["unclear"]:
         is_numeral = found[0] == "XXX" and _HEADED.search(before)
-        return None if is_numeral else Mark(start, end, COMMENTS, "[xxx]")
+        return None if is_numeral else TextMark(start, end, COMMENTS, "[xxx]")
     inside = found[0].strip("[]{}<>()（）［］【】〔〕* \n")
     if MARKUP.fullmatch(found[0]):
         return None
@@ -79,23 +79,23 @@ def _mark(found: re.Match[str]) -> Mark | None:
         is_comment = (
             _SOUND.search(inside) and not _CLAUSE.search(inside) and inside.endswith(("s", "ing", "h"))
         )
-        return Mark(start, end, COMMENTS, _tag(inside)) if is_comment else None
+        return TextMark(start, end, COMMENTS, _tag(inside)) if is_comment else None
     if _SILENT.fullmatch(inside):
         # The LDC's (( )) is speech that could not be made out.
         is_unclear = found[0].startswith("((") or found[0] in ("(?)", "[?]") and not before[-1:].isalnum()
-        return Mark(start, end, COMMENTS, "[xxx]") if is_unclear else Mark(start, end, PAUSE_MARKS)
+        return TextMark(start, end, COMMENTS, "[xxx]") if is_unclear else TextMark(start, end, PAUSE_MARKS)
     if found["editorial"]:
         # CHAT puts angle brackets around the words that its next code is about.
         if found[0][0] == "<" and re.match(r" \[[/<>?!=*]", after):
             return None
         is_kept = is_tag(found[0]) and found[0].isprintable() and not re.search(CLOCK, inside)
-        return Mark(start, end, COMMENTS, found[0] if is_kept else _tag(inside))
+        return TextMark(start, end, COMMENTS, found[0] if is_kept else _tag(inside))
     if _is_comment(re.sub(CLOCK, "", inside).strip() or inside, before, after, found[0].startswith("((")):
-        return Mark(start, end, COMMENTS, _tag(inside))
-    return Mark(start, end, ASIDES, is_speech=True)
+        return TextMark(start, end, COMMENTS, _tag(inside))
+    return TextMark(start, end, ASIDES, is_speech=True)
 
 
-def find_comments(text: str) -> Iterator[Mark]:
+def find_comments(text: str) -> Iterator[TextMark]:
     position = 0
     while found := _BRACKETS.search(text, position):
         mark = _mark(found)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from pyuncdec.io.nonspeech.marks import CLOCK, LABELS, PERHAPS_LABELS, TIME_STAMPS, Mark, lines_of
+from pyuncdec.io.nonspeech.marks import CLOCK, LABELS, PERHAPS_LABELS, TIME_STAMPS, TextMark, lines_of
 
 _PART = r"[^\W\d_][\w'’.-]{0,30}"
 _NAME = rf"{_PART}(?:,? (?:{_PART}|#?\d{{1,3}}(?![\d:]\d))){{0,3}}"
@@ -113,7 +113,7 @@ def recurring_labels(texts: Iterable[str]) -> set[str]:
     return _recurring(each for text in texts if ":" in text for each in _with_colon(text) if each.opens_line)
 
 
-def find_labels(text: str, known: Collection[str]) -> Iterator[Mark]:
+def find_labels(text: str, known: Collection[str]) -> Iterator[TextMark]:
     """With any time stamp beside them. known: names that other texts showed to be labels."""
     candidates = _candidates(text)
     names = {each.name for each in candidates if each.is_sure} | _recurring(candidates)
@@ -124,8 +124,8 @@ def find_labels(text: str, known: Collection[str]) -> Iterator[Mark]:
     for each in candidates:
         if each.name in names or each.name in known or (each.opens_line and is_dialogue):
             stamp = re.search(_STAMP, text[each.start : each.end])
-            yield Mark(each.start, each.end, LABELS)
+            yield TextMark(each.start, each.end, LABELS)
             if stamp:
-                yield Mark(each.start + stamp.start(), each.start + stamp.end(), TIME_STAMPS)
+                yield TextMark(each.start + stamp.start(), each.start + stamp.end(), TIME_STAMPS)
         elif each.opens_line:
-            yield Mark(each.start, each.end, PERHAPS_LABELS, is_speech=True)
+            yield TextMark(each.start, each.end, PERHAPS_LABELS, is_speech=True)

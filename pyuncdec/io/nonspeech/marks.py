@@ -18,7 +18,7 @@ CLOCK = r"\d{1,3}:[0-5]\d(?::[0-5]\d)?(?:[.,:]\d{1,6})?"
 _NOT_LINE_BREAK = re.compile(".")
 
 
-class Mark(NamedTuple):
+class TextMark(NamedTuple):
     """A stretch of a text. kind: for messages. word: what stands for it, if anything.
 
     is_speech: it is left in, and only reported, since it might not be speech.
@@ -31,7 +31,7 @@ class Mark(NamedTuple):
     is_speech: bool = False
 
 
-def blanked(text: str, marks: Iterable[Mark]) -> str:
+def blanked(text: str, marks: Iterable[TextMark]) -> str:
     """With spaces for what is not speech, so that the rest keeps its place and its line."""
     parts, done = [], 0
     for mark in sorted(mark for mark in marks if not mark.is_speech):

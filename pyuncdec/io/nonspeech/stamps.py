@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from pyuncdec.io.nonspeech.marks import CLOCK, CUE_NUMBERS, HEADINGS, TIME_STAMPS, Mark, lines_of
+from pyuncdec.io.nonspeech.marks import CLOCK, CUE_NUMBERS, HEADINGS, TIME_STAMPS, TextMark, lines_of
 
 _SECONDS = r"\d{1,6}\.\d{1,6} ?s?"
 _TO = r" ?(?:-{1,2}>|[-–—,]) ?"
@@ -23,7 +23,7 @@ _NUMBER = re.compile(r"(\d{1,5})(?:[.):]?(?:\s+(?=\S)|$))")
 _FEWEST_NUMBERED = 3
 
 
-def _cue_numbers(lines: list[tuple[int, str]], timed: set[int]) -> Iterator[Mark]:
+def _cue_numbers(lines: list[tuple[int, str]], timed: set[int]) -> Iterator[TextMark]:
     """Before a line of times, or counting up through the whole text. timed: the indices of the lines of times."""
     numbers = {n: found for n, (_, line) in enumerate(lines) if (found := _NUMBER.match(line))}
     alone = {n: found for n, found in numbers.items() if found[0] == lines[n][1]}
@@ -36,10 +36,10 @@ def _cue_numbers(lines: list[tuple[int, str]], timed: set[int]) -> Iterator[Mark
         counted = alone if is_cued else numbers
         values = [int(found[1]) for found in counted.values()]
         chosen = counted if values == list(range(values[0], values[0] + len(values))) else {}
-    return (Mark(lines[n][0], lines[n][0] + found.end(), CUE_NUMBERS) for n, found in chosen.items())
+    return (TextMark(lines[n][0], lines[n][0] + found.end(), CUE_NUMBERS) for n, found in chosen.items())
 
 
-def _leading_stamps(lines: list[tuple[int, str]]) -> Iterator[Mark]:
+def _leading_stamps(lines: list[tuple[int, str]]) -> Iterator[TextMark]:
     """A line may start with a time of day, so one of them must be like no such time, or stand apart."""
     found = [(start, line, time) for start, line in lines if (time := _AT_LINE_START.match(line))]
     if any(
@@ -48,10 +48,10 @@ def _leading_stamps(lines: list[tuple[int, str]]) -> Iterator[Mark]:
         or line[time.end() :].startswith(("\t", "  "))
         for _, line, time in found
     ) and any(re.search(r"[^\W\d]", line) for _, line in lines):
-        yield from (Mark(start, start + time.end(), TIME_STAMPS) for start, _, time in found)
+        yield from (TextMark(start, start + time.end(), TIME_STAMPS) for start, _, time in found)
 
 
-def find_stamps(text: str) -> Iterator[Mark]:
+def find_stamps(text: str) -> Iterator[TextMark]:
     """The marks may overlap."""
     lines = lines_of(text)
     timed = {n for n, (_, line) in enumerate(lines) if _CUE_TIMES.match(line)}
@@ -63,7 +63,7 @@ def find_stamps(text: str) -> Iterator[Mark]:
     yield from _cue_numbers(lines, timed)
     yield from leading
     for pattern in (_CUE_TIMES, _ANYWHERE, _AFTER_SENTENCE):
-        yield from (Mark(*found.span(), TIME_STAMPS) for found in pattern.finditer(text))
+        yield from (TextMark(*found.span(), TIME_STAMPS) for found in pattern.finditer(text))
     for start, line in lines:
         if _HEADING.match(line) and (line[0] != "@" or "\t" in text):
-            yield Mark(start, start + len(line), HEADINGS)
+            yield TextMark(start, start + len(line), HEADINGS)

@@ -39,17 +39,14 @@ _RECORDING_SECONDS = 60
 _OWN_SPEECH_SHARE, _OWN_NOISE_SHARE = 0.5, 0.7
 
 
-def _package_folder(name: str) -> Path:
-    found = find_spec(name)
-    if found is None or found.origin is None:
-        raise InputError(f"training needs the package {name}: pip install 'pyuncdec[train]'")
-    return Path(found.origin).parent
+def _require_torch() -> None:
+    if find_spec("torch") is None:
+        raise InputError("training needs the package torch: in the checkout, pip install '.[train]'")
 
 
 def prepare(sources: Path, directory: Path, seed: int, clips: int = NOISE_CLIPS) -> None:
     """Downloads what `sources` lacks, and writes the material into `directory`."""
-    _package_folder("torch")
-    dictionary = _package_folder("pocketsphinx") / "model/en-us/cmudict-en-us.dict"
+    _require_torch()
     if is_done(directory, stamp := fingerprint("front-end-material", sources.resolve(), seed, clips)):
         return
     catalogue = read_catalogue("training_noise")
@@ -57,7 +54,7 @@ def prepare(sources: Path, directory: Path, seed: int, clips: int = NOISE_CLIPS)
     ensure_librispeech(sources / "librispeech", {TRAIN: ARCHIVES[TRAIN]})
     mark_unfinished(directory)
     directory.mkdir(parents=True, exist_ok=True)
-    speech, recognisers = training_data.prepare_speech(sources / "librispeech" / TRAIN, dictionary, seed)
+    speech, recognisers = training_data.prepare_speech(sources / "librispeech" / TRAIN, seed)
     training_data.write_speech(directory, speech)
     training_data.write_recognisers(directory, recognisers)
     recordings = training_data.read_noises(
@@ -130,7 +127,7 @@ def _write_systems(directory: Path) -> None:
 
 def train(prepared: Path, directory: Path, request: DataRequest) -> None:
     """Writes weights.npz and system files that use it. A run that was cut short goes on."""
-    _package_folder("torch")
+    _require_torch()
     from pyuncdec.training.front_end import training
 
     if (stamp := read_stamp(prepared)) is None:

@@ -15,6 +15,8 @@ from pyuncdec.io.arrays import read_arrays, write_arrays
 from pyuncdec.io.atomic import atomic_path
 from pyuncdec.io.text import read_lines
 from pyuncdec.kernels.frames import squared_magnitude
+from pyuncdec.lexicon.english import EnglishWords
+from pyuncdec.lexicon.ipa import ARPABET
 from pyuncdec.simulate.level import amplitude, rms_level
 from pyuncdec.simulate.scenes import FAMILIES, crowd, log_uniform, unit
 from pyuncdec.training.front_end.alignment import SILENCE, STATES, Transcribed, align, context_classes
@@ -97,11 +99,12 @@ def joined_speech(speakers: Iterable[Sequence[tuple[Array, Array]]], means: Sequ
     return Speech(samples, labels, starts, np.array(means))
 
 
-def _pronunciations(path: Path) -> dict[str, list[int]]:
+def _pronunciations() -> dict[str, list[int]]:
     """Each word's first, with phones numbered from 1."""
-    rows = [line.split() for _, line in read_lines(path)]
-    numbers = {phone: n for n, phone in enumerate(sorted({phone for row in rows for phone in row[1:]}), 1)}
-    return {row[0].upper(): [numbers[phone] for phone in row[1:]] for row in reversed(rows) if row}
+    numbers = {phone: n for n, phone in enumerate(sorted(ARPABET), 1)}
+    return {
+        word.upper(): [numbers[phone] for phone in ways[0].phones] for word, ways in EnglishWords().items()
+    }
 
 
 def _guessed(word: str, lexicon: Mapping[str, list[int]]) -> list[int]:
@@ -132,9 +135,9 @@ def _read_librispeech(folder: Path, lexicon: Mapping[str, list[int]]) -> dict[st
     return chapters
 
 
-def prepare_speech(folder: Path, dictionary: Path, seed: int) -> tuple[Speech, list[LossRecogniser]]:
+def prepare_speech(folder: Path, seed: int) -> tuple[Speech, list[LossRecogniser]]:
     """Aligns a folder of LibriSpeech, and trains recognisers on it: those for 16 kHz, then those for 8 kHz."""
-    rng, chapters = seeded("front-end-speech", seed), _read_librispeech(folder, _pronunciations(dictionary))
+    rng, chapters = seeded("front-end-speech", seed), _read_librispeech(folder, _pronunciations())
     recordings, statics, means, utterances = [], [], [], []
     for chapter in tqdm(chapters.values(), desc="reading speech", leave=False, disable=None):
         recordings.append([levelled(read_mono(path, WIDE), rng) for path, _ in chapter])

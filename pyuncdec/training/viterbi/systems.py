@@ -19,10 +19,10 @@ from pyuncdec.io.tree import read_tree
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.lexicon.kaldi_lang import KaldiLangOptions, write_grammar, write_kaldi_lang
+from pyuncdec.lexicon.phones import SILENCE_PHONE
 from pyuncdec.search.lang import Lang
 from pyuncdec.system.features import read_statics
 from pyuncdec.system.hclg import GraphOptions, decoding_graph
-from pyuncdec.system.recogniser import SILENCE_PHONE
 from pyuncdec.system.settings import ModelSettings
 from pyuncdec.system.store import write_system
 from pyuncdec.system.system import System

@@ -17,7 +17,6 @@ from pyuncdec.training.front_end.recognisers import cepstra
 from pyuncdec.training.front_end.stages import DataRequest, prepare, train
 
 pytest.importorskip("torch", reason="install the extra 'train'")
-pytest.importorskip("pocketsphinx", reason="install the extra 'train'")
 
 from pyuncdec.training.front_end import training  # noqa: E402
 
