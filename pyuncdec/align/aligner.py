@@ -1,5 +1,6 @@
 """The aligner as Python programs use it."""
 
+import logging
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -15,12 +16,14 @@ from pyuncdec.align.run import align_corpus
 from pyuncdec.align.transcript import Transcripts
 from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.io.audio.recording import Recording, open_recording
+from pyuncdec.io.nonspeech import nonspeech_note
 from pyuncdec.io.textgrid import Interval
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.system.transcriber import recording_of
 from pyuncdec.uncertain import Array
 
 _Name = Path | str | None
+_log = logging.getLogger(__name__)
 
 
 class Aligner:
@@ -28,7 +31,8 @@ class Aligner:
 
     model: an MFA archive, a Kaldi experiment or a trained system. dictionary: a file of pronunciations.
     system: the front end and rule, by name or as a YAML file. lang, mfcc_config: those of a Kaldi experiment.
-    language: eSpeak NG's voice for unknown words. channel: the one to take, from 0, or `mix`.
+    language: a code such as de or pt-br; eSpeak NG pronounces the words, or those that a given dictionary lacks.
+    add_words: a file of pronunciations to add. channel: the one to take, from 0, or `mix`.
     """
 
     def __init__(
@@ -41,9 +45,11 @@ class Aligner:
         mfcc_config: _Name = None,
         language: str | None = None,
         channel: int | str | None = None,
+        add_words: _Name = None,
     ) -> None:
         paths = {"model": model, "dictionary": dictionary, "lang": lang, "mfcc_config": mfcc_config}
-        given = {name: str(path) for name, path in {**paths, "system": system}.items() if path is not None}
+        paths |= {"system": system, "add_words": add_words}
+        given = {name: str(path) for name, path in paths.items() if path is not None}
         self._choices = Choices(**given, channel=channel)
         self._model = read_alignment_model(self._choices)
         self._dictionary = read_dictionary(self._model, self._choices, language)
@@ -80,6 +86,8 @@ class Aligner:
 
     def _align(self, recording: Recording, text: str) -> Alignment:
         words = self._dictionary.words(text)
+        if note := nonspeech_note([text]):
+            _log.warning("%s: %s", recording.name, note)
         require(words, f"{recording.name}: its transcript has no words")
         lexicon = self._dictionary.look_up(words)
         try:

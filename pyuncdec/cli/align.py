@@ -1,7 +1,7 @@
 """Align transcripts to recordings, and write the times of their words and phones.
 
 CORPUS holds audio files, each with a .lab, .txt or .TextGrid of the same name, and a folder or a tier for each
-speaker. It may also be a Kaldi data directory. English needs no option.
+speaker. It may also be a Kaldi data directory. English needs no option, and another language only --language.
 
 OUT-DIR gets a TextGrid for each recording, words.ctm, phones.ctm, words.csv, phones.csv, scores.csv and
 unknown_words.csv. A file that cannot be aligned is reported, the others are still aligned, and the status is 1.
@@ -19,8 +19,12 @@ def configure(parser: Parser) -> None:
     add_model_options(parser)
     parser.add_argument(
         "--language",
-        metavar="VOICE",
-        help="eSpeak NG's, for unknown words (default: en-us with an English model)",
+        metavar="CODE",
+        help="such as de, pt-br or cmn: eSpeak NG pronounces the words, or those that a dictionary lacks"
+        " (default: English)",
+    )
+    parser.add_argument(
+        "--add-words", type=Path, metavar="FILE", help="pronunciations to add to the dictionary"
     )
     parser.add_argument("--encoding", metavar="NAME", help="of transcripts that are not Unicode")
     parser.add_argument(
@@ -40,7 +44,9 @@ def configure(parser: Parser) -> None:
 def run(args: argparse.Namespace) -> int:
     from pyuncdec.align import Aligner
 
-    aligner = Aligner(**model_options(args), language=args.language, channel=args.channel)
+    aligner = Aligner(
+        **model_options(args), language=args.language, add_words=args.add_words, channel=args.channel
+    )
     problems = aligner.align_corpus(
         args.corpus,
         args.out,
