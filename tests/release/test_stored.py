@@ -1,4 +1,4 @@
-"""What commit e92eaf4 stored opens, and gives what it gave then. make_stored.sh made stored/."""
+"""What commit e92eaf4 stored opens, and gives what it gave then. make_stored_e92eaf4.sh made stored/."""
 
 import os
 import shutil

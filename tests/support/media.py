@@ -47,8 +47,8 @@ def by_ffmpeg(samples, rate, container, codec, piped=False, video=0, tracks=1, g
         pictures = output.add_stream("mpeg4", rate=5, width=32, height=32) if video else None
         streams = [output.add_stream(codec, rate=rate, layout=layout) for _ in range(tracks if codec else 0)]
         for stream in streams:
-            stream.bit_rate = 64000 * samples.shape[1]
-            stream.codec_context.options = {"strict": "-2", "abr": "1"}
+            stream.codec_context.bit_rate = 64000 * samples.shape[1]
+            stream.codec_context.options = {"strict": "-2"} | ({"abr": "1"} if codec == "libmp3lame" else {})
         for _ in range(5 * video):
             output.mux(pictures.encode(av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), np.uint8))))
         for stream in streams:

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Makes tests/release/stored: small systems and other files as a release writes them, and that release's words.
-# Usage: make_stored.sh RELEASE-CHECKOUT WORK-DIR
+# Makes tests/release/stored: small systems and other files as release e92eaf4 writes them, and its words.
+# Usage: make_stored_e92eaf4.sh RELEASE-CHECKOUT WORK-DIR
 # The speech is the synthetic stand-in's, from eSpeak NG. `python` must have the release's dependencies.
 set -euo pipefail
 here=$(dirname -- "$(readlink -f -- "$0")")
