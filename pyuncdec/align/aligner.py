@@ -10,7 +10,7 @@ from pyuncdec.align.corpus import Turn, read_corpus
 from pyuncdec.align.frames import read_frames
 from pyuncdec.align.model import Choices, read_alignment_model, read_dictionary
 from pyuncdec.align.outcome import bad_stretches
-from pyuncdec.align.outputs import DEFAULT_FORMATS, Outputs, parse_formats
+from pyuncdec.align.outputs import DEFAULT_FORMATS, AlignmentOutputs, parse_formats
 from pyuncdec.align.passes import Passes
 from pyuncdec.align.run import align_corpus
 from pyuncdec.align.transcript import Transcripts
@@ -77,11 +77,17 @@ class Aligner:
         encoding: str | None = None,
         formats: str | Iterable[str] = DEFAULT_FORMATS,
         tiers: str | Sequence[str] = (),
+        transcript: _Name = None,
     ) -> dict[str, str]:
-        """Does what `pyuncdec align` does. Returns the cause for each file that failed, wholly or in part."""
-        formats = parse_formats(formats)
-        found = read_corpus(Path(corpus), Path(out), encoding, [tiers] if isinstance(tiers, str) else tiers)
-        outputs = Outputs(Path(out), found, formats)
+        """Does what `pyuncdec align` does. Returns the cause for each file that failed, wholly or in part.
+
+        transcript: a file of text or subtitles, or a TextGrid; `corpus` is then its one recording.
+        """
+        formats, tiers = parse_formats(formats), [tiers] if isinstance(tiers, str) else tiers
+        found = read_corpus(
+            Path(corpus), Path(out), encoding, tiers, Path(transcript) if transcript else None
+        )
+        outputs = AlignmentOutputs(Path(out), found, formats)
         return align_corpus(self._choices, self._passes, self._dictionary, found, outputs, Runner(cmd, nj))
 
     def _align(self, recording: Recording, text: str) -> Alignment:

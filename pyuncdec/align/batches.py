@@ -19,6 +19,7 @@ from pyuncdec.errors import InputError, UtteranceError, as_input_error
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.audio.recording import open_recording
 from pyuncdec.io.lexicon import Pronunciation
+from pyuncdec.jobs.freshness import Target
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.share import Share
 from pyuncdec.lexicon.dictionary import WordEntry
@@ -36,7 +37,7 @@ class Said(NamedTuple):
         return self.turn.text.split()
 
 
-class Part(NamedTuple):
+class FilePart(NamedTuple):
     """One voice's turns in one file. is_entry: whether `audio` is an entry of wav.scp."""
 
     name: str
@@ -60,12 +61,22 @@ class _Read(NamedTuple):
     frames: Frames
     result: PartResult
 
+    @property
+    def hints(self) -> list[float] | None:
+        """Subtitles on a broadcast's clock, which starts at one or ten hours, tell nothing."""
+        hints = self.said.hints
+        return hints if hints and hints[len(hints) // 2] < self.frames.end else None
 
-def _read_batch(task: Path) -> list[Part]:
+
+def _read_batch(task: Path) -> list[FilePart]:
     return [
-        Part(name, audio, is_entry, [Said(number, Turn(*turn), hints) for number, turn, hints in turns])
+        FilePart(name, audio, is_entry, [Said(number, Turn(*turn), hints) for number, turn, hints in turns])
         for name, audio, is_entry, turns in json.loads(task.read_bytes())
     ]
+
+
+def batch_target(work: Path, key: str) -> Target:
+    return Target(work, key, [f"{key}.done"], records=key)
 
 
 def read_results(done: Path) -> dict[str, PartResult]:
@@ -94,7 +105,7 @@ def _noting_warnings(notes: list[str]) -> Iterator[None]:
         logger.removeHandler(handler)
 
 
-def _read_part(passes: Passes, part: Part, channel: int | str | None, result: PartResult) -> list[_Read]:
+def _read_part(passes: Passes, part: FilePart, channel: int | str | None, result: PartResult) -> list[_Read]:
     read = []
     try:
         with (
@@ -127,7 +138,7 @@ def _align_together(passes: Passes, transcripts: Transcripts, parts: Sequence[li
     try:
         with as_input_error():
             turns = [(each.frames, each.said.words) for each in read]
-            aligned = passes.align(turns, transcripts, [each.said.hints for each in read])
+            aligned = passes.align(turns, transcripts, [each.hints for each in read])
     except UtteranceError as error:
         if len(parts) == 1:
             read[0].result.problems.append(str(error))
@@ -147,6 +158,7 @@ def _align_batch(passes: Passes, transcripts: Transcripts, channel: int | str | 
     if read := [each for part in parts if (each := _read_part(passes, part, channel, results[part.name]))]:
         _align_together(passes, transcripts, read)
     write_text(task.with_suffix(".done"), json.dumps({name: vars(each) for name, each in results.items()}))
+    batch_target(task.parent, task.stem).finish()
 
 
 def align_batches(

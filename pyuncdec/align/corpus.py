@@ -13,13 +13,14 @@ from pyuncdec.io.datadir import CHANNELS, DataDir
 from pyuncdec.io.datadir.segments import parse_segment
 from pyuncdec.io.encodings import corpus_encoding, read_typed_text
 from pyuncdec.io.folders import TEXT_SUFFIXES, FoundRecording, find_recordings, name_key
+from pyuncdec.io.subtitles import MAX_SUBTITLE_BYTES, SUBTITLE_SUFFIXES, Subtitles, parse_subtitles
 from pyuncdec.io.textgrid import TextGrid, read_textgrid, read_whole_textgrid
 from pyuncdec.io.tiers import Speaker, TierChoice, with_own_tiers
 
 MAX_TRANSCRIPT_BYTES = 1 << 22
 
-# MFA prefers them in this order too.
-_SUFFIXES = (*TEXT_SUFFIXES, ".TextGrid")
+# MFA prefers those that it reads in this order too.
+_SUFFIXES = (*TEXT_SUFFIXES, ".TextGrid", *SUBTITLE_SUFFIXES)
 _log = logging.getLogger(__name__)
 
 
@@ -42,11 +43,15 @@ class Turn(NamedTuple):
 
 
 class File(NamedTuple):
-    """name: its output's path without the extension. audio: a file, or as a str an entry of wav.scp."""
+    """name: its output's path without the extension. audio: a file, or as a str an entry of wav.scp.
+
+    subtitles: its transcript, if that has cues. Their speech is then its one turn.
+    """
 
     name: str
     audio: Path | str
     turns: list[Turn]
+    subtitles: Subtitles | None = None
 
 
 @dataclass
@@ -89,11 +94,21 @@ def _turns_of(speakers: Sequence[Speaker], folder: str) -> list[Turn]:
     return turns
 
 
-def _read_turns(audio: Path, path: Path, folder: str, encoding: str | None, tiers: TierChoice) -> list[Turn]:
-    """Those of the transcript in `path`. folder: the speaker, where no tier names one."""
+def _read_transcript(
+    audio: Path, path: Path, folder: str, encoding: str | None, tiers: TierChoice
+) -> tuple[list[Turn], Subtitles | None]:
+    """folder: the speaker, where no tier names one."""
     if _is_textgrid(path):
-        return _turns_of(tiers.speakers(read_textgrid(path, encoding), path, audio), folder)
-    return [Turn(read_typed_text(path, encoding, MAX_TRANSCRIPT_BYTES), folder, folder)]
+        return _turns_of(tiers.speakers(read_textgrid(path, encoding), path, audio), folder), None
+    if path.suffix.lower() not in SUBTITLE_SUFFIXES:
+        return [Turn(read_typed_text(path, encoding, MAX_TRANSCRIPT_BYTES), folder, folder)], None
+    subtitles = parse_subtitles(read_typed_text(path, encoding, MAX_SUBTITLE_BYTES), path)
+    speech = subtitles.speech
+    require(
+        len(speech) <= MAX_TRANSCRIPT_BYTES,
+        f"{path}: over the limit of {MAX_TRANSCRIPT_BYTES} characters of text",
+    )
+    return [Turn(speech, folder, folder)], subtitles if subtitles.cues else None
 
 
 def _read_files(
@@ -109,12 +124,12 @@ def _read_files(
         if (other := taken.setdefault(name_key(name), audio)) != audio:
             corpus.unusable[relative.as_posix()] = f"{other.name} would have the same TextGrid"
         elif transcript is None:
-            corpus.unusable[name] = "it has no .lab, .txt or .TextGrid of the same name"
+            corpus.unusable[name] = "it has no .lab, .txt, .TextGrid or subtitles of the same name"
         else:
             try:
                 with as_input_error(transcript):
-                    turns = _read_turns(audio, transcript, folder, corpus.encoding, choice)
-                corpus.files.append(File(name, audio, turns))
+                    read = _read_transcript(audio, transcript, folder, corpus.encoding, choice)
+                corpus.files.append(File(name, audio, *read))
                 corpus.transcripts[name] = transcript
             except (InputError, OSError) as error:
                 corpus.unusable[name] = str(error)
@@ -123,11 +138,12 @@ def _read_files(
 
 
 def _read_folder(root: Path, out: Path, encoding: str | None, tiers: Sequence[str]) -> Corpus:
-    # With --tiers the TextGrid is meant, even if a text file lies beside it.
-    suffixes = sorted(_SUFFIXES, key=lambda suffix: not (tiers and suffix == ".TextGrid"))
+    # With --tiers the TextGrid is meant, even if a text file lies beside it. Where the output goes, it is likely ours.
+    rank = -1 if tiers else int(out.resolve() == root.resolve())
+    suffixes = sorted(_SUFFIXES, key=lambda suffix: rank * (suffix == ".TextGrid"))
     recordings, unused = find_recordings(root, suffixes, out)
     require(recordings, f"{root}: it holds no audio files, and no wav.scp")
-    if unused:
+    if unused := [path for path in unused if path.suffix.lower() != ".json"]:
         _log.warning("%d text files have no audio of their name; the first is %s", len(unused), unused[0])
     if not any(transcript for _, transcript in recordings):
         _log.warning("%s: transcripts in a table need 'pyuncdec import-data --transcripts TABLE' first", root)
@@ -177,7 +193,11 @@ def read_corpus(
     encoding: of the transcripts that are not Unicode; None guesses one for all. tiers: as `TierChoice` takes them.
     """
     if transcript is not None:
+        require(
+            not root.is_dir(), f"{root}: a folder takes no TRANSCRIPT; a dictionary goes after --dictionary"
+        )
         return _read_files(root.parent, [FoundRecording(root, transcript)], encoding, tiers)
+    require(not root.is_file(), f"{root}: this is not a folder; one recording needs its TRANSCRIPT after it")
     if not (root / "wav.scp").is_file():
         return _read_folder(root, out, encoding, tiers)
     require(not tiers, f"{root}: --tiers is for TextGrids, and this is a data directory")

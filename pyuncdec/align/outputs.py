@@ -11,7 +11,7 @@ from typing import BinaryIO
 from pyuncdec.align import tables
 from pyuncdec.align.alignment import as_ctm, as_textgrid
 from pyuncdec.align.corpus import Corpus, File
-from pyuncdec.align.cues import TimedCue, as_json
+from pyuncdec.align.cues import TimedCue, as_json, retimed
 from pyuncdec.align.outcome import Outcome
 from pyuncdec.align.readable_cues import readable_cues
 from pyuncdec.errors import InputError, as_input_error, require, suggest
@@ -62,11 +62,14 @@ def _write_text(path: Path, text: str) -> None:
 
 def _cues(file: File, outcome: Outcome) -> tuple[Subtitles, list[TimedCue]]:
     """The subtitles to show, and all cues with their words."""
+    if file.subtitles:
+        cues = retimed(file.subtitles, outcome.turns[0])
+        return replace(file.subtitles, cues=[each.cue for each in cues]), cues
     cues = readable_cues(outcome.turns)
     return Subtitles("text", [each.cue for each in cues if each.is_found]), cues
 
 
-class Outputs:
+class AlignmentOutputs:
     """Refuses a directory in which an output would replace an input, or which is another program's."""
 
     def __init__(self, directory: Path, corpus: Corpus, formats: Sequence[str]) -> None:
@@ -125,11 +128,8 @@ class Outputs:
 
     def _write_file(self, file: File, outcome: Outcome, streams: Mapping[str, BinaryIO]) -> None:
         for name, stream in streams.items():
-            stream.write(
-                _LINES[name](self._keys[file.name] if name in _TABLES["ctm"] else file.name, outcome).encode(
-                    errors="replace"
-                )
-            )
+            key = self._keys[file.name] if name in _TABLES["ctm"] else file.name
+            stream.write(_LINES[name](key, outcome).encode(errors="replace"))
         is_found = any(piece.words for piece in outcome.pieces)
         if not (is_found or outcome.problems):
             outcome.problems.append("none of its words was found")

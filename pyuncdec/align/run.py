@@ -10,18 +10,26 @@ from functools import lru_cache
 from pathlib import Path
 
 from pyuncdec.align.alignment import Aligned
-from pyuncdec.align.batches import Part, PartResult, Said, align_batches, align_share, read_results
+from pyuncdec.align.batches import (
+    FilePart,
+    PartResult,
+    Said,
+    align_batches,
+    align_share,
+    batch_target,
+    read_results,
+)
 from pyuncdec.align.corpus import Corpus, File, Turn
+from pyuncdec.align.cues import hints_from
 from pyuncdec.align.model import Choices
 from pyuncdec.align.outcome import AlignedTurn, Outcome
-from pyuncdec.align.outputs import Outputs
+from pyuncdec.align.outputs import AlignmentOutputs
 from pyuncdec.align.passes import Passes
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.nonspeech import nonspeech_note
 from pyuncdec.io.stamp import fingerprint
-from pyuncdec.io.transcripts import WrittenWord
-from pyuncdec.io.versions import code_version
+from pyuncdec.io.transcripts import WrittenWord, is_tag
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.lexicon.dictionary import Dictionary, WordEntry
 
@@ -32,17 +40,18 @@ _log = logging.getLogger(__name__)
 
 
 def _written(dictionary: Dictionary, file: File, turn: Turn) -> list[WrittenWord]:
-    return dictionary.written(turn.text)
+    """In subtitles a comment is a sound cue, which describes more than it transcribes."""
+    return [each for each in dictionary.written(turn.text) if not (file.subtitles and is_tag(each.word))]
 
 
-def _batches(corpus: Corpus, dictionary: Dictionary) -> Iterator[list[Part]]:
-    voices: dict[str, dict[str, Part]] = {}
+def _batches(corpus: Corpus, dictionary: Dictionary) -> Iterator[list[FilePart]]:
+    voices: dict[str, dict[str, FilePart]] = {}
     for file in corpus.files:
         has_words = False
         for number, turn in enumerate(file.turns):
             if written := _written(dictionary, file, turn):
-                hints, has_words = None, True
-                part = Part(file.name, str(file.audio), isinstance(file.audio, str), [])
+                hints, has_words = hints_from(file.subtitles, written) if file.subtitles else None, True
+                part = FilePart(file.name, str(file.audio), isinstance(file.audio, str), [])
                 said = Said(number, turn._replace(text=" ".join(each.word for each in written)), hints)
                 voices.setdefault(turn.voice, {}).setdefault(file.name, part).turns.append(said)
         if not has_words:
@@ -50,20 +59,20 @@ def _batches(corpus: Corpus, dictionary: Dictionary) -> Iterator[list[Part]]:
     for parts in voices.values():
         sizes = [sum(len(said.words) for said in part.turns) for part in parts.values()]
         total, before = sum(sizes), 0
-        groups: dict[int, list[Part]] = {}
+        groups: dict[int, list[FilePart]] = {}
         for part, size in zip(parts.values(), sizes, strict=True):
             groups.setdefault((before + size // 2) * -(-total // _BATCH_WORDS) // total, []).append(part)
             before += size
         yield from groups.values()
 
 
-def _words(batch: Sequence[Part]) -> Iterator[str]:
+def _words(batch: Sequence[FilePart]) -> Iterator[str]:
     return (word for part in batch for said in part.turns for word in said.words)
 
 
 def _pronounceable(
-    batches: Sequence[list[Part]], corpus: Corpus, lexicon: Mapping[str, WordEntry]
-) -> list[list[Part]]:
+    batches: Sequence[list[FilePart]], corpus: Corpus, lexicon: Mapping[str, WordEntry]
+) -> list[list[FilePart]]:
     """Without the files whose words are all noise, which fits any audio."""
     parts = [part for batch in batches for part in batch]
     kept = {part.name for part in parts if any(lexicon[word].source != "noise" for word in _words([part]))}
@@ -72,7 +81,7 @@ def _pronounceable(
     return [own for batch in batches if (own := [part for part in batch if part.name in kept])]
 
 
-def _audio_state(batch: Sequence[Part]) -> str:
+def _audio_state(batch: Sequence[FilePart]) -> str:
     """Changes with the size and time of the audio files."""
     return DataDir({"wav.scp": {part.name: part.audio for part in batch}}, Path()).fingerprint()
 
@@ -81,19 +90,19 @@ def _outcome(file: File, results: Sequence[PartResult], dictionary: Dictionary) 
     """Joins a file's voices. The words of a turn whose audio could not be read are missing."""
     pieces = {number: own for result in results for number, own in result.pieces.items()}
     order = {speaker: n for n, speaker in enumerate(dict.fromkeys(turn.speaker for turn in file.turns))}
-    turns = []
+    duration, turns = max(result.duration for result in results), []
     for number, turn in sorted(
         enumerate(file.turns), key=lambda each: (order[each[1].speaker], each[1].start)
     ):
         if written := _written(dictionary, file, turn):
-            unread = Aligned(turn.start, turn.end or turn.start, missing=[each.word for each in written])
+            unread = Aligned(turn.start, turn.end or duration, missing=[each.word for each in written])
             turns.append(AlignedTurn(turn.speaker, turn.text, written, pieces.get(number, [unread])))
     notes = [
         *(note for result in results for note in result.notes),
-        nonspeech_note(turn.text for turn in file.turns),
+        nonspeech_note((turn.text for turn in file.turns), keeps_comments=not file.subtitles),
     ]
     return Outcome(
-        max(result.duration for result in results),
+        duration,
         turns,
         list(dict.fromkeys(problem for result in results for problem in result.problems)),
         list(dict.fromkeys(filter(None, notes))),
@@ -113,13 +122,18 @@ def _outcomes(
 
 
 def align_corpus(
-    choices: Choices, passes: Passes, dictionary: Dictionary, corpus: Corpus, outputs: Outputs, runner: Runner
+    choices: Choices,
+    passes: Passes,
+    dictionary: Dictionary,
+    corpus: Corpus,
+    outputs: AlignmentOutputs,
+    runner: Runner,
 ) -> dict[str, str]:
     """Writes the outputs, and returns the cause for each file that failed, wholly or in part."""
     out, work = outputs.directory, outputs.directory / _WORK
     batches = list(_batches(corpus, dictionary))
     counts = Counter(word for batch in batches for word in _words(batch))
-    lexicon, made_with = dictionary.look_up(counts), [code_version(), passes.model.identity, choices.channel]
+    lexicon, made_with = dictionary.look_up(counts), [passes.model.identity, choices.channel]
     batches = _pronounceable(batches, corpus, lexicon)
     keys: dict[str, list[str]] = {}
     waiting = []
@@ -131,7 +145,7 @@ def align_corpus(
         )
         for part in batch:
             keys.setdefault(part.name, []).append(key)
-        if not (work / f"{key}.done").exists():
+        if not batch_target(work, key).is_current(redoable=False):
             write_text(work / f"{key}.task", json.dumps(batch))
             waiting.append(key)
     if len(waiting) < len(batches):

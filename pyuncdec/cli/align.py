@@ -1,7 +1,11 @@
 """Align transcripts to recordings, and write the times of their words and phones.
 
-CORPUS holds audio files, each with a .lab, .txt or .TextGrid of the same name, and a folder or a tier for each
-speaker. It may also be a Kaldi data directory. English needs no option, and another language only --language.
+    pyuncdec align corpus aligned
+    pyuncdec align --formats srt talk.mp4 talk.srt aligned
+
+CORPUS holds audio files, each with a .lab, .txt, .TextGrid, .srt, .vtt or Whisper's .json of the same name, and a
+folder or a tier for each speaker. It may also be a Kaldi data directory, or one recording followed by its TRANSCRIPT.
+English needs no option, and another language only --language.
 
 OUT-DIR gets a TextGrid for each recording, words.ctm, phones.ctm, words.csv, phones.csv, scores.csv and
 unknown_words.csv. A file that cannot be aligned is reported, the others are still aligned, and the status is 1.
@@ -38,6 +42,7 @@ def configure(parser: Parser) -> None:
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
     parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("corpus", type=Path, metavar="CORPUS")
+    parser.add_argument("transcript", type=Path, nargs="?", metavar="TRANSCRIPT")
     parser.add_output("out", ALIGNMENT_DIR, type=Path, metavar="OUT-DIR")
 
 
@@ -55,5 +60,6 @@ def run(args: argparse.Namespace) -> int:
         encoding=args.encoding,
         formats=args.formats,
         tiers=args.tiers,
+        transcript=args.transcript,
     )
     return int(bool(problems))

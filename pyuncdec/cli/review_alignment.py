@@ -24,13 +24,13 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pyuncdec.align.review.marks import find_textgrid, read_marks
+    from pyuncdec.align.review.items import find_textgrid, read_items
     from pyuncdec.align.review.page import write_page
     from pyuncdec.io.audio.recording import open_recording
 
     textgrid = find_textgrid(args.audio, args.aligned)
-    marks, output = read_marks(textgrid), args.output or textgrid.with_suffix(".html")
+    items, output = read_items(textgrid), args.output or textgrid.with_suffix(".html")
     with guarding([(output, REVIEW_PAGE)], [args.audio, textgrid]), open_recording(args.audio) as recording:
         chosen = recording if args.channel is None else recording.channel(args.channel)
-        write_page(output, args.audio.name, chosen, marks)
+        write_page(output, args.audio.name, chosen, items)
     logging.getLogger(__name__).info("wrote %s; open it in a web browser", output)

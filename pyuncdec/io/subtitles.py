@@ -31,6 +31,8 @@ _MARKUP = {
     "vtt": re.compile(r"(</?(?:[ibucv]|lang|ruby|rt|font)(?:[ .][^<>\n]{0,200})?>|<\d[\d:.]{1,20}>)"),
 }
 _SHARED_TAG = re.compile(r"(</?[ibu])\b[^>]*>", re.IGNORECASE)
+# Subtitles without a sign for a musical note put this round a song.
+_SONG_MARK = re.compile(r"(?<!\S)#(?!\S)")
 _VOICE = re.compile(r"<v(?:\.[^ <>]*)? ([^<>\n]{1,200})>")
 
 
@@ -76,7 +78,8 @@ class Subtitles:
     @cached_property
     def said(self) -> list[str]:
         """What each cue adds, without markup. Rolling captions, as YouTube's, show each line again in the next cue."""
-        lines = [list(filter(None, map(str.strip, self.plain(cue.text).split("\n")))) for cue in self.cues]
+        texts = (_SONG_MARK.sub("", self.plain(cue.text)) for cue in self.cues)
+        lines = [list(filter(None, map(str.strip, text.split("\n")))) for text in texts]
         repeats = [False, *(bool(new) and new[0] in old[-1:] for old, new in pairwise(lines))]
         is_rolling = 2 * sum(repeats) > len(lines) and any(own[1:] for own in lines)
         return ["\n".join(own[is_rolling and again :]) for own, again in zip(lines, repeats, strict=False)]

@@ -13,7 +13,7 @@ from support.outcomes import turn_of
 from pyuncdec.align.alignment import Aligned
 from pyuncdec.align.outcome import Outcome
 from pyuncdec.align.review import page as review_page
-from pyuncdec.align.review.marks import read_marks
+from pyuncdec.align.review.items import read_items
 from pyuncdec.align.tables import WORD_COLUMNS, word_rows
 from pyuncdec.cli._main import main
 from pyuncdec.io.audio import write_wav
@@ -49,7 +49,7 @@ def review(home):
     return home / f"out/ann/{NAME}.html"
 
 
-@pytest.mark.parametrize(("lossless_up_to", "error"), [(900, 0.002), (1, 0.05)])
+@pytest.item.parametrize(("lossless_up_to", "error"), [(900, 0.002), (1, 0.05)])
 def test_the_page_holds_the_audio_on_the_same_clock(home, monkeypatch, lossless_up_to, error):
     monkeypatch.setattr(review_page, "_BLOCK", 1)
     monkeypatch.setattr(review_page, "_LONGEST_LOSSLESS", lossless_up_to)
@@ -60,14 +60,14 @@ def test_the_page_holds_the_audio_on_the_same_clock(home, monkeypatch, lossless_
 
 def test_a_table_that_a_spreadsheet_saved_gives_the_same_marks(home):
     grid, table = home / f"out/ann/{NAME}.TextGrid", home / "out/words.csv"
-    marks = read_marks(grid)
-    assert [mark.confidence for mark in marks] == [0.9, 0.2, None, 0.9, None, None]
+    items = read_items(grid)
+    assert [item.confidence for item in items] == [0.9, 0.2, None, 0.9, None, None]
     text = re.sub(r"(?<=\d)\.(?=\d)", ",", re.sub(',(?!")|(?<=found),', ";", table.read_text()))
     table.write_text(text, encoding="utf-16", newline="\r\n")
-    assert read_marks(grid) == marks
+    assert read_items(grid) == items
 
 
-@pytest.mark.parametrize(
+@pytest.item.parametrize(
     ("arguments", "cause"),
     [
         (["b.wav", "out"], "it has no b.TextGrid"),
@@ -82,7 +82,7 @@ def test_what_does_not_belong_together_is_refused(home, arguments, cause, capsys
     assert cause in capsys.readouterr().err and not list(home.rglob("*.html"))
 
 
-@pytest.mark.skipif(not find_chromium(), reason="Chromium is not installed")
+@pytest.item.skipif(not find_chromium(), reason="Chromium is not installed")
 def test_in_a_browser_words_are_lit_played_and_marked_and_stay_text(home):
     def texts(selector):
         return page.value(f"[...document.querySelectorAll('main {selector}')].map(each => each.textContent)")

@@ -30,6 +30,7 @@ def test_each_form_is_written_back_as_it_was():
 
 def test_markup_notes_and_names_are_not_speech():
     assert parse(SRT).speech == "Hello, Tom & Ann.\n- Is 1 < 2?\n- Yes.\n42\n"
+    assert parse("00:01,000 --> 00:02,000\n# Sing in C# #").speech == "Sing in C#\n"
     found = parse(VTT, "named wrongly.srt")
     assert found.speech == "Hello, Tom & Ann.\nSlow words\n"
     assert [cue.speaker for cue in found.cues] == ["Anna Lee", ""]

@@ -13,7 +13,7 @@ from typing import BinaryIO
 import numpy as np
 import soundfile
 
-from pyuncdec.align.review.marks import Mark
+from pyuncdec.align.review.items import ReviewItem
 from pyuncdec.align.tables import FOUND, NOT_FOUND, UNWRITTEN
 from pyuncdec.errors import require
 from pyuncdec.io.audio.recording import Recording
@@ -36,49 +36,49 @@ def _text(text: str) -> str:
     return html.escape(re.sub("[\0\ud800-\udfff]", "\ufffd", text))
 
 
-def _is_doubtful(mark: Mark) -> bool:
-    is_unsure = mark.confidence is not None and mark.confidence < _SURE_CONFIDENCE
-    return mark.status == FOUND and (is_unsure or (mark.spread or 0) > _SURE_SPREAD)
+def _is_doubtful(item: ReviewItem) -> bool:
+    is_unsure = item.confidence is not None and item.confidence < _SURE_CONFIDENCE
+    return item.status == FOUND and (is_unsure or (item.spread or 0) > _SURE_SPREAD)
 
 
-def _element(mark: Mark, shown: str) -> str:
-    if mark.status == NOT_FOUND:
+def _element(item: ReviewItem, shown: str) -> str:
+    if item.status == NOT_FOUND:
         return f'<del class="missing" title="not found in the recording">{_text(shown)}</del>'
-    kind, facts = "word doubtful" if _is_doubtful(mark) else "word", [f"{mark.start:.3f} to {mark.end:.3f} s"]
-    if mark.status != FOUND:
-        kind, shown = "unwritten", f"{mark.status.removeprefix(UNWRITTEN)}, {mark.end - mark.start:.1f} s"
-    facts += [] if mark.confidence is None else [f"confidence {mark.confidence:.2f}"]
-    facts += [] if mark.spread is None else [f"spread {mark.spread:.0f} ms"]
-    times = f'data-start="{mark.start}" data-end="{mark.end}"'
+    kind, facts = "word doubtful" if _is_doubtful(item) else "word", [f"{item.start:.3f} to {item.end:.3f} s"]
+    if item.status != FOUND:
+        kind, shown = "unwritten", f"{item.status.removeprefix(UNWRITTEN)}, {item.end - item.start:.1f} s"
+    facts += [] if item.confidence is None else [f"confidence {item.confidence:.2f}"]
+    facts += [] if item.spread is None else [f"spread {item.spread:.0f} ms"]
+    times = f'data-start="{item.start}" data-end="{item.end}"'
     return f'<button class="{kind}" {times} title="{", ".join(facts)}">{_text(shown)}</button>'
 
 
-def _paragraphs(marks: Sequence[Mark]) -> Iterator[list[Mark]]:
-    paragraph: list[Mark] = []
+def _paragraphs(items: Sequence[ReviewItem]) -> Iterator[list[ReviewItem]]:
+    paragraph: list[ReviewItem] = []
     speaker = ""
-    for mark in marks:
-        if paragraph and mark.status != NOT_FOUND:
+    for item in items:
+        if paragraph and item.status != NOT_FOUND:
             last = paragraph[-1]
-            is_long = mark.start - paragraph[0].start > _LONG_PARAGRAPH * (
+            is_long = item.start - paragraph[0].start > _LONG_PARAGRAPH * (
                 1 if last.written[-1:] in ".?!" else 3
             )
-            if is_long or mark.start - last.end > _PARAGRAPH_PAUSE or mark.speaker not in ("", speaker):
+            if is_long or item.start - last.end > _PARAGRAPH_PAUSE or item.speaker not in ("", speaker):
                 yield paragraph
                 paragraph = []
-        speaker = mark.speaker or speaker
-        paragraph.append(mark)
+        speaker = item.speaker or speaker
+        paragraph.append(item)
     yield from filter(None, [paragraph])
 
 
-def _paragraph(marks: Sequence[Mark]) -> str:
+def _paragraph(items: Sequence[ReviewItem]) -> str:
     # The words that 21/3 is said as would each show all of it.
-    shared = [a.written == b.written and a.word != b.word for a, b in zip(marks, marks[1:], strict=False)]
+    shared = [a.written == b.written and a.word != b.word for a, b in zip(items, items[1:], strict=False)]
     elements = [
-        _element(mark, mark.word if before or after else mark.written or mark.word)
-        for mark, before, after in zip(marks, [False, *shared], [*shared, False], strict=True)
+        _element(item, item.word if before or after else item.written or item.word)
+        for item, before, after in zip(items, [False, *shared], [*shared, False], strict=True)
     ]
-    minutes, seconds = divmod(int(max(marks[0].start, 0)), 60)
-    speaker = next((mark.speaker for mark in marks if mark.speaker), "")
+    minutes, seconds = divmod(int(max(items[0].start, 0)), 60)
+    speaker = next((item.speaker for item in items if item.speaker), "")
     head = f'<div class="head">{minutes}:{seconds:02d} <bdi>{_text(speaker)}</bdi></div>'
     return f'<section>{head}<p dir="auto">{" ".join(elements)}</p></section>\n'
 
@@ -98,12 +98,12 @@ def _encode(recording: Recording, file: BinaryIO) -> str:
     return f"audio/{form.lower()}"
 
 
-def write_page(path: Path, title: str, recording: Recording, marks: Sequence[Mark]) -> None:
+def write_page(path: Path, title: str, recording: Recording, items: Sequence[ReviewItem]) -> None:
     duration = recording.length / recording.rate
     require(
         0 < duration <= _LONGEST_RECORDING, f"{recording.name}: a page holds some audio, and up to 6 hours"
     )
-    last = max((mark.start for mark in marks), default=0.0)
+    last = max((item.start for item in items), default=0.0)
     require(last <= duration, f"{recording.name}: it ends at {duration:g} s, but a word starts at {last:g} s")
     script, style, page = (
         (_HERE / f"page.{kind}").read_text(encoding="utf-8") for kind in ("js", "css", "html")
@@ -112,11 +112,11 @@ def write_page(path: Path, title: str, recording: Recording, marks: Sequence[Mar
         fields = {
             "title": _text(title),
             "type": _encode(recording, audio),
-            "words": sum(mark.status == FOUND for mark in marks),
-            "doubtful": sum(map(_is_doubtful, marks)),
-            "missing": sum(mark.status == NOT_FOUND for mark in marks),
-            "unwritten": sum(mark.status.startswith(UNWRITTEN) for mark in marks),
-            "paragraphs": "".join(map(_paragraph, _paragraphs(marks))),
+            "words": sum(item.status == FOUND for item in items),
+            "doubtful": sum(map(_is_doubtful, items)),
+            "missing": sum(item.status == NOT_FOUND for item in items),
+            "unwritten": sum(item.status.startswith(UNWRITTEN) for item in items),
+            "paragraphs": "".join(map(_paragraph, _paragraphs(items))),
             "style": style,
             "script": script,
             "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -68,7 +68,7 @@ def spoken_words(text: str, language: str = "") -> list[WrittenWord]:
     return _words(text, _marks(text, ()), "lower", language)
 
 
-def _note(marked: Iterable[tuple[str, Sequence[TextMark]]]) -> str:
+def _note(marked: Iterable[tuple[str, Sequence[TextMark]]], keeps_comments: bool = True) -> str:
     counts: Counter[tuple[str, str]] = Counter()
     examples: dict[str, str] = {}
     for text, marks in marked:
@@ -78,7 +78,9 @@ def _note(marked: Iterable[tuple[str, Sequence[TextMark]]]) -> str:
             # A tag stays as it is, and finders may agree.
             if typed != mark.word and mark.start >= ends.get(mark.kind, 0):
                 fate = "taken for speech" if mark.is_speech else "left out"
-                counts["taken for noise" if mark.kind == COMMENTS else fate, mark.kind] += 1
+                counts[
+                    "taken for noise" if mark.kind == COMMENTS and keeps_comments else fate, mark.kind
+                ] += 1
                 examples.setdefault(mark.kind, typed[:40])
                 ends[mark.kind] = mark.end
     fates: dict[str, list[str]] = {}
@@ -87,9 +89,12 @@ def _note(marked: Iterable[tuple[str, Sequence[TextMark]]]) -> str:
     return "; ".join(f"{fate}: {', '.join(kinds)}" for fate, kinds in fates.items())
 
 
-def nonspeech_note(texts: Iterable[str]) -> str:
-    """What `spoken_words` leaves out of these texts, takes for noise, or keeps in doubt. Empty if nothing."""
-    return _note((text, _marks(text, ())) for text in texts)
+def nonspeech_note(texts: Iterable[str], keeps_comments: bool = True) -> str:
+    """What `spoken_words` leaves out of these texts, takes for noise, or keeps in doubt. Empty if nothing.
+
+    keeps_comments: False if the caller drops their tags.
+    """
+    return _note(((text, _marks(text, ())) for text in texts), keeps_comments)
 
 
 def spoken_texts(texts: Sequence[str], case: str = "lower") -> tuple[list[str], str]:

@@ -20,7 +20,7 @@ _WORD_TIER = re.compile(r"(?:(.*) - )?words?", re.IGNORECASE)
 _log = logging.getLogger(__name__)
 
 
-class Mark(NamedTuple):
+class ReviewItem(NamedTuple):
     """status: as in words.csv. A word that was not found has the times of the one before it.
 
     spread: the larger of its start's and its end's, in ms.
@@ -62,7 +62,7 @@ def _number(cell: str) -> float | None:
     return number
 
 
-def _table_marks(table: Path, name: str) -> Iterator[Mark]:
+def _table_items(table: Path, name: str) -> Iterator[ReviewItem]:
     separator, header, times = ",", list[str](), (0.0, 0.0)
     for number, line in read_lines(table):
         if not header:
@@ -87,23 +87,23 @@ def _table_marks(table: Path, name: str) -> Iterator[Mark]:
             ) from None
         times = times if start is None or end is None else (start, end)
         spread = max((each for each in spreads if each is not None), default=None)
-        yield Mark(
+        yield ReviewItem(
             *times, row["speaker"], row["word"], row["written"], row["status"].strip(), confidence, spread
         )
 
 
-def _from_table(textgrid: Path) -> list[Mark]:
+def _from_table(textgrid: Path) -> list[ReviewItem]:
     """words.csv lies at the top of the output directory, and names the TextGrid by its path from there."""
     path = textgrid.resolve()
     for folder in path.parents:
         if (folder / WORDS_TABLE).is_file() and (folder / SCORES_TABLE).is_file():
             return list(
-                _table_marks(folder / WORDS_TABLE, path.relative_to(folder).with_suffix("").as_posix())
+                _table_items(folder / WORDS_TABLE, path.relative_to(folder).with_suffix("").as_posix())
             )
     return []
 
 
-def read_marks(textgrid: Path) -> list[Mark]:
+def read_items(textgrid: Path) -> list[ReviewItem]:
     """In order of time. The TextGrid decides: a word that was corrected there has no confidence."""
     grid, rows = read_textgrid(textgrid), _from_table(textgrid)
     tiers = [(found[1] or "", words) for name, words in grid.tiers if (found := _WORD_TIER.fullmatch(name))]
@@ -115,10 +115,10 @@ def read_marks(textgrid: Path) -> list[Mark]:
         return round(start, 4), round(end, 4), word
 
     known = {key(row.start, row.end, row.word): row for row in rows if row.status == FOUND}
-    marks = [
-        known.get(key(*word), Mark(word.start, word.end, "", word.text))._replace(speaker=speaker)
+    items = [
+        known.get(key(*word), ReviewItem(word.start, word.end, "", word.text))._replace(speaker=speaker)
         for speaker, words in tiers
         for word in words
     ]
-    marks += [row._replace(speaker="") for row in rows if row.status != FOUND]
-    return sorted(marks, key=lambda mark: (mark.start, mark.status == NOT_FOUND and mark.end > 0, mark.end))
+    items += [row._replace(speaker="") for row in rows if row.status != FOUND]
+    return sorted(items, key=lambda item: (item.start, item.status == NOT_FOUND and item.end > 0, item.end))
