@@ -5,9 +5,11 @@ weighed, and each boundary goes to its median, as far as the HMMs allow.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from pyuncdec.acoustic.alignments import phone_starts
 from pyuncdec.acoustic.model import TransitionModel
 from pyuncdec.search.arc_posteriors import arc_posteriors
 from pyuncdec.search.forced_kernels import Search
@@ -29,9 +31,39 @@ def _word_places(graph: Graph) -> Array:
     return np.array(places)[graph.targets]
 
 
+class MedianPath(NamedTuple):
+    """errors: (T + 1,) where a phone of the path starts or ends, the expected frames by which that is wrong."""
+
+    path: BestPath
+    errors: Array
+
+
+def _expected_errors(starts: Array, units: Array, slot_of: Array, of_units: Array, of_slots: Array) -> Array:
+    """starts: of the path's phones. units: (T,) the path's. of_units, of_slots: each frame's posteriors.
+
+    It is exact for the edges of words. Inside a word it counts how far the two phones reach into each other,
+    and adds the error that the word's edges share.
+    """
+    slots, errors = slot_of[units], np.zeros(len(units) + 1)
+    behind = np.cumsum(of_slots, axis=1) - of_slots
+    frames, edges = np.arange(len(units)), [*starts.tolist(), len(units)]
+    # For each slot, the expected error of the frame at which the path reaches it; then of the last slot's end.
+    of_reaching = np.r_[np.abs((slots[:, None] < np.arange(of_slots.shape[1])) - behind).sum(axis=0), 0]
+    for first, edge, stop in zip(edges, edges[1:], edges[2:], strict=False):
+        before, after = slots[edge - 1], slots[edge]
+        if before != after:
+            errors[edge] = of_reaching[before + 1 : after + 1].mean()
+        else:
+            others = np.where(frames[first:stop] < edge, units[edge], units[edge - 1])
+            overlap = of_units[frames[first:stop], others].sum() * (units[edge] != units[edge - 1])
+            errors[edge] = overlap + of_reaching[before : before + 2].min() / 2
+    errors[0], errors[-1] = of_reaching[slots[0]], of_reaching[slots[-1] + 1]
+    return errors
+
+
 def median_path(
     graph: Graph, transitions: TransitionModel, pause: int, columns: Array, scores: Array
-) -> BestPath:
+) -> MedianPath:
     """graph: a transcript's, with its transition costs. pause: the phone between words.
 
     scores: (T, N) scaled log-likelihoods. columns: (A,) the one that each arc reads.
@@ -57,4 +89,6 @@ def median_path(
     assert found
     arcs, cost = found
     frames = np.flatnonzero(graph.outputs[arcs])
-    return BestPath(graph.outputs[arcs[frames]].tolist(), frames.tolist(), cost, True, graph.inputs[arcs])
+    path = BestPath(graph.outputs[arcs[frames]].tolist(), frames.tolist(), cost, True, graph.inputs[arcs])
+    starts = phone_starts(transitions, graph.inputs[arcs])
+    return MedianPath(path, _expected_errors(starts, unit_of[arcs], slot_of, of_units, of_slots))

@@ -35,7 +35,7 @@ def draw(model: Model, recording: Recording, grid: TextGrid, start: float, end: 
         frames = read_frames(model, recording, Turn("", start=start, end=end))
     except InputError as error:
         raise InputError(f"{recording.name}: {error}") from None
-    features = voice_of(model, [frames]).features(frames, 0, len(frames))
+    features = voice_of(model, [(frames, ())]).features(frames, 0, len(frames))
     samples = mix_down(recording.read(round(start * recording.rate), round(end * recording.rate)))
     framing = model.system.features.framing(model.rate)
     return draw_alignment(

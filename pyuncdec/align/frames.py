@@ -2,17 +2,21 @@
 
 import logging
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from pyuncdec.align.corpus import Turn
 from pyuncdec.component import Utterance
+from pyuncdec.dynamics.normalise import Normalisation, apply_cmvn
 from pyuncdec.errors import require
 from pyuncdec.io.audio.recording import Recording
+from pyuncdec.refinement.spectra import RATE, STEP, fine_spectra
 from pyuncdec.system.cmvn import cmvn_statistics
 from pyuncdec.system.model import Model
+from pyuncdec.system.speech_frames import loud_frames, with_margins, without_normalisation
 from pyuncdec.uncertain import Array, UncertainFeatures
 from pyuncdec.waveform.downmix import channel_products, mixing_harm
 from pyuncdec.waveform.resample import resample
@@ -21,6 +25,12 @@ from pyuncdec.waveform.resample import resample
 _BLOCK, _MARGIN = 3000, 150
 # More frames than deltas, splicing and the correlation of errors reach.
 _CONTEXT = 32
+# In steps of the fine spectra: those at a block's edge lack part of their windows.
+_OVERLAP = 2
+# A word has at least so many loud frames, on average.
+_LOUD_FRAMES = 15
+# In standard deviations: a mean that is off by less hardly moves a word.
+_MEAN_TOLERANCE = 0.2
 _MIN_RATE = 1000
 # In seconds, as Kaldi's extract-segments allows.
 _MAX_OVERSHOOT = 0.5
@@ -29,13 +39,17 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, eq=False)
 class Frames:
-    """statics: (T, D) of the audio from `start` to `end`. origin: where frame 0 begins. All in seconds."""
+    """statics: (T, D) of the audio from `start` to `end`. origin: where frame 0 begins. All in seconds.
+
+    spectra: the `fine_spectra` from `start` on, which refine the boundaries.
+    """
 
     statics: UncertainFeatures
     start: float
     end: float
     origin: float
     shift: float
+    spectra: Array
 
     def __len__(self) -> int:
         return len(self.statics)
@@ -54,6 +68,13 @@ def _one_channel(recording: Recording, turn: Turn, chosen: int | str | None) -> 
     return next((recording.channel(each) for each in given if each is not None), recording)
 
 
+def _spectra_after(samples: Array, seconds: float) -> Array:
+    """Of (N, channels) samples at the fine spectra's rate, from that time on."""
+    first = round(seconds * RATE)
+    lead = _OVERLAP if seconds > _OVERLAP * STEP else 0
+    return fine_spectra(samples[first - round(lead * STEP * RATE) :].mean(axis=1, dtype=np.float32))[lead:]
+
+
 def read_frames(model: Model, recording: Recording, turn: Turn, channel: int | str | None = None) -> Frames:
     """Runs the front end a block at a time. channel: from 0, or `mix`; None leaves it to the turn."""
     require(recording.rate >= _MIN_RATE, f"a rate of {recording.rate} Hz is too low")
@@ -63,7 +84,7 @@ def read_frames(model: Model, recording: Recording, turn: Turn, channel: int | s
     require(turn.start < duration and end <= duration + _MAX_OVERSHOOT, f"the audio ends at {duration:g} s")
     end, framing = min(end, duration), model.system.features.framing(model.rate)
     recording = _one_channel(recording, turn, channel)
-    shift, blocks = framing.shift / model.rate, []
+    shift, blocks, spectra = framing.shift / model.rate, [], list[Array]()
     count = max(round((end - turn.start) / shift / _BLOCK), 1)
     for block in range(count):
         is_last, margin = block == count - 1, _MARGIN if block else 0
@@ -72,8 +93,11 @@ def read_frames(model: Model, recording: Recording, turn: Turn, channel: int | s
         samples = recording.read(round(first * recording.rate), round(last * recording.rate))
         if not block and samples.shape[1] > 1 and (harm := mixing_harm(channel_products(samples))):
             _log.warning("%s: its channels are mixed down; %s; see --channel", recording.name, harm)
-        statics = model.system.statics(Utterance(resample(samples, recording.rate, model.rate), model.rate))
+        at_rate = {rate: resample(samples, recording.rate, rate) for rate in {model.rate, RATE}}
+        statics = model.system.statics(Utterance(at_rate[model.rate], model.rate))
         blocks.append(statics[margin : None if is_last else margin + _BLOCK])
+        known = turn.start + sum(map(len, spectra)) * STEP
+        spectra.append(_spectra_after(at_rate[RATE], known - first)[: None if is_last else -_OVERLAP])
     mean = np.concatenate([block.mean for block in blocks])
     if model.energy_floor > 0:
         mean[:, 0] = np.maximum(mean[:, 0], math.log(model.energy_floor))
@@ -86,26 +110,66 @@ def read_frames(model: Model, recording: Recording, turn: Turn, channel: int | s
         end,
         origin,
         shift,
+        np.concatenate(spectra),
     )
 
 
 @dataclass(frozen=True, eq=False)
 class Voice:
-    """What a speaker's turns share: (2, D + 1) CMVN statistics, and any fMLLR transform."""
+    """What a speaker's turns share: their normalisation, and any fMLLR transform.
+
+    of_turns: the (2, D + 1) CMVN statistics of each turn's speech.
+    """
 
     model: Model
-    statistics: Array
+    of_turns: Mapping[Frames, Array]
     transform: Array | None = None
+
+    @cached_property
+    def statistics(self) -> Array:
+        return np.asarray(sum(self.of_turns.values()))
+
+    @cached_property
+    def _plain(self) -> tuple[Model, Normalisation]:
+        """A trained system would normalise each stretch by itself, pauses and all."""
+        if self.model.pipeline:
+            return self.model, "none"
+        system, kind = without_normalisation(self.model.system)
+        return replace(self.model, system=system), kind
 
     def features(self, frames: Frames, start: int, stop: int) -> UncertainFeatures:
         """Those frames as the rule sees them."""
-        first = max(start - _CONTEXT, 0)
-        features = self.model.features(
-            frames.statics[first : stop + _CONTEXT], self.statistics, self.transform
+        first, (model, kind) = max(start - _CONTEXT, 0), self._plain
+        statics = frames.statics[first : stop + _CONTEXT]
+        if kind != "none":
+            statics = apply_cmvn(statics, self.of_turns[frames], kind == "variance")
+        return model.features(statics, self.statistics, self.transform)[start - first : stop - first]
+
+    def normalised_by(self, speech: Mapping[Frames, Array]) -> "Voice | None":
+        """The voice by some turns' (T,) flags of speech; None if that changes too little to align again."""
+        if not (self.model.pipeline.norm_means if self.model.pipeline else self._plain[1] != "none"):
+            return None
+        better = {frames: _speech_statistics(frames, flags) for frames, flags in speech.items()}
+        voice = Voice(self.model, {**self.of_turns, **better})
+        (old, _), (new, squares) = (
+            each.statistics[:, :-1] / each.statistics[0, -1] for each in (self, voice)
         )
-        return features[start - first : stop - first]
+        return voice if ((new - old) ** 2 > _MEAN_TOLERANCE**2 * (squares - new**2)).any() else None
 
 
-def voice_of(model: Model, turns: Iterable[Frames]) -> Voice:
-    """Before any adaptation."""
-    return Voice(model, np.asarray(sum(cmvn_statistics(frames.statics.mean) for frames in turns)))
+def _speech_statistics(frames: Frames, is_speech: Array) -> Array:
+    return cmvn_statistics(frames.statics.mean[with_margins(is_speech)])
+
+
+def _levels(model: Model, frames: Frames) -> Array:
+    """(T,) log energies. Kaldi's first feature is one, after the front end; a trained system's may be anything."""
+    if model.pipeline:
+        return frames.statics.mean[:, 0]
+    steps = (frames.origin - frames.start + (np.arange(len(frames)) + 0.5) * frames.shift) / STEP
+    return np.asarray(frames.spectra.take(steps.astype(np.int64), axis=0, mode="clip").mean(axis=1))
+
+
+def voice_of(model: Model, turns: Iterable[tuple[Frames, Sequence[str]]]) -> Voice:
+    """Before any alignment, from the loud frames of turns, each with its words."""
+    loud = {frames: loud_frames(_levels(model, frames), _LOUD_FRAMES * len(words)) for frames, words in turns}
+    return Voice(model, {frames: _speech_statistics(frames, flags) for frames, flags in loud.items()})

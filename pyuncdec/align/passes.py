@@ -14,9 +14,9 @@ from pyuncdec.align.boundaries import median_path
 from pyuncdec.align.cutting import Piece
 from pyuncdec.align.frames import Frames, Voice, voice_of
 from pyuncdec.align.pieces import PieceFinder
-from pyuncdec.align.transcript import Transcripts
+from pyuncdec.align.refining import PiecePath, Refiner
+from pyuncdec.align.transcript import FrameSpan, Transcripts
 from pyuncdec.errors import UtteranceError
-from pyuncdec.io.textgrid import Interval
 from pyuncdec.rules.plain import Plain
 from pyuncdec.rules.rule import PreparedRule, RuleContext
 from pyuncdec.scorer import Scorer
@@ -36,6 +36,7 @@ _FIRST_PASS = AlignOptions(beam=20, retry_beam=200)
 _FMLLR_FRAMES = 1000
 # A long piece is scored on every second or third frame.
 _SCORED_FRAMES, _SCORED_EVERY = 150, 3
+_REPEATS = 2
 
 
 def _collapsed(mixtures: Mixtures) -> Mixtures:
@@ -92,8 +93,28 @@ class _Task(NamedTuple):
     graph: Graph | None
 
 
+def _not_fitting(frames: Frames, piece: Piece) -> Aligned:
+    start, end = frames.time(piece.start), frames.time(piece.stop)
+    said = f"{len(piece.words)} words ({' '.join(piece.words[:5])}{' ...' * (len(piece.words) > 5)})"
+    where = f"do not fit between {start:g} and {end:g} s" if start < end else f"are not heard at {end:g} s"
+    return Aligned(start, end, missing=piece.words, problem=f"{said} {where}")
+
+
+def _spoken(turns: Iterable[Sequence[PiecePath | Aligned]]) -> dict[Frames, Array]:
+    """For each turn in which words were found, (T,) whether a frame is in one."""
+    flags: dict[Frames, Array] = {}
+    for path in (each for each in chain(*turns) if isinstance(each, PiecePath)):
+        own = flags.setdefault(path.frames, np.zeros(len(path.frames), np.bool_))
+        for word in path.words:
+            own[word.start : word.stop] = True
+    return flags
+
+
 class Passes:
-    def __init__(self, model: Model) -> None:
+    """refine: whether boundaries leave the frames of their paths."""
+
+    def __init__(self, model: Model, refine: bool = True) -> None:
+        self.refiner = Refiner(model.phones) if refine else None
         self.model, self._transitions = model, model.acoustic.transitions
         self._unadapted = _Scores(model, (model.unadapted or model.acoustic).mixtures)
         self._adapted = _Scores(model, model.acoustic.mixtures) if model.unadapted else self._unadapted
@@ -116,7 +137,34 @@ class Passes:
 
         hints: for each turn, None or roughly the middle of each word, in seconds of the recording.
         """
-        voice = voice_of(self.model, (frames for frames, _ in turns))
+        found = self.paths(turns, transcripts, hints)
+        paths = [each for each in chain(*found) if isinstance(each, PiecePath)]
+        timed = iter(self.refiner.refine(paths) if self.refiner else map(PiecePath.unrefined, paths))
+        return [[next(timed) if isinstance(each, PiecePath) else each for each in own] for own in found]
+
+    def paths(
+        self,
+        turns: Sequence[tuple[Frames, Sequence[str]]],
+        transcripts: Transcripts,
+        hints: Sequence[Sequence[float] | None] | None = None,
+    ) -> list[list[PiecePath | Aligned]]:
+        """As `align`, before the frames become times. Loud frames are only a guess at the speech, so if the words
+        that are found have another mean, the passes are made again with that."""
+        voice = voice_of(self.model, turns)
+        found = self._paths(voice, turns, transcripts, hints)
+        for _ in range(_REPEATS):
+            if (better := voice.normalised_by(_spoken(found))) is None:
+                break
+            voice, found = better, self._paths(better, turns, transcripts, hints)
+        return found
+
+    def _paths(
+        self,
+        voice: Voice,
+        turns: Sequence[tuple[Frames, Sequence[str]]],
+        transcripts: Transcripts,
+        hints: Sequence[Sequence[float] | None] | None,
+    ) -> list[list[PiecePath | Aligned]]:
         tasks = [
             list(self._tasks(voice, transcripts, *turn, times))
             for turn, times in zip(turns, hints or [None] * len(turns), strict=True)
@@ -127,7 +175,7 @@ class Passes:
                 voice, transform=self._fmllr.transform(self._first_pass(voice, self._fmllr, spoken))
             )
         return [
-            [self._aligned(voice, transcripts, task) if isinstance(task, _Task) else task for task in own]
+            [self._path(voice, transcripts, task) if isinstance(task, _Task) else task for task in own]
             for own in tasks
         ]
 
@@ -158,9 +206,8 @@ class Passes:
                 assert alignment is not None
                 yield features, alignment
 
-    def _aligned(self, voice: Voice, transcripts: Transcripts, task: _Task) -> Aligned:
-        (frames, piece, graph), path = task, None
-        start, end = frames.time(piece.start), frames.time(piece.stop)
+    def _path(self, voice: Voice, transcripts: Transcripts, task: _Task) -> PiecePath | Aligned:
+        (frames, piece, graph), median = task, None
         scores = self._unadapted if voice.transform is None else self._adapted
         if graph is not None:
             features = voice.features(frames, piece.start, piece.stop)
@@ -168,33 +215,34 @@ class Passes:
             with suppress(UtteranceError):
                 scaled = _ACOUSTIC_SCALE * scores.exact(features, graph, pdfs)
                 weighted = with_transition_costs(graph, self._costs)
-                path = median_path(weighted, self._transitions, self.model.phones.pause, columns, scaled)
-        if path is None or path.alignment is None:
-            said = f"{len(piece.words)} words ({' '.join(piece.words[:5])}{' ...' * (len(piece.words) > 5)})"
-            where = (
-                f"do not fit between {start:g} and {end:g} s"
-                if start < end
-                else f"are not heard at {end:g} s"
-            )
-            return Aligned(start, end, missing=piece.words, problem=f"{said} {where}")
+                median = median_path(weighted, self._transitions, self.model.phones.pause, columns, scaled)
+        if median is None or (alignment := median.path.alignment) is None:
+            return _not_fitting(frames, piece)
+        words, phones = transcripts.spans(piece.words, median.path)
+        fits = self._fit(scores.rough, features, alignment, words)
         words, phones = (
-            [
-                Interval(frames.time(piece.start + a), frames.time(piece.start + b), text)
-                for a, b, text in spans
-            ]
-            for spans in transcripts.spans(piece.words, path)
+            [FrameSpan(piece.start + a, piece.start + b, text) for a, b, text in spans]
+            for spans in (words, phones)
         )
-        return Aligned(start, end, words, phones, *self._score(scores.rough, features, path.alignment))
+        phone_ids = self._transitions.table[alignment, 0]
+        return PiecePath(frames, piece.start, piece.stop, words, phones, phone_ids, median.errors, *fits)
 
-    def _score(self, rule: PreparedRule, features: UncertainFeatures, alignment: Array) -> tuple[float, int]:
-        """From 0 to 100, by how many pdfs fit a frame of a word better than its own. Noise changes such ranks
-        far less than likelihoods. Also the number of those frames."""
+    def _fit(
+        self, rule: PreparedRule, features: UncertainFeatures, alignment: Array, words: Sequence[FrameSpan]
+    ) -> tuple[Array, float, int]:
+        """Scores from 0 to 100, by how many pdfs fit a frame of a word better than its own. Noise changes such
+        ranks far less than likelihoods. Those of the (N,) words, with NaN for noises; the piece's; and its frames."""
         transitions = self._transitions
         spoken = np.flatnonzero(~np.isin(transitions.table[alignment, 0], list(self.model.phones.nonspeech)))
         if not len(spoken):
-            return 0.0, 0
+            return np.full(len(words), np.nan), 0.0, 0
         sample = spoken[:: min(len(spoken) // _SCORED_FRAMES + 1, _SCORED_EVERY)]
         scores = rule(features[sample]).matrix()
         own = scores[np.arange(len(sample)), transitions.pdf_of[alignment[sample]], None]
-        percent_better = 100 * (scores > own).mean(axis=1)
-        return float(100 * (1 - np.log1p(percent_better).mean() / np.log1p(100))), len(spoken)
+        of_frames = 100 * (1 - np.log1p(100 * (scores > own).mean(axis=1)) / np.log1p(100))
+        parts = np.split(of_frames, np.searchsorted(sample, [word.start for word in words[1:]]))
+        return (
+            np.array([part.mean() if len(part) else np.nan for part in parts]),
+            float(of_frames.mean()),
+            len(spoken),
+        )

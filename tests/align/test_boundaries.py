@@ -53,7 +53,7 @@ def test_the_path_has_the_least_expected_error_of_all(seed):
     ends = starts + np.column_stack([((said == word) & (phones != PAUSE)).sum(axis=1) for word in (1, 2)])
     times, labels = np.hstack([starts, ends]), 10 * said + phones
     risks = (abs(times[:, None] - times).sum(axis=2) + (labels[:, None] != labels).sum(axis=2)) @ weights
-    path = median_path(GRAPH, TRANSITIONS, PAUSE, COLUMNS, scores)
+    path = median_path(GRAPH, TRANSITIONS, PAUSE, COLUMNS, scores).path
     chosen = (GRAPH.inputs[arcs] == path.alignment).all(axis=1) & (starts == path.word_frames).all(axis=1)
     assert risks[chosen].min() == pytest.approx(risks.min()) == pytest.approx(path.cost, abs=1e-4)
 
@@ -63,7 +63,10 @@ def test_a_transcript_that_fits_nowhere_is_still_aligned():
     graph = with_transition_costs(
         TranscriptCompiler(TREE, TRANSITIONS, WORDS).compile([2] * 50), transition_costs(TRANSITIONS)
     )
-    assert median_path(graph, TRANSITIONS, PAUSE, TRANSITIONS.pdf_of[graph.inputs], scores).words == [2] * 50
+    assert (
+        median_path(graph, TRANSITIONS, PAUSE, TRANSITIONS.pdf_of[graph.inputs], scores).path.words
+        == [2] * 50
+    )
 
 
 def test_too_few_frames():

@@ -12,12 +12,13 @@ def spoken_by(speaker, an4, joined, count):
 
 def test_an_adapted_model_fits_a_strange_voice_better(kaldi, an4, joined, monkeypatch):
     samples, text = spoken_by("mewl", an4, joined, 6)
-    aligner = Aligner(kaldi / "an4/exp/tri3b", system="baseline")
-    monkeypatch.setattr(passes, "_FMLLR_FRAMES", 500)
-    # At a wrong rate, every formant lies an eighth higher.
-    adapted = aligner.align(samples, 18000, text).score
-    monkeypatch.setattr(passes, "_FMLLR_FRAMES", 10**6)
-    assert adapted > aligner.align(samples, 18000, text).score + 1
+
+    def score(least_frames):
+        monkeypatch.setattr(passes, "_FMLLR_FRAMES", least_frames)
+        # At a wrong rate, every formant lies an eighth higher.
+        return Aligner(kaldi / "an4/exp/tri3b", system="baseline").align(samples, 18000, text).score
+
+    assert score(500) > score(10**6) + 1
 
 
 def test_a_front_end_keeps_the_boundaries_in_noise_and_its_variances_count(kaldi, tri1, an4, joined):

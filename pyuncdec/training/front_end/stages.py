@@ -61,7 +61,7 @@ def prepare(sources: Path, directory: Path, seed: int, clips: int = NOISE_CLIPS)
         find_audio(sources / "training_noise").values(), _RECORDING_SECONDS
     )
     training_data.write_large(
-        directory / "noise.npy", training_data.noise_bank(recordings, speech, clips, seed)
+        directory / "noise.npy", training_data.noise_bank(recordings, speech.samples, clips, seed)
     )
     mark_done(directory, stamp)
 

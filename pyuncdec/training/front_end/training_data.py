@@ -188,8 +188,8 @@ def as_clip(samples: Array) -> Array:
     return unit(samples).astype(np.float16)
 
 
-def noise_bank(recordings: Sequence[Array], speech: Speech, clips: int, seed: int) -> Array:
-    """(clips, CLIP) float16 noises of unit power: recorded, crowds of `speech`, and generated."""
+def noise_bank(recordings: Sequence[Array], speech: Array, clips: int, seed: int) -> Array:
+    """(clips, CLIP) float16 noises of unit power: recorded, crowds of the (N,) `speech`, and generated."""
     bank, families = np.empty((clips, CLIP), np.float16), list(FAMILIES.values())
     for number in tqdm(range(clips), desc="noises", leave=False, disable=None):
         rng = seeded("front-end-noise", seed, number)
@@ -197,7 +197,7 @@ def noise_bank(recordings: Sequence[Array], speech: Speech, clips: int, seed: in
             clip = recorded_clip(recordings, rng)
         elif kind < _RECORDED_SHARE + _CROWD_SHARE:
             speeds = rng.uniform(0.85, 1.2, round(log_uniform(4, 24, rng)))
-            clip = crowd([stretch(speech.samples, CLIP, speed, rng) for speed in speeds], WIDE, rng)
+            clip = crowd([stretch(speech, CLIP, speed, rng) for speed in speeds], WIDE, rng)
         else:
             clip = families[rng.integers(len(families))](CLIP, WIDE, rng)
         bank[number] = as_clip(clip)

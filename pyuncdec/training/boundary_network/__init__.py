@@ -1,0 +1,1 @@
+"""Trains the aligner's boundary network on clean speech that the aligner and the cues have labelled."""
