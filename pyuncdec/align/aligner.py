@@ -33,6 +33,7 @@ class Aligner:
     system: the front end and rule, by name or as a YAML file. lang, mfcc_config: those of a Kaldi experiment.
     language: a code such as de or pt-br; eSpeak NG pronounces the words, or those that a given dictionary lacks.
     add_words: a file of pronunciations to add. channel: the one to take, from 0, or `mix`.
+    refine: if false, times stay on the frames of the model's path, and have no spreads.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class Aligner:
         language: str | None = None,
         channel: int | str | None = None,
         add_words: _Name = None,
+        refine: bool = True,
     ) -> None:
         paths = {"model": model, "dictionary": dictionary, "lang": lang, "mfcc_config": mfcc_config}
         paths |= {"system": system, "add_words": add_words}
@@ -53,7 +55,7 @@ class Aligner:
         self._choices = Choices(**given, channel=channel)
         self._model = read_alignment_model(self._choices)
         self._dictionary = read_dictionary(self._model, self._choices, language)
-        self._passes = Passes(self._model)
+        self._passes = Passes(self._model, refine)
 
     def align(self, samples: Array, rate: int, text: str) -> Alignment:
         """samples: (N,) or (N, channels); integers, or floats with full scale at 1 or at 32768.

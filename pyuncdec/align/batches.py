@@ -180,5 +180,5 @@ def align_share(work: Path, share: Share) -> None:
         word: WordEntry([Pronunciation(tuple(names), *numbers) for names, *numbers in ways], source)
         for word, (ways, source) in plan["lexicon"].items()
     }
-    passes = Passes(read_alignment_model(choices))
+    passes = Passes(read_alignment_model(choices), **plan["passes"])
     align_batches(passes, lexicon, choices.channel, work, plan["waiting"][share.job - 1 :: share.jobs])

@@ -111,9 +111,10 @@ def _spoken(turns: Iterable[Sequence[PiecePath | Aligned]]) -> dict[Frames, Arra
 
 
 class Passes:
-    """refine: whether boundaries leave the frames of their paths."""
+    """refine: whether boundaries leave the frames of their paths. `settings` holds such arguments for jobs."""
 
     def __init__(self, model: Model, refine: bool = True) -> None:
+        self.settings = {"refine": refine}
         self.refiner = Refiner(model.phones) if refine else None
         self.model, self._transitions = model, model.acoustic.transitions
         self._unadapted = _Scores(model, (model.unadapted or model.acoustic).mixtures)

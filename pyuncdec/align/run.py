@@ -133,7 +133,7 @@ def align_corpus(
     out, work = outputs.directory, outputs.directory / _WORK
     batches = list(_batches(corpus, dictionary))
     counts = Counter(word for batch in batches for word in _words(batch))
-    lexicon, made_with = dictionary.look_up(counts), [passes.model.identity, choices.channel]
+    lexicon, made_with = dictionary.look_up(counts), [passes.model.identity, choices.channel, passes.settings]
     batches = _pronounceable(batches, corpus, lexicon)
     keys: dict[str, list[str]] = {}
     waiting = []
@@ -155,7 +155,14 @@ def align_corpus(
     elif waiting:
         write_text(
             work / "plan.json",
-            json.dumps({"choices": asdict(choices), "lexicon": lexicon, "waiting": waiting}),
+            json.dumps(
+                {
+                    "choices": asdict(choices),
+                    "passes": passes.settings,
+                    "lexicon": lexicon,
+                    "waiting": waiting,
+                }
+            ),
         )
         _log.info("aligning %d files; the jobs tell their progress in %s", len(keys), out / "log")
         runner.run(align_share, len(waiting), out / "log/align", work)

@@ -39,6 +39,7 @@ def configure(parser: Parser) -> None:
         "--formats", default="textgrid,ctm,csv", metavar="NAME,...",
         help="any of textgrid, ctm, csv, srt, vtt and json (default: %(default)s)",
     )  # fmt: skip
+    parser.add_flag("--refine", "false leaves the times on the frames of the path, as Kaldi does", True)
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
     parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("corpus", type=Path, metavar="CORPUS")
@@ -50,7 +51,11 @@ def run(args: argparse.Namespace) -> int:
     from pyuncdec.align import Aligner
 
     aligner = Aligner(
-        **model_options(args), language=args.language, add_words=args.add_words, channel=args.channel
+        **model_options(args),
+        language=args.language,
+        add_words=args.add_words,
+        channel=args.channel,
+        refine=args.refine,
     )
     problems = aligner.align_corpus(
         args.corpus,

@@ -12,7 +12,7 @@ from torch.nn.functional import pad, relu
 from pyuncdec.corpora.sources.splits import seeded
 from pyuncdec.jobs.progress import progress
 from pyuncdec.refinement.chain import OFFSETS
-from pyuncdec.refinement.network import CHANNELS, DILATIONS, SIDE_SCALE, WIDTH, weight_shapes
+from pyuncdec.refinement.network import CHANNELS, DILATIONS, EMBEDDING, SIDE_SCALE, WIDTH, weight_shapes
 from pyuncdec.training.boundary_network.examples import ExampleBatch, Examples, draw_batch
 from pyuncdec.uncertain import Array
 
@@ -51,14 +51,15 @@ class BoundaryNetwork(nn.Module):
         shapes = weight_shapes()
 
         def dense(name: str) -> nn.Linear:
-            return nn.Linear(*shapes[f"{name}.weight"][::-1])
+            outputs, inputs = shapes[f"{name}.weight"]
+            return nn.Linear(inputs, outputs)
 
         self.first, self.last, self.context, self.queries = map(
             dense, ("first", "last", "context", "queries")
         )
         self.blocks = nn.ModuleList(dense(f"blocks.{number}") for number in range(len(DILATIONS)))
-        self.manners = nn.Embedding(*shapes["manners.weight"])
-        self.identities = nn.Embedding(*shapes["identities.weight"])
+        self.manners = nn.Embedding(shapes["manners.weight"][0], EMBEDDING)
+        self.identities = nn.Embedding(shapes["identities.weight"][0], EMBEDDING)
         nn.init.normal_(self.identities.weight, std=0.3)
 
     def forward(self, inputs: Tensor, centres: Tensor, around: Tensor) -> Tensor:
