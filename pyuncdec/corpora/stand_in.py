@@ -14,6 +14,8 @@ from pyuncdec.corpora.sources.open_noises import OpenNoises
 from pyuncdec.corpora.sources.synthetic_digits import SyntheticDigits
 from pyuncdec.corpora.sources.synthetic_noises import SyntheticNoises
 from pyuncdec.errors import InputError
+from pyuncdec.io.atomic import BACKUP
+from pyuncdec.io.backups import RECORD
 
 
 def name_strings(strings: Iterable[DigitString]) -> Iterator[str]:
@@ -41,7 +43,7 @@ def check_replaceable(directory: Path, own: Iterable[str], sources: Path | None)
     if directory.exists():
         if not directory.is_dir():
             raise InputError(f"{directory}: is a file, not a directory")
-        entries = {path.name for path in directory.iterdir()}
+        entries = {path.name for path in directory.iterdir() if not path.name.startswith((BACKUP, RECORD))}
         if entries and MANIFEST not in entries:
             raise InputError(f"{directory}: is not a stand-in, so it is left alone; name a new directory")
         if foreign := sorted(entries - {MANIFEST, *own, ".done", ".DS_Store"}):

@@ -5,6 +5,7 @@ import json
 import math
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -28,12 +29,12 @@ _MARKUP = {
     "srt": re.compile(
         r"(</?(?:[ibus]|font|span|br)(?:[ /][^<>\n]{0,200})?>|\{\\[^{}\n]{0,200}\})", re.IGNORECASE
     ),
-    "vtt": re.compile(r"(</?(?:[ibucv]|lang|ruby|rt|font)(?:[ .][^<>\n]{0,200})?>|<\d[\d:.]{1,20}>)"),
+    "vtt": re.compile(r"(</?(?:[ibucv]|lang|ruby|rt|font)(?:[ \xa0.][^<>\n]{0,200})?>|<\d[\d:.]{1,20}>)"),
 }
 _SHARED_TAG = re.compile(r"(</?[ibu])\b[^>]*>", re.IGNORECASE)
 # Subtitles without a sign for a musical note put this round a song.
 _SONG_MARK = re.compile(r"(?<!\S)#(?!\S)")
-_VOICE = re.compile(r"<v(?:\.[^ <>]*)? ([^<>\n]{1,200})>")
+_VOICE = re.compile(r"<v(?:\.[^\s<>]*)?[ \xa0]([^<>\n]{1,200})>")
 
 
 class Cue(NamedTuple):
@@ -213,28 +214,32 @@ def _parse_cues(text: str, path: Path) -> Subtitles:
     return Subtitles("vtt" if is_vtt else "srt", cues, header, "\n\n".join(notes))
 
 
-def _json_cue(segment: Any, where: str) -> Cue:
+def _json_time(value: Any, unit: float, otherwise: float, where: str) -> float:
+    with suppress(TypeError, ValueError, OverflowError):
+        seconds = math.nan if value is None else unit * float(value)
+        if math.isnan(seconds):
+            return otherwise
+        if abs(seconds) < _MAX_SECONDS:
+            return seconds
+    raise InputError(f"{where}: expected a time in seconds, not {ascii(value)[:40]}")
+
+
+def _json_cue(segment: Any, reached: float, where: str) -> Cue:
     """Whisper, WhisperX and OpenAI's service have `start` and `end`, whisper.cpp `offsets` in milliseconds,
-    and Hugging Face's pipeline a `timestamp`, whose last end may be null."""
+    and Hugging Face's pipeline a `timestamp`. A time that is null or NaN is the one before it."""
     require(isinstance(segment, dict) and isinstance(segment.get("text"), str), f"{where}: it has no text")
-    times, unit = [segment.get("start"), segment.get("end")], 1.0
     if isinstance(offsets := segment.get("offsets"), dict):
         times, unit = [offsets.get("from"), offsets.get("to")], 0.001
     elif isinstance(stamp := segment.get("timestamp"), list) and len(stamp) == 2:
-        times = [stamp[0], stamp[0] if stamp[1] is None else stamp[1]]
-    seconds = []
-    for time in times:
-        try:
-            seconds.append(unit * float(time))  # type: ignore[arg-type]
-        except (TypeError, ValueError, OverflowError):
-            seconds.append(math.nan)
-        require(
-            abs(seconds[-1]) < _MAX_SECONDS, f"{where}: expected a start and an end, not {ascii(time)[:40]}"
-        )
-    speaker = segment.get("speaker")
+        times, unit = stamp, 1.0
+    else:
+        require("start" in segment, f"{where}: it has no start")
+        times, unit = [segment["start"], segment.get("end")], 1.0
+    start = _json_time(times[0], unit, reached, where)
+    end, speaker = _json_time(times[1], unit, start, where), segment.get("speaker")
     return Cue(
-        seconds[0],
-        max(seconds),
+        start,
+        max(start, end),
         _typed(segment["text"]),
         speaker="" if speaker is None else _typed(str(speaker)),
     )
@@ -263,7 +268,9 @@ def _parse_json(text: str, path: Path) -> Subtitles:
         )
         return Subtitles("text", [], language=language, untimed=_typed(whole["text"]))
     require(len(segments) <= MAX_CUES, f"{path}: over the limit of {MAX_CUES} segments")
-    cues = [_json_cue(segment, f"{path}, segment {number}") for number, segment in enumerate(segments, 1)]
+    cues: list[Cue] = []
+    for number, segment in enumerate(segments, 1):
+        cues.append(_json_cue(segment, cues[-1].end if cues else 0.0, f"{path}, segment {number}"))
     return Subtitles("text", sorted(cues, key=lambda cue: cue.start), language=language)
 
 

@@ -1,11 +1,14 @@
 """The command line of Kaldi's run.pl, queue.pl and slurm.pl."""
 
+import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from pyuncdec.errors import InputError
+from pyuncdec.io.atomic import BACKUP
+from pyuncdec.io.backups import copy_to_backup
 from pyuncdec.io.output_kinds import LOG
 from pyuncdec.io.overwrite import check_output
 
@@ -13,6 +16,7 @@ MAX_JOBS = 100_000
 JOB_LIMIT = "--max-jobs-run"
 _RANGE = re.compile(r"([A-Za-z_]\w*)=(\d+)(?::(\d+))?", re.ASCII)
 _VALUE_COUNTS = {"-V": 0, "-pe": 2}  # Grid Engine's; every other option takes one
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,16 @@ def _quote(word: str) -> str:
     return f"'{word}'" if '"' in word else f'"{word}"'
 
 
+def _keep_other_log(log: Path) -> None:
+    """A job's log opens with its command, as a comment. Any other goes to the backup."""
+    if log.is_file():
+        with log.open("rb") as file:
+            is_other = file.read(2) not in (b"# ", b"")
+        if is_other:
+            copy_to_backup(log.parent, [log.name])
+            _log.warning("%s is no job's log, so it is copied to %s", log, log.parent / BACKUP)
+
+
 def parse_job_array(arguments: Sequence[str]) -> JobArray:
     options, words = take_options(arguments)
     variable, indices = None, range(1, 2)
@@ -93,5 +107,6 @@ def parse_job_array(arguments: Sequence[str]) -> JobArray:
         raise InputError(f"the jobs would share one log: put {variable} in the name {words[0]}")
     array = JobArray(options, variable, indices, words[0], " ".join(map(_quote, words[1:])))
     for index in indices:
-        check_output(array.log(index), LOG, map(Path, words[1:]))
+        for log in check_output(array.log(index), LOG, map(Path, words[1:])):
+            _keep_other_log(log)
     return array

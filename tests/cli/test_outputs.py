@@ -194,6 +194,12 @@ def test_whatever_a_command_wrote_may_be_edited_and_is_not_lost(command, home, c
     assert ".backup" in capsys.readouterr().err
 
 
+def test_a_job_replaces_a_jobs_log_and_keeps_any_other(home):
+    (home / "lab.log").write_text("my notes")
+    assert [main(["run-jobs", "lab.log", "echo", word]) for word in "ab"] == [0, 0]
+    assert list(contents(home / ".backup").values()) == [b"my notes"]
+
+
 def test_old_and_empty_files_and_devices_will_do(home):
     (home / "empty").touch()
     assert check_output("old.ctm", kinds.CTM) and check_output("empty", kinds.CTM)

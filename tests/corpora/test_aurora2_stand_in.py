@@ -105,6 +105,8 @@ def test_building_is_repeatable_and_done_once(build, tmp_path):
     corpus.mkdir()
     (corpus / "stand_in.yaml").write_text("an older build")
     make_stand_in(corpus, "synthetic", tmp_path / "unused", 0.05, jobs=1)
+    assert (corpus / ".backup/stand_in.yaml").read_text() == "an older build"
+    (corpus / ".backup/stand_in.yaml").unlink()
     assert contents(corpus) == contents(build("synthetic") / "corpus")
     made = (corpus / "stand_in.yaml").stat().st_mtime_ns
     make_stand_in(corpus, "synthetic", tmp_path / "unused", 0.05)

@@ -98,6 +98,12 @@ def test_the_json_of_whisper_and_its_kin(whole):
     assert timed(found) == [(0.5, 2, "<b> Hi.")] and found.speech == "<b> Hi.\n"
 
 
+def test_json_with_some_times_or_none():
+    found = parse('[{"text": "a", "timestamp": [1, 2]}, {"text": "b", "start": NaN, "end": null}]', "a.json")
+    assert timed(found) == [(1, 2, "a"), (2, 2, "b")]
+    assert parse('{"text": " Only this."}', "a.json").speech == "Only this."
+
+
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
@@ -105,7 +111,7 @@ def test_the_json_of_whisper_and_its_kin(whole):
         ("a.srt", SRT.replace("00:00:03,000", "00:00:O3,000"), "a.srt, line 6: expected times"),
         ("a.json", '{\n"segments": [', "a.json, line 2: this is not JSON"),
         ("a.json", '{"title": "a talk"}', "no segments and no text"),
-        ("a.json", '[{"text": "a", "start": NaN, "end": 1}]', "segment 1: expected a start and an end"),
+        ("a.json", '[{"text": "a", "start": "soon", "end": 1}]', "segment 1: expected a time in seconds"),
         ("a.json", '[{"start": 0, "end": 1}]', "segment 1: it has no text"),
         ("a.json", "[" * 100_000, "nested too deeply"),
     ],
