@@ -75,7 +75,7 @@ class TokenSearch:
                 longer = (np.resize(column, size) for column in self._tokens[:3])
                 self._tokens = kernels.Tokens._make([*longer, *self._tokens[3:]])
             rest = scores[max(counts[kernels.FRAME], 0) - first :]
-            match kernels.advance(graph.program, self._tokens, graph.work, self._records, rest, self._limits):
+            match self._run(rest):
                 case kernels.NEEDS_WORK_SPACE:
                     graph.enlarge()
                 case kernels.NEEDS_RECORDS:
@@ -84,6 +84,12 @@ class TokenSearch:
                     raise InputError("the graph has a cycle of epsilon arcs with negative cost")
                 case _:
                     return
+
+    def _run(self, scores: Array) -> int:
+        graph = self._graph
+        return int(
+            kernels.advance(graph.program, self._tokens, graph.work, self._records, scores, self._limits)
+        )
 
     def _make_room(self) -> None:
         counts, before = self._tokens.counts, self._tokens.counts[kernels.NUM_RECORDS]

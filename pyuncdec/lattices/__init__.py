@@ -1,0 +1,1 @@
+"""Word lattices: making them in the search, and choosing, timing and rescoring their paths."""
