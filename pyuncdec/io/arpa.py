@@ -4,7 +4,8 @@ import logging
 import math
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from pyuncdec.errors import InputError
@@ -13,6 +14,9 @@ from pyuncdec.search.ngram import NEVER, Ngrams
 
 MAX_NGRAMS = 5_000_000
 MAX_ORDER = 10
+
+AddNgram = Callable[[list[str], float, float], str | None]
+"""Takes an n-gram's words, log10 probability and back-off weight. Gives what is odd about it, if anything."""
 
 _COUNT = re.compile(r"ngram\s+([0-9]{1,9})\s*=\s*([0-9]{1,18})")
 _SECTION = re.compile(r"\\([0-9]{1,2})-grams:")
@@ -55,14 +59,18 @@ def _logarithm(text: str, what: str) -> float:
     return max(value, NEVER)
 
 
-def _add(ngrams: Ngrams, line: str, order: int) -> str | None:
-    """Gives what is odd about the entry, if anything."""
+def _add_line(add: AddNgram, line: str, order: int) -> str | None:
     fields = split_fields(line, order + 2)
     if not order < len(fields) <= order + 2:
         raise InputError(f"expected a log probability, {order} words and perhaps a back-off weight")
     probability = _logarithm(fields[0], "a log probability")
     back_off = _logarithm(fields[-1], "a log back-off weight") if len(fields) > order + 1 else 0.0
-    words = tuple(map(sys.intern, fields[1 : order + 1]))
+    fault = add(fields[1 : order + 1], probability, back_off)
+    return fault or ("a log probability is above 0" if probability > _ROUNDING else None)
+
+
+def _add(ngrams: Ngrams, fields: list[str], probability: float, back_off: float) -> str | None:
+    words, order = tuple(map(sys.intern, fields)), len(fields)
     if order > 1 and words[:-1] not in ngrams:
         return f"skipped a {order}-gram whose history is not among the {order - 1}-grams"
     if words in ngrams:
@@ -70,7 +78,7 @@ def _add(ngrams: Ngrams, line: str, order: int) -> str | None:
         ngrams[words] = max(probability, ngrams[words][0]), ngrams[words][1]
         return "an n-gram comes again; the higher probability counts"
     ngrams[words] = probability, back_off
-    return "a log probability is above 0" if probability > _ROUNDING else None
+    return None
 
 
 def _skip_comment(lines: Iterator[tuple[int, str]], name: Path) -> None:
@@ -83,12 +91,12 @@ def _skip_comment(lines: Iterator[tuple[int, str]], name: Path) -> None:
         raise InputError(f"{name}: not an ARPA language model, {cause}")
 
 
-def _declare(counts: dict[int, int], line: str) -> str | None:
+def _declare(counts: dict[int, int], line: str, most: int) -> str | None:
     if not (match := _COUNT.fullmatch(line)):
         return "skipped what is not 'ngram N=COUNT' in the \\data\\ section"
     counts[int(match[1])] = int(match[2])
-    if not 1 <= int(match[1]) <= MAX_ORDER or sum(counts.values()) > MAX_NGRAMS:
-        raise InputError(f"over the limit of {MAX_NGRAMS} n-grams or of order {MAX_ORDER}; prune the model")
+    if not 1 <= int(match[1]) <= MAX_ORDER or sum(counts.values()) > most:
+        raise InputError(f"over the limit of {most} n-grams or of order {MAX_ORDER}; prune the model")
     return None
 
 
@@ -108,8 +116,16 @@ def read_arpa(path: Path) -> Ngrams:
 
     Every n-gram's history is among them. Its last word, as in Kaldi, need not be a 1-gram.
     """
-    faults = _Faults()
     ngrams: Ngrams = {}
+    scan_arpa(path, partial(_add, ngrams), MAX_NGRAMS)
+    if not ngrams:
+        raise InputError(f"{path}: it has no n-grams")
+    return ngrams
+
+
+def scan_arpa(path: Path, add: AddNgram, most: int) -> None:
+    """Gives each n-gram to `add`, and holds none. A file of over `most` is refused."""
+    faults = _Faults()
     counts: dict[int, int] = {}
     order = left = 0
 
@@ -130,13 +146,13 @@ def read_arpa(path: Path) -> Ngrams:
                     break
                 left = counts.get(order, 0)
             elif not order:
-                fault = _declare(counts, line)
+                fault = _declare(counts, line, most)
             elif line.startswith(("#", ";", "//")):
                 continue
             elif not left:
                 raise InputError(f"more {order}-grams than the header's {counts.get(order, 0)}")
             else:
-                fault, left = _add(ngrams, line, order), left - 1
+                fault, left = _add_line(add, line, order), left - 1
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
         if fault:
@@ -147,6 +163,3 @@ def read_arpa(path: Path) -> Ngrams:
     if after := sum(line == "\\data\\" for _, line in lines):
         faults.add(number, f"the model ends here; skipped {after} more that follow")
     faults.warn(path)
-    if not ngrams:
-        raise InputError(f"{path}: it has no n-grams")
-    return ngrams

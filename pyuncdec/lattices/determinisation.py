@@ -233,9 +233,9 @@ def _expand(old: _Old, new: _New, source: int, cutoff: float) -> bool:
         low, high = len(old.after), 0
         for j in range(count):
             if leaving[2, j] == word:
-                own, member, leaving[2, j] = np.int64(leaving[0, j]), new.members[leaving[1, j]], 0
+                own, member, leaving[2, j] = leaving[0, j], new.members[leaving[1, j]], 0
                 state, graph = np.int64(old.targets[own]), np.float64(member["graph"]) + old.graph_costs[own]
-                _reach(new, state, member["cost"] + old.costs[own], graph, own, -1 - leaving[1, j])
+                _reach(new, state, member["cost"] + old.costs[own], graph, np.int64(own), -1 - leaving[1, j])
                 low, high = min(low, state), max(high, state)  # type: ignore[assignment]
         size = _gather(old, new, _close(old, new, low, high))
         new.used[_STEPS_LEFT] -= count
