@@ -18,7 +18,9 @@
 #   --fmllr WHETHER          true: adapt to each speaker, with the options of steps/decode_fmllr.sh. auto (default):
 #                            if the model has a final.alimdl, with a neural system, --dev or --variance-scale auto
 #   --min-active N           of the search (default: 200)
-#   --lattices WHETHER       true, false, or auto (default): if Kaldi's latgen-faster-mapped is on PATH
+#   --lattices WHETHER       true: write lat.J.gz, and score it at every LM weight. false: the quickest way to words.
+#                            auto (default): true, by Kaldi's latgen-faster-mapped, if that is on PATH
+#   --stage 1                only score again, as with other --scoring-opts
 
 transform_dir=
 iter=
@@ -65,7 +67,14 @@ help_message=$(awk '/^#!|^# shellcheck/ { next } !/^#/ { exit } { sub(/^# ?/, ""
 root=$(dirname -- "$(readlink -f -- "$0")")/..
 # No `set -eu`: a recipe's path.sh and Kaldi's parse_options.sh need not bear it.
 # shellcheck source=/dev/null
-[ ! -f ./path.sh ] || . ./path.sh
+if [ -f ./path.sh ]; then
+  # A stock path.sh exits where Kaldi is missing, so it is tried first.
+  if [ "$(set -- && { . ./path.sh; } >/dev/null 2>&1 </dev/null; echo survived)" ]; then
+    . ./path.sh
+  else
+    printf '%s: warning: ./path.sh exits, so it is not used\n' "${0##*/}" >&2
+  fi
+fi
 if ! command -v pyuncdec >/dev/null; then
   [ -f "$root/utils/recipe.sh" ] || fail "pyuncdec is not on PATH; install it, and add it to path.sh"
   # shellcheck source=path.sh
@@ -80,19 +89,17 @@ graph_dir=$1 data=$2 dir=$3
 [[ $stage =~ ^-?[0-9]+$ ]] || fail "--stage takes a number, not '$stage'"
 model=${model:-${final_model:-$(dirname -- "$dir")/${iter:-final}.mdl}}
 [ -f "$model" ] || fail "$model: no such file; DECODE-DIR goes in the model's directory"
-have_latgen=true
-command -v latgen-faster-mapped >/dev/null || have_latgen=false
+latgen=false
 case $lattices in
-  auto) lattices=$have_latgen ;;
-  true) $have_latgen || [ "$stage" -gt 0 ] || fail "--lattices true needs Kaldi's latgen-faster-mapped on PATH" ;;
-  false) ;;
+  auto) command -v latgen-faster-mapped >/dev/null && latgen=true; lattices=$latgen ;;
+  true | false) ;;
   *) fail "--lattices is true, false or auto, not '$lattices'" ;;
 esac
 
 if [ "$stage" -le 0 ]; then
   options=()
   for name in model system mfcc_config channel train dev rule own_rule covariance variance_scale variance_cap \
-    variance_floor acwt beam max_active min_active lattices lattice_beam decode_extra_opts scoring_opts \
+    variance_floor acwt beam max_active min_active lattices latgen lattice_beam decode_extra_opts scoring_opts \
     transform_dir fmllr alignment_model first_beam first_max_active silence_weight fmllr_update_type nj cmd; do
     [ -z "${!name}" ] || options+=("--${name//_/-}=${!name}")
   done
@@ -100,7 +107,6 @@ if [ "$stage" -le 0 ]; then
 fi
 
 ! $skip_scoring || exit 0
-[ -f "$dir/lat.1.gz" ] || exec pyuncdec score-dir -- "$dir"
-[ -x local/score.sh ] || fail "local/score.sh, which scores the lattices, is missing or not executable"
-# shellcheck disable=SC2086 # The options are a list of words.
-exec local/score.sh --cmd "$cmd" $scoring_opts "$data" "$graph_dir" "$dir"
+# With --channel the utterances have other names than in DATA-DIR.
+[ -z "$system" ] || [ -z "$channel" ] || data=$dir/data
+exec pyuncdec score-dir --cmd="$cmd" --scoring-opts="$scoring_opts" --data="$data" --graph="$graph_dir" -- "$dir"

@@ -10,12 +10,13 @@ GROUPS = {
     """,
     "Recipes": "init recipe-root check-systems",
     "Stages of recipes": "train-systems tune-systems test-systems score-systems",
-    "Words and graphs": "prepare-lang prepare-kaldi-lang format-lm mkgraph",
+    "Words and graphs": "prepare-lang prepare-kaldi-lang format-lm mkgraph build-const-arpa lmrescore",
     "Features and front ends": "copy-feats check-propagation prepare-front-end train-front-end",
     "Features for steps and recipes": "make-mfcc add-mfcc compute-cmvn-stats make-afe-feats",
     "Training as in Kaldi": "train-mono train-deltas train-lda-mllt train-sat align-si align-fmllr",
     "Decoding": "decode decode-dir compute-loglikes decode-outside",
     "Scoring": "compute-wer compute-wer-bootci score-dir",
+    "Lattices": "score-lattices lattice-nbest lattice-ctm",
     "HTK systems": "import-htk-model import-htk-data import-htk-labels",
     "Corpora and their stand-ins": """
         prepare-an4 prepare-aurora2 prepare-aurora5 prepare-chime2 prepare-multitalker make-aurora2 make-aurora5

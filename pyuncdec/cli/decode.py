@@ -29,6 +29,8 @@ def configure(parser: Parser) -> None:
     parser.add_output(
         "--alignments", output_kinds.INTEGERS, metavar="WSPEC", help="write the best path's transition-ids"
     )
+    parser.add_output("--lattices", output_kinds.LATTICES, metavar="WSPEC", help="write lattices too")
+    parser.add_argument("--lattice-beam", type=positive_float, default=6.0, metavar="B", help="(default: 6)")
     parser.add_flag(
         "--allow-partial", "keep a path that reaches no final state (default: true)", default=True
     )
@@ -49,8 +51,14 @@ def run(args: argparse.Namespace) -> None:
     options = SearchOptions(
         args.acoustic_scale, args.beam, args.max_active, args.word_ins_penalty, args.min_active
     )
+    lattice_beam = args.lattice_beam if args.lattices else None
     decoder, symbols = open_graph(
-        args.graph, args.word_symbol_table, model, options, align=bool(args.alignments)
+        args.graph,
+        args.word_symbol_table,
+        model,
+        options,
+        align=bool(args.alignments),
+        lattice_beam=lattice_beam,
     )
     rule, failures, decoded = prepare_rule(args, model), Failures(args.feats), 0
     results = best_paths(
@@ -62,7 +70,14 @@ def run(args: argparse.Namespace) -> None:
     with ExitStack() as stack:
         hypotheses = stack.enter_context(TokenWriter(args.hypotheses))
         alignments = stack.enter_context(TokenWriter(args.alignments)) if args.alignments else None
+        if args.lattices:
+            from pyuncdec.io.lattices import LatticeWriter
+            from pyuncdec.system.lattice_dir import write_lattice
+
+            lattices = stack.enter_context(LatticeWriter(args.lattices))
         for key, paths in results:
+            if args.lattices:
+                write_lattice(lattices, key, paths, args.lattice_beam)
             words, decoded = paths[0].words if paths else [], decoded + len(paths)
             if alignments and paths and paths[0].alignment is not None:
                 alignments.write_ints(key, paths[0].alignment.tolist())

@@ -8,6 +8,7 @@ import argparse
 import logging
 import os
 import shlex
+import shutil
 from pathlib import Path
 
 from pyuncdec.cli._likelihoods import add_rule_options
@@ -44,9 +45,12 @@ def configure(parser: Parser) -> None:
     parser.add_argument("--first-max-active", type=positive_int, default=2000, metavar="N")
     parser.add_argument("--silence-weight", type=finite_float, default=0.01, metavar="X")
     parser.add_argument("--fmllr-update-type", choices=("full", "diag", "offset", "none"), default="full")
-    parser.add_flag("--lattices", "search with Kaldi's latgen-faster-mapped, and write lat.J.gz")
+    parser.add_flag("--lattices", "write lat.J.gz")
     parser.add_argument("--lattice-beam", type=positive_float, default=6.0, metavar="B")
-    parser.add_argument("--decode-extra-opts", type=shlex.split, default=[], metavar="OPTIONS", help="for it")
+    parser.add_flag("--latgen", "make them with Kaldi's latgen-faster-mapped, on our scores")
+    parser.add_argument(
+        "--decode-extra-opts", type=shlex.split, default=[], metavar="OPTIONS", help="for that"
+    )
     parser.add_argument(
         "--scoring-opts", default="", metavar="OPTIONS",
         help="without lattices: --min-lmwt, --max-lmwt and --word-ins-penalty, to search with each",
@@ -58,9 +62,10 @@ def configure(parser: Parser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.jobs.runner import Runner
+    from pyuncdec.kaldi.decode_job import LATGEN
     from pyuncdec.kaldi.plan import DecodePlan
     from pyuncdec.kaldi.request import DecodeRequest, decode_request
-    from pyuncdec.kaldi.scoring import scoring_grid
+    from pyuncdec.kaldi.scoring_options import ScoringOptions
     from pyuncdec.kaldi.tuning import FromAudio
     from pyuncdec.system.fitting import named_system
 
@@ -70,8 +75,9 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(f"--{name.replace('_', '-')} must not be negative")
     if is_auto and args.dev:
         raise InputError("--dev tunes the scale; leave out --variance-scale auto")
-    if args.decode_extra_opts and not args.lattices:
-        logging.getLogger("pyuncdec").warning("without lattices, --decode-extra-opts has no effect")
+    by_kaldi = args.lattices and (args.latgen or bool(args.decode_extra_opts and shutil.which(LATGEN)))
+    if args.decode_extra_opts and not by_kaldi:
+        logging.getLogger("pyuncdec").warning("--decode-extra-opts has no effect, as %s is not used", LATGEN)
     latgen = (
         f"--max-active={args.max_active}",
         f"--min-active={args.min_active}",
@@ -97,8 +103,9 @@ def run(args: argparse.Namespace) -> None:
         variance_cap=args.variance_cap and min(args.variance_cap, 1e30),
         beam=min(args.beam, 1e30),
         max_active=min(args.max_active, _MOST),
-        grid=() if args.lattices else scoring_grid(args.scoring_opts, args.acwt),
-        latgen=latgen if args.lattices else (),
+        grid=() if by_kaldi else ScoringOptions.parse(args.scoring_opts).search_grid(args.acwt),
+        latgen=latgen if by_kaldi else (),
+        lattice_beam=min(args.lattice_beam, 1e30) if args.lattices and not by_kaldi else None,
         variance_floor=args.variance_floor,
         min_active=min(args.min_active, _MOST),
         acwt=args.acwt,

@@ -1,6 +1,7 @@
 """The kinds of file and directory that commands write, and how an existing one is recognised."""
 
 import re
+import zlib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -24,6 +25,13 @@ def _as_text(head: bytes) -> bytes:
     if head.startswith(_UTF16_MARKS):
         return head.decode("utf-16", "ignore").encode()
     return head.removeprefix(b"\xef\xbb\xbf")
+
+
+def _unzipped(head: bytes) -> bytes:
+    try:
+        return zlib.decompressobj(16 + zlib.MAX_WBITS).decompress(head, len(head))
+    except zlib.error:
+        return head
 
 
 def _is_text(path: Path, head: bytes) -> bool:
@@ -94,6 +102,14 @@ _TOKENS = FileKind(
 MATRICES = TableKind(_MATRIX_ARCHIVE, _INDEX, FileKind("a matrix", starts(_MATRIX)))
 TRANSCRIPTS = TableKind(FileKind("a table of transcripts", _is_transcripts), _INDEX, _TOKENS)
 HYPOTHESES = TableKind(FileKind("a table of hypotheses", _is_hypotheses), _INDEX, _TOKENS)
+_LATTICE = rb"(\xd6\xfd\xb2\x7e.{14}(compact)?lattice|[ \t\r]*\n(\d[^\n]*,|\n))"
+LATTICES = TableKind(
+    FileKind(
+        "an archive of lattices", lambda path, head: re.match(rb"\S+ " + _LATTICE, _unzipped(head), re.DOTALL)
+    ),
+    _INDEX,
+    FileKind("a lattice", starts(_LATTICE)),
+)
 INTEGERS = TableKind(FileKind("a table of integers", _is_integers), _INDEX, _TOKENS)
 
 _TABLES = dict.fromkeys(("text", "segments", "utt2*", "spk2*", "reco2*", "*.scp"), TEXT_TABLE)

@@ -20,12 +20,17 @@ from pyuncdec.kaldi.inputs import model_features, plan_model
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scale import with_automatic_scale
 from pyuncdec.system.decoding import joined_words
+from pyuncdec.system.lattice_dir import count_jobs
 from pyuncdec.system.method import Method
 from pyuncdec.system.pipeline import read_pipeline, transform_files
 from pyuncdec.system.registry import named_rule
 from pyuncdec.system.scoring import hypothesis_path
 
 _log = logging.getLogger(__name__)
+
+
+def _has_our_lattices(directory: Path) -> bool:
+    return (directory / "decode.yaml").exists() and bool(DecodePlan.read(directory).lattice_beam)
 
 
 def check_experiment(plan: DecodePlan, directory: Path) -> None:
@@ -44,7 +49,7 @@ def check_experiment(plan: DecodePlan, directory: Path) -> None:
         )
         require(wanted == str(pdfs), f"{graph_dir} is for {wanted} pdfs, but {plan.model} has {pdfs}")
     require(
-        plan.latgen or not any(directory.glob("lat.*.gz")),
+        plan.has_lattices or not any(directory.glob("lat.*.gz")) or _has_our_lattices(directory),
         f"{directory}: it holds lattices, which this run would not replace; use another directory",
     )
     if plan.unadapted_model and not (plan.transform_dir or plan.alignment_model):
@@ -67,8 +72,8 @@ def _check_features(plan: DecodePlan) -> None:
         _log.warning("%s has no vars.scp, so there is no uncertainty; %s", data, advice)
 
 
-def _clear(directory: Path) -> None:
-    for name in ("jobs", "scoring_kaldi", FIRST_PASS):
+def clear_results(directory: Path) -> None:
+    for name in ("jobs", "scoring_kaldi"):
         shutil.rmtree(directory / name, ignore_errors=True)
     for pattern in ("lat.*.gz", "wer_[0-9]*", "log/decode.*.log"):
         for old in directory.glob(pattern):
@@ -85,21 +90,35 @@ def decode_directory(plan: DecodePlan, directory: Path, runner: Runner, auto_sca
     require(feats, f"{data.path / 'feats.scp'}: it has no utterances")
     if lacking := data.utt2spk.keys() - feats.keys():
         _log.warning("%s: %d utterances, such as %s, have no features", data.path, len(lacking), min(lacking))
-    _clear(directory)
-    items = len(data.utterances)
+    clear_results(directory)
+    shutil.rmtree(directory / FIRST_PASS, ignore_errors=True)
     if plan.alignment_model:
-        # num_jobs counts both the transforms and the lattices.
-        plan, items = adapt(plan, directory, runner, auto_scale), len(data.spk2utt)
+        plan = adapt(plan, directory, runner, auto_scale)
     elif auto_scale:
         plan = with_automatic_scale(plan)
-    plan.write(directory)
     (method := replace(model, scale=FixedScale(plan.variance_scale)).method).record(directory)
+    _search(plan, data, directory, runner)
+    return method
+
+
+def search_again(plan: DecodePlan, directory: Path, cmd: str) -> None:
+    """Repeats the last pass of a finished directory, with as many jobs, for the plan's new grid."""
+    runner, data = Runner(cmd, count_jobs(directory)), DataDir.read(plan.data)
+    check_experiment(plan, directory)
+    _check_features(plan)
+    clear_results(directory)
+    _search(plan, data, directory, runner)
+
+
+def _search(plan: DecodePlan, data: DataDir, directory: Path, runner: Runner) -> None:
+    plan.write(directory)
+    # num_jobs counts both the transforms and the lattices.
+    items, feats = len(data.spk2utt if plan.alignment_model else data.utterances), data.tables["feats.scp"]
     jobs = runner.run(decode_share, items, directory / "log/decode", directory)
     write_text(directory / "num_jobs", f"{jobs}\n")
     record_version(directory)
     failed = gather_failures(directory, jobs)
     require(len(failed) < len(feats), f"{data.path}: no utterance was decoded; see {directory / 'failed'}")
     report_failures(directory, "were not decoded")
-    for point in plan.grid:
+    for point in () if plan.has_lattices else plan.grid:
         write_map(hypothesis_path(directory, *point), joined_words(directory, *point))
-    return method

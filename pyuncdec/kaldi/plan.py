@@ -15,7 +15,7 @@ _FORMAT = 1
 class DecodePlan:
     """grid: the LM weights and word penalties to search with, if no lattices are made.
 
-    latgen: the options of latgen-faster-mapped, if they are.
+    lattice_beam: that of our search, if it makes lattices. latgen: the options of latgen-faster-mapped, if that does.
     calibrated: whether the calibration of the system in the decode directory precedes the scale and the cap.
     own_rule: whether the rule is that of the system which made the features, and so has its settings.
     inflation: how many times wider than the errors the variances are made for the search. fMLLR undoes that.
@@ -48,6 +48,11 @@ class DecodePlan:
     fmllr_update_type: UpdateType = "full"
     own_rule: bool = False
     inflation: float = 1.0
+    lattice_beam: float | None = None
+
+    @property
+    def has_lattices(self) -> bool:
+        return bool(self.latgen or self.lattice_beam)
 
     @property
     def unadapted_model(self) -> str | None:

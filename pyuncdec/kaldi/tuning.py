@@ -89,7 +89,7 @@ class _Trials:
     ) -> None:
         self._source, self._dev, self._scratch, self._runner = source, dev, scratch, runner
         grid = plan.grid or ((1 / plan.acwt, 0.0),)
-        self._plan = replace(plan, data=str(dev.absolute()), latgen=(), grid=grid)
+        self._plan = replace(plan, data=str(dev.absolute()), latgen=(), lattice_beam=None, grid=grid)
         self._twins = None
         if source:
             system, rate = kaldi_system(source.definition, source.config)

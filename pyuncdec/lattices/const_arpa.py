@@ -2,7 +2,7 @@
 
 An n-gram has a record: its log probability, its log back-off weight, its number of children, and for each child by
 rising word the word and a link. An odd link is twice the distance to the child's record, plus 1; if negative, it
-indexes `overflow` so. A child with neither children nor a weight has no record, and its even link is its log probability.
+indexes `overflow` so. A child with neither children nor a weight has no record: its even link is its log probability.
 """
 
 import math
@@ -59,6 +59,9 @@ class ConstArpa(LanguageModel):
     def _unigram(self, word: int) -> int:
         return int(self.unigrams[word]) - 1 if 0 <= word < len(self.unigrams) else -1
 
+    def knows(self, word: int) -> bool:
+        return self._unigram(word) >= 0
+
     def _child(self, place: int, word: int) -> tuple[int, float] | None:
         """The child's record, or -1, and its log probability."""
         integers, reals = self._views
@@ -75,7 +78,7 @@ class ConstArpa(LanguageModel):
         return (place,) if (place := self._unigram(self.first)) >= 0 and self.order > 1 else (), 0.0
 
     def step(self, history: tuple[int, ...], word: int) -> tuple[tuple[int, ...], float]:
-        if self._unigram(word) < 0 and self._unigram(word := self.unknown) < 0:
+        if not (self.knows(word) or self.knows(word := self.unknown)):
             return (), math.inf
         reals = self._views[1]
         try:

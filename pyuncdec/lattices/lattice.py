@@ -97,6 +97,12 @@ class Lattice:
             self.id_offsets[:-1], np.diff(self.id_offsets), self.transition_ids,
         )  # fmt: skip
 
+    @property
+    def is_deterministic(self) -> bool:
+        """Whether every arc but those into `end` has a word, and another than its state's other arcs."""
+        pairs = self.arcs.sources.astype(np.int64) << 32 | self.words
+        return bool(self.words[self.targets != self.end].all()) and len(np.unique(pairs)) == len(pairs)
+
     def require_path(self) -> None:
         if not self.num_arcs:
             raise UtteranceError("its lattice has no path")

@@ -18,7 +18,9 @@ from pyuncdec.search.token_kernels import (
     FRAME,
     NUM_RECORDS,
     NUM_TOKENS,
+    OFFSET,
     ROW,
+    WIDTH,
     Limits,
     Tokens,
     WorkSpace,
@@ -59,7 +61,7 @@ def _link_offers(
     program: Array, work: WorkSpace, links: Links, scores: Array, offers: int, first: int, high: Any, beam: Any,
     used: Any,
 ) -> Any:  # fmt: skip
-    """first: the serial number of slot 0. high: the cost of the worst candidate."""
+    """first: the serial number of slot 0. high: the cost up to which the search took offers."""
     places, values, chosen, taken = links.places, links.values, work.chosen, u64(0)
     for j in range(offers):
         chosen[taken] = j
@@ -67,6 +69,8 @@ def _link_offers(
     for k in range(taken):
         j = chosen[k]
         arc, slot = u64(work.offer_arcs[j] >> 1), u64(program[work.offer_targets[j]] - first)
+        if slot >= u64(len(work.values)):  # Rounding let it pass, but it made no candidate.
+            continue
         slack = work.offer_costs[j] - work.values[slot]
         places[used, SOURCE], places[used, TARGET], places[used, ARC] = work.offer_traces[j], slot, arc
         values[used, SLACK], values[used, SCORE] = slack, scores[u64(program[arc + search._LABEL] >> 2)]
@@ -120,11 +124,11 @@ def advance(
         if links.edges[2 * frame] + offers + spare > len(links.places):
             return NEEDS_LINKS
         first = work.serial[0] if work.serial[0] <= search._LAST_SERIAL else 1
-        tokens.counts[NUM_RECORDS] = 0
+        tokens.counts[NUM_RECORDS], offset = 0, tokens.levels[OFFSET]
         status = search._step(program, tokens, work, records, limits, offers)
         if status != FINISHED or not tokens.counts[NUM_TOKENS]:
             return status  # type: ignore[no-any-return]
-        count, high = work.serial[0] - first, f32(-np.inf)
+        count, high = work.serial[0] - first, f32(tokens.levels[OFFSET] - offset + tokens.levels[WIDTH])
         for slot in range(count):
             high = max(high, work.values[slot])
         used = _link_offers(program, work, links, row, offers, first, high, beam, used)

@@ -11,6 +11,7 @@ import numpy as np
 from pyuncdec.errors import InputError, suggest
 from pyuncdec.io.arpa import read_arpa
 from pyuncdec.io.atomic import atomic_path, write_text
+from pyuncdec.io.const_arpa import compile_arpa, write_const_arpa
 from pyuncdec.io.dict_dir import DictDir, LexiconLine, read_dictionary
 from pyuncdec.io.graph import write_graph
 from pyuncdec.io.kaldi_lang import KaldiLang
@@ -21,7 +22,7 @@ from pyuncdec.lexicon.vocabulary import report_words
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.graph_operations import sort_arcs, with_word_loops, without_entry_state
 from pyuncdec.search.lexicon_graph import GraphPronunciation, lexicon_graph, word_dependent_lexicon_graph
-from pyuncdec.search.ngram import ngram_grammar
+from pyuncdec.search.ngram import END, START, ngram_grammar
 
 _MAX_STATES = 100
 _log = logging.getLogger(__name__)
@@ -247,14 +248,33 @@ def write_grammar(lang: KaldiLang, grammar: Graph) -> None:
     write_graph(lang.directory / "G.fst", sort_arcs(replace(grammar, inputs=inputs), inputs))
 
 
-def _copy_lang(source: Path, target: Path) -> None:
-    names = ["phones.txt", "words.txt", "topo", "oov.int", "oov.txt", "L_disambig.fst", "L.fst"]
+def _copy_lang(source: Path, target: Path, *others: str) -> None:
+    names = ["phones.txt", "words.txt", "topo", "oov.int", "oov.txt", "L_disambig.fst", "L.fst", *others]
     for name in [
         *(f"phones/{path.name}" for path in (source / "phones").iterdir() if path.is_file()),
         *names,
     ]:
         with atomic_path(target / name) as partial:
             partial.write_bytes((source / name).read_bytes())
+
+
+def add_const_arpa(arpa: Path, lang_dir: Path, directory: Path) -> None:
+    """Copies a lang directory with any G.fst, and adds the G.carpa of an ARPA model."""
+    _check_directory(directory)
+    lang = KaldiLang(lang_dir)
+    if lacking := {START, END} - lang.word_ids.keys():
+        raise InputError(f"{lang_dir / 'words.txt'}: it lacks {min(lacking)}")
+    model = compile_arpa(arpa, lang.word_ids, lang.oov)
+    (directory / "G.carpa").unlink(missing_ok=True)
+    if not (directory.exists() and directory.samefile(lang_dir)):
+        _copy_lang(lang_dir, directory, *["G.fst"] * (lang_dir / "G.fst").exists())
+    words = {word for word, index in lang.word_ids.items() if model.knows(index)}
+    fate = f"count as {lang.words[lang.oov]}" if model.knows(lang.oov) else "are dropped from lattices"
+    outside = lang.word_ids.keys() - words - RESERVED_WORDS - {lang.words[lang.oov]}
+    report_words(
+        directory / "words_outside_lm.txt", outside, f"words are not in the language model, and {fate}", words
+    )
+    write_const_arpa(directory / "G.carpa", model)
 
 
 def format_lm(lang_dir: Path, arpa: Path, directory: Path) -> None:

@@ -29,13 +29,22 @@ def open_graph(
     model: AcousticModel,
     *options: SearchOptions,
     align: bool = False,
+    lattice_beam: float | None = None,
 ) -> tuple[Decoder, dict[int, str]]:
-    """A decoder for the graph at `path`, and the symbol table `words`, if one is given."""
+    """A decoder for the graph at `path`, and the symbol table `words`, if one is given.
+
+    With `lattice_beam` it is a `LatticeDecoder`, for one set of options.
+    """
     graph, symbols = read_graph(path), read_symbols(words) if words else {}
     if words and (unknown := set(graph.outputs[graph.outputs != 0].tolist()) - symbols.keys()):
         raise InputError(f"{words}: no word has the id {min(unknown)}, which {path} uses")
     try:
-        decoder = Decoder(graph, model.transitions.pdf_of, *options, align=align)
+        if lattice_beam:
+            from pyuncdec.lattices.generation import LatticeDecoder
+
+            decoder: Decoder = LatticeDecoder(graph, model.transitions.pdf_of, options[0], lattice_beam)
+        else:
+            decoder = Decoder(graph, model.transitions.pdf_of, *options, align=align)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     decoder.prepare()
