@@ -8,7 +8,7 @@ import pytest
 LAYERS = [
     {"errors", "uncertain", "scorer", "kernels", "stft", "waveform", "component", "__init__"},
     {"enhance", "features", "posterior", "dynamics", "calibration", "rules", "acoustic", "compensation"}
-    | {"search", "lattices", "simulate", "scoring"},
+    | {"search", "lattices", "refinement", "simulate", "scoring"},
     {"lexicon", "jobs", "io", "htk", "corpora", "drawing"},
     {"system", "training", "tuning"},
     {"experiments", "kaldi", "align"},

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 GROUPS = {
-    "Recordings": "transcribe align review-alignment draw-alignment draw-utterance calibrate-confidence",
+    "Recordings": """
+        transcribe align compare-alignments review-alignment draw-alignment draw-utterance calibrate-confidence
+    """,
     "Data directories": """
         import-data validate-data-dir fix-data-dir subset-data-dir split-data combine-data corrupt-data
         add-packet-loss
@@ -11,7 +13,7 @@ GROUPS = {
     "Recipes": "init recipe-root check-systems",
     "Stages of recipes": "train-systems tune-systems test-systems score-systems",
     "Words and graphs": "prepare-lang prepare-kaldi-lang format-lm mkgraph build-const-arpa lmrescore",
-    "Features and front ends": "copy-feats check-propagation prepare-front-end train-front-end",
+    "Features and front ends": "copy-feats check-propagation prepare-front-end train-front-end train-boundary-network",
     "Features for steps and recipes": "make-mfcc add-mfcc compute-cmvn-stats make-afe-feats",
     "Training as in Kaldi": "train-mono train-deltas train-lda-mllt train-sat align-si align-fmllr",
     "Decoding": "decode decode-dir compute-loglikes decode-outside",

@@ -22,10 +22,11 @@ def configure(parser: Parser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from pyuncdec.kaldi.plan import DecodePlan
-    from pyuncdec.kaldi.scoring import score_as_recipe, score_directory
+    from pyuncdec.kaldi.scoring import best_line, score_as_recipe, score_directory
 
     if not any(args.directory.glob("lat.*.gz")):
-        print(score_directory(args.directory, args.scoring_opts, args.cmd))
+        score_directory(args.directory, args.scoring_opts, args.cmd)
+        print(best_line(args.directory))
         return
     data = args.data or Path(DecodePlan.read(args.directory).data)
     graph = args.graph or Path(DecodePlan.read(args.directory).graph_dir)

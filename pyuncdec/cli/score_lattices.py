@@ -32,8 +32,9 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pyuncdec.kaldi.scoring import sweep_directory
+    from pyuncdec.kaldi.scoring import best_line, sweep_directory
     from pyuncdec.kaldi.scoring_options import ScoringOptions
 
     given = {name: value for name in _OPTIONS if (value := vars(args)[name[2:].replace("-", "_")])}
-    print(sweep_directory(args.data, args.lang, args.directory, ScoringOptions.from_options(given)))
+    sweep_directory(args.data, args.lang, args.directory, ScoringOptions.from_options(given))
+    print(best_line(args.directory))

@@ -47,16 +47,19 @@ def _transcribed(path: Path) -> DataDir:
     return data
 
 
-def _score(directory: Path, data: DataDir, grid: Grid, tables: Iterable[dict[str, str]]) -> str:
-    """Filters both sides by the recipe's local/wer_*_filter, and gives the best result's line."""
+def _score(directory: Path, data: DataDir, grid: Grid, tables: Iterable[dict[str, str]]) -> float:
+    """Filters both sides by the recipe's local/wer_*_filter, and gives the lowest WER."""
     paths = [hypothesis_path(directory, *point) for point in grid]
     for path, table in zip(paths, tables, strict=True):
         write_map(path, _filtered(table, "hyp"))
     for old in set(directory.glob("scoring_kaldi/penalty_*/[0-9]*.txt")).difference(paths):
         old.unlink()
-    score_decode_dir(
+    return score_decode_dir(
         directory, DataDir(data.tables | {"text": _filtered(data.tables["text"], "ref")}, data.path)
     )
+
+
+def best_line(directory: Path) -> str:
     return read_text(directory / "scoring_kaldi/best_wer").strip()
 
 
@@ -65,7 +68,7 @@ def _warn_of_unused(names: Iterable[str]) -> None:
         _log.warning("%s of --scoring-opts has no effect", listed)
 
 
-def score_directory(directory: Path, scoring_opts: str = "", cmd: str = "local") -> str:
+def score_directory(directory: Path, scoring_opts: str = "", cmd: str = "local") -> float:
     """Scores a directory without lattices. Weights or penalties that it lacks cost a new search."""
     plan, options = DecodePlan.read(directory), ScoringOptions.parse(scoring_opts)
     data = _transcribed(Path(plan.data))
@@ -90,7 +93,9 @@ def _lattice_words(grid: Grid, options: ScoringOptions, lattice: Lattice) -> lis
     ]
 
 
-def _score_lattices(data_dir: Path, lang: Path, directory: Path, grid: Grid, options: ScoringOptions) -> str:
+def _score_lattices(
+    data_dir: Path, lang: Path, directory: Path, grid: Grid, options: ScoringOptions
+) -> float:
     data, symbols = _transcribed(data_dir), read_symbols(lang / "words.txt")
     tables: list[dict[str, str]] = [{} for _ in grid]
     work = partial(_lattice_words, grid, options)
@@ -107,8 +112,8 @@ def _own_grid(directory: Path, options: ScoringOptions) -> Grid:
     return options.search_grid(plan.acwt) if plan and plan.lattice_beam else ()
 
 
-def sweep_directory(data: Path, lang: Path, directory: Path, options: ScoringOptions) -> str:
-    """Kaldi's sweep over a directory's lattices, and the weight that they were made with. Gives the best line."""
+def sweep_directory(data: Path, lang: Path, directory: Path, options: ScoringOptions) -> float:
+    """Kaldi's sweep over a directory's lattices, and the weight that they were made with."""
     _warn_of_unused(options.others)
     points = {
         hypothesis_path(directory, *each): each
@@ -133,7 +138,8 @@ def _can_run_local_script() -> bool:
 def score_as_recipe(data: Path, lang: Path, directory: Path, scoring_opts: str, cmd: str) -> None:
     """Scores lattices by the recipe's local/score.sh, or else by Kaldi's sweep, and lets it print."""
     if not _can_run_local_script():
-        print(sweep_directory(data, lang, directory, ScoringOptions.parse(scoring_opts)))
+        sweep_directory(data, lang, directory, ScoringOptions.parse(scoring_opts))
+        print(best_line(directory))
         return
     # Users rely on the wer_* of the search's own weight, whatever the script names its results.
     is_first = not (directory / "scoring_kaldi").exists() and (data / "text").exists()

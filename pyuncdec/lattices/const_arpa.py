@@ -137,7 +137,8 @@ def build_const_arpa(
     unigrams[levels[0][0]] = places[0] + 1
     for index, ((keys, probabilities, back_offs), own) in enumerate(zip(levels, places, strict=True)):
         bits, has_record = probabilities.astype(np.float32).view(np.int32), own >= 0
-        for column, values in enumerate([bits, back_offs.astype(np.float32).view(np.int32), counts[index]]):
+        head: list[Array] = [bits, back_offs.astype(np.float32).view(np.int32), counts[index]]
+        for column, values in enumerate(head):
             records[own[has_record] + column] = values[has_record]
         if index:
             parents, siblings = keys // size, counts[index - 1]
