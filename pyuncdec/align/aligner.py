@@ -34,6 +34,7 @@ class Aligner:
     language: a code such as de or pt-br; eSpeak NG pronounces the words, or those that a given dictionary lacks.
     add_words: a file of pronunciations to add. channel: the one to take, from 0, or `mix`.
     refine: if false, times stay on the frames of the model's path, and have no spreads.
+    exact: if true, every word that has room gets times, however badly it fits.
     """
 
     def __init__(
@@ -48,6 +49,7 @@ class Aligner:
         channel: int | str | None = None,
         add_words: _Name = None,
         refine: bool = True,
+        exact: bool = False,
     ) -> None:
         paths = {"model": model, "dictionary": dictionary, "lang": lang, "mfcc_config": mfcc_config}
         paths |= {"system": system, "add_words": add_words}
@@ -55,12 +57,12 @@ class Aligner:
         self._choices = Choices(**given, channel=channel)
         self._model = read_alignment_model(self._choices)
         self._dictionary = read_dictionary(self._model, self._choices, language)
-        self._passes = Passes(self._model, refine)
+        self._passes = Passes(self._model, refine, exact)
 
     def align(self, samples: Array, rate: int, text: str) -> Alignment:
         """samples: (N,) or (N, channels); integers, or floats with full scale at 1 or at 32768.
 
-        Raises UtteranceError if the words do not fit into the audio.
+        Raises UtteranceError if none of the words is found, or if they do not fit into the audio.
         """
         return self._align(recording_of("the samples", samples, rate), text)
 

@@ -60,6 +60,11 @@ class Frames:
             return round(self.origin + frame * self.shift + 1e-7, 3)
         return self.end if frame else self.start
 
+    def spectra_at(self, frames: Array) -> Array:
+        """(N, BANDS) those in the middle of some frames."""
+        steps = (self.origin - self.start + (frames + 0.5) * self.shift) / STEP
+        return self.spectra.take(steps.astype(np.int64), axis=0, mode="clip")
+
 
 def _one_channel(recording: Recording, turn: Turn, chosen: int | str | None) -> Recording:
     """A mono file in a corpus of stereo ones is taken as it is."""
@@ -165,8 +170,7 @@ def _levels(model: Model, frames: Frames) -> Array:
     """(T,) log energies. Kaldi's first feature is one, after the front end; a trained system's may be anything."""
     if model.pipeline:
         return frames.statics.mean[:, 0]
-    steps = (frames.origin - frames.start + (np.arange(len(frames)) + 0.5) * frames.shift) / STEP
-    return np.asarray(frames.spectra.take(steps.astype(np.int64), axis=0, mode="clip").mean(axis=1))
+    return np.asarray(frames.spectra_at(np.arange(len(frames))).mean(axis=1))
 
 
 def voice_of(model: Model, turns: Iterable[tuple[Frames, Sequence[str]]]) -> Voice:

@@ -93,11 +93,17 @@ class _Task(NamedTuple):
     graph: Graph | None
 
 
+def _task(transcripts: Transcripts, frames: Frames, piece: Piece) -> _Task:
+    fits = transcripts.fewest_phones(piece.words) <= piece.stop - piece.start
+    return _Task(frames, piece, transcripts.graph(piece.words) if fits else None)
+
+
 def _not_fitting(frames: Frames, piece: Piece) -> Aligned:
     start, end = frames.time(piece.start), frames.time(piece.stop)
     said = f"{len(piece.words)} words ({' '.join(piece.words[:5])}{' ...' * (len(piece.words) > 5)})"
-    where = f"do not fit between {start:g} and {end:g} s" if start < end else f"are not heard at {end:g} s"
-    return Aligned(start, end, missing=piece.words, problem=f"{said} {where}")
+    return Aligned(
+        start, end, missing=piece.words, problem=f"{said} do not fit between {start:g} and {end:g} s"
+    )
 
 
 def _spoken(turns: Iterable[Sequence[PiecePath | Aligned]]) -> dict[Frames, Array]:
@@ -111,10 +117,13 @@ def _spoken(turns: Iterable[Sequence[PiecePath | Aligned]]) -> dict[Frames, Arra
 
 
 class Passes:
-    """refine: whether boundaries leave the frames of their paths. `settings` holds such arguments for jobs."""
+    """refine: whether boundaries leave the frames of their paths. exact: whether every word that has room is kept.
 
-    def __init__(self, model: Model, refine: bool = True) -> None:
-        self.settings = {"refine": refine}
+    `settings` holds such arguments for jobs.
+    """
+
+    def __init__(self, model: Model, refine: bool = True, exact: bool = False) -> None:
+        self.settings = {"refine": refine, "exact": exact}
         self.refiner = Refiner(model.phones) if refine else None
         self.model, self._transitions = model, model.acoustic.transitions
         self._unadapted = _Scores(model, (model.unadapted or model.acoustic).mixtures)
@@ -126,7 +135,7 @@ class Passes:
         self._costs = transition_costs(self._transitions, 1.0, _SELF_LOOP_SCALE)
         is_pause = self._transitions.table[:, 0] == model.phones.pause
         self._costs[is_pause] += _ACOUSTIC_SCALE * _PAUSE_PENALTY
-        self._finder = PieceFinder(model, self._unadapted.rough)
+        self._finder = PieceFinder(model, self._unadapted.rough, exact)
 
     def align(
         self,
@@ -167,8 +176,10 @@ class Passes:
         hints: Sequence[Sequence[float] | None] | None,
     ) -> list[list[PiecePath | Aligned]]:
         tasks = [
-            list(self._tasks(voice, transcripts, *turn, times))
-            for turn, times in zip(turns, hints or [None] * len(turns), strict=True)
+            [_task(transcripts, frames, piece) if isinstance(piece, Piece) else piece for piece in own]
+            for (frames, _), own in zip(
+                turns, self._finder.pieces(voice, transcripts, turns, hints), strict=True
+            )
         ]
         if self._fmllr:
             spoken = (task for task in chain(*tasks) if isinstance(task, _Task))
@@ -179,21 +190,6 @@ class Passes:
             [self._path(voice, transcripts, task) if isinstance(task, _Task) else task for task in own]
             for own in tasks
         ]
-
-    def _tasks(
-        self,
-        voice: Voice,
-        transcripts: Transcripts,
-        frames: Frames,
-        words: Sequence[str],
-        hints: Sequence[float] | None,
-    ) -> Iterator[_Task | Aligned]:
-        for piece in self._finder.pieces(voice, transcripts, frames, words, hints):
-            if isinstance(piece, Aligned):
-                yield piece
-            else:
-                fits = transcripts.fewest_phones(piece.words) <= piece.stop - piece.start
-                yield _Task(frames, piece, transcripts.graph(piece.words) if fits else None)
 
     def _first_pass(
         self, voice: Voice, fmllr: Fmllr, tasks: Iterable[_Task]

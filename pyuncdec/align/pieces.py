@@ -1,45 +1,132 @@
-"""Finds the pieces of a turn: where its words were said, in stretches short enough to align exactly."""
+"""Finds the pieces of a voice's turns: words that were said, words that were not, and what the transcript lacks."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 
 import numpy as np
 
 from pyuncdec.align.alignment import Aligned
-from pyuncdec.align.cutting import LONGEST_PIECE, Piece, cut, place_words
+from pyuncdec.align.cutting import LONGEST_PIECE, Piece, cut
 from pyuncdec.align.frames import Frames, Voice
+from pyuncdec.align.matching import LENIENT, Expectations, Matcher, Steps, word_spans
+from pyuncdec.align.placing import Placer
 from pyuncdec.align.transcript import Transcripts
+from pyuncdec.align.unwritten import Unwritten, background, input_powers, unwritten_stretches
 from pyuncdec.rules.rule import PreparedRule
 from pyuncdec.search.chain import STEP
+from pyuncdec.search.ranks import rank_costs
 from pyuncdec.system.model import Model
 from pyuncdec.uncertain import Array
 
+_Turn = tuple[Frames, Sequence[str]]
+
+# Right words fit well in a model of so many pdfs. A smaller one may have learnt too little.
+_LARGE_MODEL = 1000
+# Without uncertainty, speech whose mean power is not so many times that of its quiet moments may pass for a pause.
+_QUIET_RATIO = 16.0
+# So many frames of a voice's short turns tell how well its words fit.
+_SAMPLE = 4000
+
 
 class PieceFinder:
-    """rough: scores all the pdfs of the unadapted model cheaply."""
+    """rough: scores all the pdfs of the unadapted model cheaply. is_exact: keeps every word that has room."""
 
-    def __init__(self, model: Model, rough: PreparedRule) -> None:
-        transitions, self._rough = model.acoustic.transitions, rough
-        self._num_pdfs = model.acoustic.mixtures.num_pdfs
+    def __init__(self, model: Model, rough: PreparedRule, is_exact: bool = False) -> None:
+        transitions, self._rough, self._is_exact = model.acoustic.transitions, rough, is_exact
+        self._is_large = model.acoustic.mixtures.num_pdfs >= _LARGE_MODEL
         self._pause_pdfs = np.unique(transitions.pdf_of[transitions.table[:, 0] == model.phones.pause])
 
     def pieces(
         self,
         voice: Voice,
         transcripts: Transcripts,
-        frames: Frames,
-        words: Sequence[str],
-        hints: Sequence[float] | None = None,
-    ) -> Iterator[Piece | Aligned]:
-        """In order: a `Piece` for words that are to be aligned, and an `Aligned` where there is nothing to align.
+        turns: Sequence[_Turn],
+        hints: Sequence[Sequence[float] | None] | None = None,
+    ) -> list[list[Piece | Aligned]]:
+        """For each turn, in order: a `Piece` for words to align, and an `Aligned` where there is nothing to align.
 
-        hints: a rough time in seconds for each word.
+        hints: for each turn, None or a rough time in seconds for each word.
         """
+        expected = Expectations(
+            self._is_exact or _is_hidden([frames for frames, _ in turns]),
+            self._is_large and not transcripts.is_borrowed([word for _, words in turns for word in words]),
+            cache(partial(self._gains, voice, transcripts, turns)),
+        )
+        return [
+            self._of_turn(voice, transcripts, turn, times, expected)
+            for turn, times in zip(turns, hints or [None] * len(turns), strict=True)
+        ]
 
-        def scores(start: int, stop: int) -> Array:
-            return self._rough(voice.features(frames, start, stop)[::STEP]).matrix()
+    def _steps(self, voice: Voice, frames: Frames, start: int, stop: int) -> Steps:
+        features = voice.features(frames, STEP * start, min(STEP * stop, len(frames)))[::STEP]
+        costs, contrast = rank_costs(self._rough(features).matrix())
+        times = frames.origin + STEP * frames.shift * np.arange(start, stop)
+        return Steps(np.pad(costs, ((0, 0), (0, 1))), costs[:, self._pause_pdfs].min(axis=1), contrast, times)
 
-        if len(frames) <= LONGEST_PIECE:
-            yield Piece(0, len(frames), words)
-            return
-        spans = place_words(transcripts.chains(words), self._num_pdfs, self._pause_pdfs, len(frames), scores)
-        yield from cut(words, spans, len(frames))
+    def _gains(self, voice: Voice, transcripts: Transcripts, turns: Sequence[_Turn]) -> Array:
+        """What the words of some short turns gain. Long ones have enough words of their own."""
+        short = [turn for turn in turns if len(turn[0]) <= LONGEST_PIECE]
+        gains = [np.zeros(0)]
+        for frames, words in short[:: sum(len(frames) for frames, _ in short) // _SAMPLE + 1]:
+            steps = self._steps(voice, frames, 0, -(-len(frames) // STEP))
+            gains.append(Matcher(steps, transcripts.chains(words), True).search(LENIENT).gains)
+        return np.concatenate(gains)
+
+    def _of_turn(
+        self,
+        voice: Voice,
+        transcripts: Transcripts,
+        turn: _Turn,
+        hints: Sequence[float] | None,
+        expected: Expectations,
+    ) -> list[Piece | Aligned]:
+        frames, words = turn
+        whole, is_short = Piece(0, len(frames), words), len(frames) <= LONGEST_PIECE
+        if is_short and self._is_exact:
+            return [whole]
+        is_active = np.zeros(-(-len(frames) // STEP), np.bool_)
+
+        def steps_of(start: int, stop: int) -> Steps:
+            steps = self._steps(voice, frames, start, stop)
+            is_active[start:stop] = steps.is_active
+            return steps
+
+        path = Placer(transcripts.chains(words), len(is_active), steps_of, hints, expected).path()
+        unwritten = list(unwritten_stretches(frames, path, is_active))
+        if is_short and not unwritten and len(word_spans(path)[0]) == len(words):
+            return [whole]
+        return list(_divided(frames, words, path, unwritten))
+
+
+def _is_hidden(turns: Sequence[Frames]) -> bool:
+    """Whether there is noise that no uncertainty tells of."""
+    if turns[0].statics.covariance is not None:
+        return False
+    powers = np.concatenate([input_powers(frames) for frames in turns])
+    return bool(powers.mean() < _QUIET_RATIO * background(powers))
+
+
+def _divided(
+    frames: Frames, words: Sequence[str], path: Array, unwritten: Sequence[Unwritten]
+) -> Iterator[Piece | Aligned]:
+    """path: the word at each step, or a negative mark."""
+    found, starts, stops = word_spans(path)
+    spans = np.minimum(STEP * np.column_stack([starts, stops]), len(frames))
+    # Gap n lies before the n-th word that was found.
+    gaps = np.r_[0, spans.ravel(), len(frames)].reshape(-1, 2)
+    places = np.r_[-1, found, len(words)]
+    marks: dict[int, list[Unwritten]] = {int(n): [] for n in np.flatnonzero(np.diff(places) > 1)}
+    for each in unwritten:
+        marks.setdefault(int(np.searchsorted(starts, each.start)), []).append(each)
+    first = start = 0
+    for n in sorted({*marks, len(found)}):
+        (opens, closes), own = gaps[n].tolist(), marks.get(n, [])
+        middle = closes if n == len(found) else (opens + closes) // 2 if n else 0
+        if first < n:
+            stop = STEP * own[0].start if own else middle
+            yield from cut(Piece(start, stop, words[found[first] : found[n - 1] + 1]), spans[first:n])
+        if missing := words[places[n] + 1 : places[n + 1]]:
+            yield Aligned(frames.time(opens), frames.time(closes), missing=missing)
+        for each in own:
+            yield Aligned(frames.time(STEP * each.start), frames.time(STEP * each.stop), unwritten=each.label)
+        first, start = n, STEP * own[-1].stop if own else middle

@@ -1,6 +1,7 @@
 """A transcript's graph, and the words and phones that a path through it stands for."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
 from functools import cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -9,11 +10,15 @@ import numpy as np
 
 from pyuncdec.acoustic.alignments import phone_starts
 from pyuncdec.lexicon.dictionary import WordEntry
+from pyuncdec.search.chain import Word
 from pyuncdec.search.graph import Graph
 from pyuncdec.search.lexicon_graph import GraphPronunciation, SilenceOdds, word_dependent_lexicon_graph
 from pyuncdec.search.options import BestPath
 from pyuncdec.search.transcript_graphs import TranscriptCompiler
 from pyuncdec.system.model import Model
+
+# The rough search does not tell apart pronunciations that differ in so few phones.
+_SIMILAR_PHONES, _MAX_WAYS = 2, 8
 
 
 class FrameSpan(NamedTuple):
@@ -22,6 +27,11 @@ class FrameSpan(NamedTuple):
     start: int
     stop: int
     text: str
+
+
+def _differing_phones(one: Sequence[int], other: Sequence[int]) -> int:
+    matches = SequenceMatcher(None, one, other, autojunk=False).get_matching_blocks()
+    return max(len(one), len(other)) - sum(match.size for match in matches)
 
 
 class Transcripts:
@@ -48,15 +58,25 @@ class Transcripts:
     def fewest_phones(self, words: Sequence[str]) -> int:
         return sum(min(len(way.phones) for way in self._lexicon[word].pronunciations) for word in words)
 
-    def chains(self, words: Sequence[str]) -> list[list[int]]:
-        """The pdfs of each word's likeliest pronunciation, without pauses, and with -1 for those of noises."""
+    def is_borrowed(self, words: Sequence[str]) -> bool:
+        """Whether many of the phones are those of another language, for which the model's nearest stand in."""
+        names = [name for word in set(words) for name in self._lexicon[word].pronunciations[0].phones]
+        return 4 * sum(name not in self._model.phones for name in names) > len(names)
+
+    def _distinct_ways(self, word: str) -> list[tuple[int, ...]]:
+        """The likeliest pronunciation, and those that are far from it, such as other readings of a number."""
+        kept: list[tuple[int, ...]] = []
+        for ids, *_ in sorted(self._ways(word), key=lambda way: -way[2]):
+            if all(_differing_phones(ids, other) > _SIMILAR_PHONES for other in kept):
+                kept.append(ids)
+        return kept[:_MAX_WAYS]
+
+    def chains(self, words: Sequence[str]) -> list[Word]:
+        """The pdfs of each word's distinct pronunciations, without pauses, and with -1 for those of noises."""
         tree, topologies = self._model.tree, self._model.acoustic.transitions.topologies
-        likeliest = {word: max(self._ways(word), key=lambda way: way[2])[0] for word in set(words)}
-        phones = [
-            *[0] * tree.centre,
-            *(phone for word in words for phone in likeliest[word]),
-            *[0] * tree.width,
-        ]
+        ways = {word: self._distinct_ways(word) for word in set(words)}
+        left, right = tree.centre, tree.width - tree.centre - 1
+        phones = [*[0] * left, *(phone for word in words for phone in ways[word][0]), *[0] * right]
 
         @cache
         def pdfs(*window: int) -> list[int]:
@@ -64,10 +84,14 @@ class Transcripts:
             found = [tree.pdf(window, state.pdf_class) for state in topologies[phone][:-1]]
             return [-1 if pdf is None or phone in self._model.phones.nonspeech else pdf for pdf in found]
 
-        edges = accumulate((len(likeliest[word]) for word in words), initial=0)
+        def chain(way: tuple[int, ...], start: int, stop: int) -> list[int]:
+            around = [*phones[start - left : start], *way, *phones[stop : stop + right]]
+            return [pdf for n in range(len(way)) for pdf in pdfs(*around[n : n + tree.width])]
+
+        edges = accumulate((len(ways[word][0]) for word in words), initial=left)
         return [
-            [pdf for n in range(*span) for pdf in pdfs(*phones[n : n + tree.width])]
-            for span in pairwise(edges)
+            [chain(way, *span) for way in ways[word]]
+            for word, span in zip(words, pairwise(edges), strict=True)
         ]
 
     def graph(self, words: Sequence[str]) -> Graph:

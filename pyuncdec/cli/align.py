@@ -40,6 +40,7 @@ def configure(parser: Parser) -> None:
         help="any of textgrid, ctm, csv, srt, vtt and json (default: %(default)s)",
     )  # fmt: skip
     parser.add_flag("--refine", "false leaves the times on the frames of the path, as Kaldi does", True)
+    parser.add_flag("--exact", "every word that has room gets times, however badly it fits", False)
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
     parser.add_argument("--cmd", default="local", help="runs the jobs")
     parser.add_argument("corpus", type=Path, metavar="CORPUS")
@@ -56,6 +57,7 @@ def run(args: argparse.Namespace) -> int:
         add_words=args.add_words,
         channel=args.channel,
         refine=args.refine,
+        exact=args.exact,
     )
     problems = aligner.align_corpus(
         args.corpus,

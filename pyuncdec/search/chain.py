@@ -1,78 +1,220 @@
-"""An exact Viterbi search along one chain of states, in steps of three frames, for placing words roughly."""
+"""An exact Viterbi search for a transcript that may be loose, in steps of three frames.
 
+Each pronunciation of a word is a chain of states. In the gap between two words a path may pause, stay in a filler
+that takes any sound, skip words in no time, or skip them and put a filler in their stead. To open any of these
+costs much and to go on costs little, so a path departs from the transcript seldom, and then for as long as it must.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pyuncdec.kernels.compiled import f32, vector_kernel
+from pyuncdec.kernels.compiled import f32, inline, vector_kernel
 from pyuncdec.uncertain import Array
 
 STEP = 3
 """Frames in a step."""
+PAUSE, FILLER = -2, -1
+"""What a path holds for a step outside words."""
+Word = Sequence[Sequence[int]]
+"""The pdfs of the states of each pronunciation."""
 
 # Of moving on by 0 to 3 states: the binomial's, for states that last three frames on average.
-_MOVE_COSTS = tuple(float(cost) for cost in -np.log(np.array([8, 12, 6, 1]) / 27))
-_JUMPED = 4
+_MOVES = tuple(float(cost) for cost in -np.log(np.array([8, 12, 6, 1]) / 27))
+# Of leaving a word one or two states before its last.
+_EARLY = _MOVES[2] - _MOVES[1], _MOVES[3] - _MOVES[1]
 _HUGE = 1e30
+# Three places before each chain let one vectorised loop move through them all. The last is the way in, and those
+# of a word's first chain also store the choices of the gap before it.
+_GAP = 3
+# What a path comes from in a gap.
+_WORD, _PAUSE, _SUBSTITUTE, _SKIP, _FILLER = range(5)
 
 
 class ChainCosts(NamedTuple):
-    """Of going into a pause, of jumping over a word, and of each word that is left when the steps end."""
+    """Of opening a pause, a filler, a skip, and a filler in the stead of skipped words.
+
+    filler_edges: the share of the cost of an edge that a filler pays at each end if it skips no words.
+    """
 
     pause: float
-    jump: float
-    left: float
+    filler: float
+    skip: float
+    substitute: float
+    filler_edges: float
+
+
+class WordPriors(NamedTuple):
+    """(N,) each. skip: the cost of skipping a word. To begin outside the times `earliest` to `latest` costs
+    `slope` for each unit of time, and at most `limit`."""
+
+    skip: Array
+    earliest: Array
+    latest: Array
+    limit: Array
+    slope: Array
 
 
 @vector_kernel
-def _move(stay: Array, one: Array, two: Array, three: Array, entry: Array, out: Array, chosen: Array) -> None:
-    """The first four are the costs of the states that lie so far back. entry: of coming from another state."""
+def _move(stay: Array, one: Array, two: Array, three: Array, out: Array, chosen: Array) -> None:
+    """The first four are the costs of the states that lie so far back."""
     for s in range(len(out)):
-        a, b = stay[s] + f32(_MOVE_COSTS[0]), one[s] + entry[s] + f32(_MOVE_COSTS[1])
-        c, d = two[s] + entry[s] + f32(_MOVE_COSTS[2]), three[s] + entry[s] + f32(_MOVE_COSTS[3])
+        a, b = stay[s] + f32(_MOVES[0]), one[s] + f32(_MOVES[1])
+        c, d = two[s] + f32(_MOVES[2]), three[s] + f32(_MOVES[3])
         near, far = min(a, b), min(c, d)
         out[s] = min(near, far)
         chosen[s] = np.uint8(b < a) if near <= far else np.uint8(2) + np.uint8(d < c)
 
 
+@inline
+def _least(a: float, b: float, c: float, d: float) -> tuple[float, int]:
+    """The least of four, and its place among them."""
+    first, second = min(a, b), min(c, d)
+    return min(first, second), int(b < a) if first <= second else 2 + int(d < c)
+
+
 @vector_kernel
-def _search(
-    scores: Array, columns: Array, pauses: Array, entry: Array, jump: float, ends: Array, moves: Array
-) -> Array:
-    size = len(columns)
-    # Three places before the first state spare the loop a test.
-    old, new = np.full(size + 3, f32(_HUGE)), np.full(size + 3, f32(_HUGE))
-    old[3] = 0
-    for t in range(len(scores)):
-        row, chosen, arrived = scores[t], moves[t], new[3:]
-        _move(old[3:], old[2:], old[1:], old, entry, arrived, chosen)
-        # Relative to the step's best, so that the sums stay exact enough in float32.
-        best = row.max()
-        for s in range(size):
-            arrived[s] += best - row[columns[s]]
-        for n in range(1, len(pauses)):
-            if arrived[pauses[n - 1]] + f32(jump) < arrived[pauses[n]]:
-                arrived[pauses[n]], chosen[pauses[n]] = arrived[pauses[n - 1]] + f32(jump), _JUMPED
-        old, new = new, old
-    state, states = np.argmin(old[3:] + ends), np.empty(len(scores), np.int64)
-    for t in range(len(scores) - 1, -1, -1):
-        states[t] = state
-        while moves[t, state] == _JUMPED:
-            state = pauses[np.searchsorted(pauses, state) - 1]
-        state -= moves[t, state]
-    return states
+def _forward(
+    costs: Array, gap_costs: Array, times: Array, columns: Array, starts: Array, firsts: Array,
+    opening: Array, priors: Array, moves: Array,
+) -> tuple[Array, Array]:  # fmt: skip
+    """Fills `moves`. Returns the last costs of the places, and those of leaving each gap.
 
-
-def follow_chain(scores: Array, columns: Array, pauses: Array, costs: ChainCosts, scratch: Array) -> Array:
-    """(T,) the state at each step of the best path from state 0.
-
-    scores: (T, N) float32 log-likelihoods. columns: (S,) the one that each state reads.
-    pauses: the states before, between and after the words. From one to the next a path may jump, in no time.
-    scratch: at least T S bytes.
+    starts: the first place of each chain. firsts: the first chain of each word.
     """
-    size = len(columns)
-    moves, entry = scratch[: len(scores) * size].reshape(-1, size), np.zeros(size, np.float32)
-    entry[pauses] = costs.pause
-    # A path within two states of a pause has said the word before it.
-    left = len(pauses) - np.searchsorted(pauses, np.arange(size) + 2, "right")
-    return _search(scores, columns.astype(np.uint32), pauses, entry, costs.jump, costs.left * left, moves)
+    size, gaps, huge = len(columns), len(firsts) - 1, f32(_HUGE)
+    to_pause, to_filler, to_skip, to_substitute, filler_edges = opening
+    old, new = np.full(size + _GAP, huge), np.full(size + _GAP, huge)
+    pauses, fillers, leaving = np.full(gaps, huge), np.full(gaps, huge), np.empty(gaps, f32)
+    ended, chosen = np.full(gaps, huge), np.zeros((_GAP, gaps), np.uint8)
+    skips, substitutes = np.full(gaps, huge), np.full(gaps, huge)
+    ended[0] = pauses[0] = 0
+    for t in range(len(costs) + 1):
+        places = old[_GAP:]
+        for n in range(1, gaps):
+            least, way = huge, 0
+            for chain in range(firsts[n - 1], firsts[n]):
+                last = starts[chain + 1] - 1
+                cost, back = _least(
+                    places[last], places[last - 1] + f32(_EARLY[0]), places[last - 2] + f32(_EARLY[1]), huge
+                )
+                least, way = min(least, cost), 4 * (chain - firsts[n - 1]) + back if cost < least else way
+            ended[n], chosen[2, n] = least, way
+        pause_cost, filler_cost, edge = gap_costs[t, 0], gap_costs[t, 1], gap_costs[t, 2]
+        skip = huge
+        for n in range(gaps - 1):
+            skip, chosen[1, n + 1] = _least(ended[n] + to_skip + edge, pauses[n] + to_skip + edge, huge, skip)
+            skips[n + 1] = skip = skip + priors[0, n]
+        for n in range(gaps):
+            word, pause, skip = ended[n], pauses[n], skips[n]
+            closed, filled = substitutes[n] + edge, fillers[n] + filler_edges * edge
+            left, left_from = _least(word, pause, closed, skip)
+            paused, paused_from = _least(word + to_pause, pause, closed + to_pause, skip + to_pause)
+            opened, substituted = word + to_filler + filler_edges * edge, skip + to_substitute
+            chosen[0, n] = (
+                (_FILLER if filled < left else left_from)
+                | paused_from << 3
+                | int(opened < fillers[n]) << 5
+                | int(substituted < substitutes[n]) << 6
+            )
+            leaving[n], pauses[n] = min(left, filled), paused + pause_cost
+            fillers[n] = min(opened, fillers[n]) + filler_cost
+            substitutes[n] = min(substituted, substitutes[n]) + filler_cost
+        ended[0] = huge
+        if t < len(costs):
+            for n in range(gaps):
+                off = max(priors[1, n] - times[t], times[t] - priors[2, n], f32(0))
+                entry = leaving[n] + min(priors[4, n] * off, priors[3, n])
+                for chain in range(firsts[n], firsts[n + 1]):
+                    places[starts[chain] + 2] = entry
+            row, arrived = costs[t], new[_GAP:]
+            _move(places, old[2:], old[1:], old, arrived, moves[t])
+            for s in range(size):
+                arrived[s] += row[columns[s]]
+            for at in starts:
+                arrived[at] = arrived[at + 1] = arrived[at + 2] = huge
+            old, new = new, old
+        for n in range(gaps):
+            at = starts[firsts[n]]
+            moves[t, at], moves[t, at + 1], moves[t, at + 2] = chosen[0, n], chosen[1, n], chosen[2, n]
+    return old[_GAP:], leaving
+
+
+@vector_kernel
+def _backward(
+    starts: Array, firsts: Array, moves: Array, place: int, chain: int, n: int
+) -> tuple[Array, Array]:
+    """The word and the place at each step, back from a place in a chain of word n, or if the place is negative
+    from the end of gap n. `moves[t]` holds the choices before step t."""
+    t = len(moves) - 1
+    words, places = np.empty(t, np.int64), np.zeros(t, np.int64)
+    source = _WORD if place >= 0 else moves[t, starts[firsts[n]]] & 7
+    while t > 0:
+        gap = starts[firsts[n]]
+        if source == _SKIP:
+            source, n = moves[t, gap + 1], n - 1
+        elif source != _WORD:
+            t -= 1
+            words[t] = PAUSE if source == _PAUSE else FILLER
+            if source == _PAUSE:
+                source = moves[t, gap] >> 3 & 3
+            elif source == _FILLER:
+                source = _WORD if moves[t, gap] >> 5 & 1 else _FILLER
+            else:
+                source = _SKIP if moves[t, gap] >> 6 else _SUBSTITUTE
+        elif place < 0:
+            n -= 1
+            chain = firsts[n] + (moves[t, gap + 2] >> 2)
+            place = starts[chain + 1] - 1 - (moves[t, gap + 2] & 3)
+        else:
+            t -= 1
+            words[t], places[t] = n, place
+            place -= moves[t, place]
+            if place < starts[chain] + _GAP:
+                source, place = moves[t, gap] & 7, -1
+    return words, places
+
+
+class ChainPath(NamedTuple):
+    """words: (T,) the word at each step, or PAUSE or FILLER. costs: (T,) of each step's state."""
+
+    words: Array
+    costs: Array
+
+
+def follow_chain(
+    costs: Array, gap_costs: Array, times: Array, words: Sequence[Word],
+    opening: ChainCosts, priors: WordPriors, is_whole: bool,
+) -> ChainPath:  # fmt: skip
+    """The best path. It takes a byte for each step and state. A word may have up to 64 pronunciations.
+
+    costs: (T, P) float32, of each pdf; a negative pdf counts from the end. gap_costs: (T, 3) of a pause, of
+    the filler, and of an edge: of beginning a skip, or ending its filler, before that step. times: (T,) of the steps.
+    is_whole: whether words that are left when the steps end count as skipped.
+    """
+    # The gap after the last word has an empty chain.
+    chains = [chain for word in (*words, [()]) for chain in word]
+    starts = np.cumsum([0, *(_GAP + len(chain) for chain in chains[:-1])])
+    firsts = np.cumsum([0, *map(len, words), 1])
+    columns = np.array([pdf for chain in chains for pdf in (*[0] * _GAP, *chain)]) % costs.shape[1]
+    columns, moves = columns.astype(np.uint32), np.empty((len(costs) + 1, len(columns)), np.uint8)
+    # The end is an edge that costs nothing, and the last gap has no word.
+    padded, table = (
+        np.pad(gap_costs.astype(f32), ((0, 1), (0, 0))),
+        np.pad(np.array(priors, f32), ((0, 0), (0, 1))),
+    )
+    inside, leaving = _forward(
+        costs, padded, times.astype(f32), columns, starts, firsts, np.array(opening, f32), table, moves
+    )
+    place, chain, n = -1, 0, len(words) if is_whole else int(leaving.argmin())
+    if not is_whole and inside.min() < leaving[n]:
+        place = int(inside.argmin())
+        chain = int(np.searchsorted(starts, place)) - 1
+        n = int(np.searchsorted(firsts, chain, "right")) - 1
+    found, places = _backward(starts, firsts, moves, place, chain, n)
+    steps = np.arange(len(costs))
+    read = np.where(
+        found < 0, gap_costs[steps, (found == FILLER).astype(np.intp)], costs[steps, columns[places]]
+    )
+    return ChainPath(found, read)

@@ -71,7 +71,7 @@ def test_the_command_goes_on_past_bad_files_and_jobs_change_nothing(cli, kaldi, 
     assert {row["file"] for row in rows[:4]} == {
         f"ann/{name}" for name in ("broken", "empty", "long", "lonely")
     }
-    assert all(row["note"] and row["note"][:40] in done.stderr for row in rows[:4])
+    assert all(row["note"] and row["note"].split(";")[0][:40] in done.stderr for row in rows[:4])
     assert [float(row["score"]) for row in rows[4:]] == sorted(float(row["score"]) for row in rows[4:])
     assert table(out / "unknown_words.csv") == [
         {"word": "[cough]", "count": "1", "source": "noise", "phones": "SIL"}

@@ -3,16 +3,15 @@
 import numpy as np
 import pytest
 
-from pyuncdec.align import cutting, frames
+from pyuncdec.align import frames, placing
 from pyuncdec.align.corpus import Turn
-from pyuncdec.errors import UtteranceError
 from pyuncdec.io.audio.recording import Recording
 
 
 @pytest.fixture
 def small_windows(monkeypatch):
-    monkeypatch.setattr(cutting, "_WINDOW", 2000)
-    monkeypatch.setattr(cutting, "_WINDOW_WORDS", 100)
+    monkeypatch.setattr(placing, "_WINDOW", 2000)
+    monkeypatch.setattr(placing, "_WINDOW_WORDS", 100)
 
 
 def misplaced(words, utterances):
@@ -46,10 +45,10 @@ def test_words_that_were_not_said_harm_only_their_neighbours(tri1, an4, joined, 
     assert misplaced(found.words[-later:], utterances[11:]) == 0
 
 
-def test_a_transcript_that_goes_on_after_the_audio_is_an_error(tri1, an4, joined):
+def test_a_transcript_may_go_on_after_the_audio(tri1, an4, joined):
     samples, utterances = joined(list(an4)[:8])
-    with pytest.raises(UtteranceError, match=r"words \(.*\) are not heard"):
-        tri1.align(samples, 16000, " ".join(text for _, _, text in utterances) + " rubout" * 200)
+    found = tri1.align(samples, 16000, " ".join(text for _, _, text in utterances) + " rubout" * 200)
+    assert misplaced(found.words, utterances) == 0 and len(found.missing) == 200
 
 
 @pytest.mark.parametrize("rate", [16000, 44100])

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from pyuncdec.align import Aligner, passes
+from pyuncdec.align import Aligner, pieces
 from pyuncdec.align.model import Choices, read_alignment_model
 from pyuncdec.errors import InputError
 from pyuncdec.rules.plain import Plain
@@ -32,7 +32,7 @@ def changed(source, path, without=(), **features):
 
 def test_an_archive_of_version_2_knows_the_recording_that_it_was_trained_on(mfa, monkeypatch):
     """The toy has learnt false times for it, so its times are no check. Wrong features or phones would show here."""
-    monkeypatch.setattr(passes, "LONGEST_PIECE", 3000)
+    monkeypatch.setattr(pieces, "LONGEST_PIECE", 3000)
     aligner = Aligner(mfa / TOY, dictionary=mfa / "english_us_mfa_reduced.dict", system="baseline")
     words = (mfa / "acoustic_corpus.lab").read_text().split()
     right, wrong = (
