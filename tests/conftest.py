@@ -106,6 +106,11 @@ def kaldi():
 
 
 @pytest.fixture(scope="session")
+def labelled():
+    return _outside_data("PYUNCDEC_TEST_LABELLED", "a directory of speech whose boundaries people labelled")
+
+
+@pytest.fixture(scope="session")
 def mfa():
     return _outside_data("PYUNCDEC_TEST_MFA", "a directory with the Montreal Forced Aligner's test models")
 

@@ -3,7 +3,7 @@
 import logging
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -46,12 +46,14 @@ class File(NamedTuple):
     """name: its output's path without the extension. audio: a file, or as a str an entry of wav.scp.
 
     subtitles: its transcript, if that has cues. Their speech is then its one turn.
+    labels: the speakers' labels that recur in the corpus's transcripts.
     """
 
     name: str
     audio: Path | str
     turns: list[Turn]
     subtitles: Subtitles | None = None
+    labels: Collection[str] = ()
 
 
 @dataclass

@@ -22,6 +22,7 @@ from pyuncdec.io.output_kinds import ALIGNMENT_DIR, ANYTHING
 from pyuncdec.io.overwrite import check_output
 from pyuncdec.io.subtitles import Subtitles
 from pyuncdec.io.textgrid import write_textgrid
+from pyuncdec.io.transcripts import is_tag
 from pyuncdec.lexicon.dictionary import WordEntry
 from pyuncdec.scoring.table import Cell, csv_lines
 from pyuncdec.system.method import METHOD_FILE
@@ -99,8 +100,13 @@ class AlignmentOutputs:
         path = self.directory / _UNKNOWN_WORDS
         _write_text(path, csv_lines([("word", "count", "source", "phones"), *rows]))
         if unknown:
-            message = "the dictionary lacks %d words, such as '%s'; %s says how each was pronounced"
+            message = "%d words are in no dictionary, such as '%s'; %s says how each was pronounced"
             _log.warning(message, len(unknown), unknown[0], path)
+        if unsaid := [word for word in unknown if lexicon[word].source == "noise" and not is_tag(word)]:
+            message = (
+                "%d have no pronunciation and count as noise, such as '%s'; see --language and --add-words"
+            )
+            _log.warning(message, len(unsaid), unsaid[0])
 
     def write(
         self, outcomes: Iterable[tuple[File, Outcome]], lexicon: Mapping[str, WordEntry]

@@ -27,7 +27,7 @@ from pyuncdec.align.outputs import AlignmentOutputs
 from pyuncdec.align.passes import Passes
 from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
-from pyuncdec.io.nonspeech import nonspeech_note
+from pyuncdec.io.nonspeech import nonspeech_note, recurring_labels
 from pyuncdec.io.stamp import fingerprint
 from pyuncdec.io.transcripts import WrittenWord, is_tag
 from pyuncdec.jobs.runner import Runner
@@ -41,7 +41,8 @@ _log = logging.getLogger(__name__)
 
 def _written(dictionary: Dictionary, file: File, turn: Turn) -> list[WrittenWord]:
     """In subtitles a comment is a sound cue, which describes more than it transcribes."""
-    return [each for each in dictionary.written(turn.text) if not (file.subtitles and is_tag(each.word))]
+    written = dictionary.written(turn.text, file.labels)
+    return [each for each in written if not (file.subtitles and is_tag(each.word))]
 
 
 def _batches(corpus: Corpus, dictionary: Dictionary) -> Iterator[list[FilePart]]:
@@ -99,7 +100,9 @@ def _outcome(file: File, results: Sequence[PartResult], dictionary: Dictionary) 
             turns.append(AlignedTurn(turn.speaker, turn.text, written, pieces.get(number, [unread])))
     notes = [
         *(note for result in results for note in result.notes),
-        nonspeech_note((turn.text for turn in file.turns), keeps_comments=not file.subtitles),
+        nonspeech_note(
+            (turn.text for turn in file.turns), keeps_comments=not file.subtitles, labels=file.labels
+        ),
     ]
     return Outcome(
         duration,
@@ -131,6 +134,8 @@ def align_corpus(
 ) -> dict[str, str]:
     """Writes the outputs, and returns the cause for each file that failed, wholly or in part."""
     out, work = outputs.directory, outputs.directory / _WORK
+    labels = recurring_labels([turn.text for file in corpus.files for turn in file.turns])
+    corpus.files = [file._replace(labels=labels) for file in corpus.files]
     batches = list(_batches(corpus, dictionary))
     counts = Counter(word for batch in batches for word in _words(batch))
     lexicon, made_with = dictionary.look_up(counts), [passes.model.identity, choices.channel, passes.settings]

@@ -1,4 +1,4 @@
-"""Write the dictionaries and language model of egs/librispeech, from those in the pocketsphinx package.
+"""Write the dictionaries and language model of egs/librispeech, from CMUdict and pocketsphinx's trigram.
 
 OUT-DIR gets dict, with the words of the training transcripts TEXT; lm.arpa.gz; and dict_test, with its words.
 """

@@ -3,7 +3,7 @@
 import itertools
 import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -160,12 +160,14 @@ class Dictionary:
             spans = itertools.pairwise([*edges, end]) if is_placed else itertools.repeat((start, end))
             yield from (WrittenWord(part, *span) for part, span in zip(parts, spans, strict=False))
 
-    def written(self, text: str) -> list[WrittenWord]:
+    def written(self, text: str, labels: Collection[str] = ()) -> list[WrittenWord]:
         """The spoken words of a transcript, each with its place in it.
 
         They are in lower case and without punctuation, but for marks that the dictionary spells a word with: 'em.
+        labels: speakers' labels that are known from other transcripts.
         """
-        return [each for word in spoken_words(text, self._language) for each in self._as_listed(text, word)]
+        spoken = spoken_words(text, self._language, labels)
+        return [each for word in spoken for each in self._as_listed(text, word)]
 
     def words(self, text: str) -> list[str]:
         return [each.word for each in self.written(text)]

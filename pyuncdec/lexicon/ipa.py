@@ -111,7 +111,7 @@ def is_ipa(symbols: Collection[str]) -> bool:
     """Of a set of phones. Pinyin and ARPAbet in small letters have only Latin ones, and several to a phone."""
     parsed = [found for symbol in symbols if (found := segments(symbol))]
     strangers = sum(not segments(symbol) and not is_mark(symbol) for symbol in symbols)
-    has_own_letters = any(not each[0].isascii() for found in parsed for each in found)
+    has_own_letters = any(not each[0].isascii() and each[0] != "ɡ" for found in parsed for each in found)
     is_tied = [len(found) == 1 or bool(re.search("[\u0361\u035c]", found[0])) for found in parsed]
     return len(parsed) > 4 * strangers and (has_own_letters or all(is_tied))
 

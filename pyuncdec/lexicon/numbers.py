@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-MAX_READINGS = 24
+MAX_READINGS = 40
 
 _MONTHS = (
     "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november",
@@ -196,7 +196,7 @@ def _range(first: str, last: str) -> list[str]:
     if first[0] in _CURRENCIES:
         first, last = first[1:], first[0] + last.lstrip(first[0])
     starts = _quantity(first)
-    found = _combined(starts, ["to", "", "through", "and"], _quantity(last))[: MAX_READINGS - 4]
+    found = _combined(starts, ["to", "", "through", "and"], _quantity(last))
     if re.fullmatch(r"\d{4} \d\d", f"{first} {last}"):
         found.insert(1, f"{starts[0]} to {_number(first[:2] + last)[0]}")
     return found + _digits(first + last) * (first + last).isdigit()

@@ -49,6 +49,11 @@ LAYOUTS = {
         "SPEAKER_00: {0}\nSPEAKER_01: {1}",
         "[SPEAKER_00]: {0}\n[Speaker 2] {1}",
         "Ann: {0}\nDr. Bo Lee: {1}",
+        "DR. LEE:\n{0}\nMRS. DAM: {1}",
+        "ann: {0}\nbo: {1}",
+        "Interviewer - {0}\nRespondent - {1}",
+        "Ann Lee 10:32 AM\n{0}\nBo 10:33 AM\n{1}",
+        "00:00:01.000 Ann: {0} {1}",
         "Ann:\n{0}\n\nBo:\n{1}",
         "Q: {0} A: {1}",
         "Ann: {0} Ann: {1}",
@@ -96,6 +101,7 @@ def test_a_layout_is_left_out_and_named(kind, layout, newline):
         ("{lip smack}", "[lip_smack]"),
         ("<clears throat>", "[clears_throat]"),
         ("(laughs)", "[laughs]"),
+        ("(door opens)", "[door_opens]"),
         ("(she laughs)", "[she_laughs]"),
         ("(unintelligible 0:03)", "[unintelligible]"),
         ("(TYRES SQUEAL)", "[tyres_squeal]"),
@@ -133,6 +139,7 @@ def test_round_brackets_between_sentences_hold_a_comment():
         "There is one rule: Never run. The ratio is 3:1.",
         "1\n2\n3",
         "1984\nwas a good year.",
+        "1 potato\n2 potato\n3 potato",
         "12 men came.\n13 left.",
         "12 1984 was the date",
         "1, 2, 3, go",
@@ -159,6 +166,8 @@ def test_speech_that_looks_like_something_else_stays(text):
         "It was fine (we laughed a lot) all day.",
         "We saw ((the other one)) there.",
         "Star Wars: A New Hope came out.",
+        "I like it all (music, art and books) now.",
+        "A bracket [that never closes.",
     ],
 )
 def test_what_may_be_speech_stays_with_a_note(text):
@@ -198,8 +207,13 @@ def test_a_corpus_shows_labels_that_one_text_cannot():
     assert spoken == ["WE LEFT", "TH- THEN [a_bang]", "STAR WARS A FILM", "STAR WARS A FILM", "[NOISE] HM"]
     assert note == (
         "left out: speakers' labels (2, such as 'Ann:'); taken for noise: comments (1, such as '[a bang]');"
-        " taken for speech: words before a colon (2, such as 'Star Wars:')"
+        " taken for speech: what may be labels (2, such as 'Star Wars:')"
     )
+
+
+def test_texts_that_all_start_with_a_name_have_labels():
+    assert spoken_texts(["Ann: We left.", "Bo: So did we."])[0] == ["we left", "so did we"]
+    assert spoken_texts(["Fact: We left.", "Fact: So did we.", *["Yes."] * 50])[0][0] == "fact we left"
 
 
 def test_the_turns_of_columns():
@@ -231,4 +245,4 @@ def test_words_are_in_order_and_fit_in_a_table(text):
     edges = [0, *(edge for each in words for edge in each[1:]), len(text)]
     assert edges == sorted(edges)
     assert all(each.word.split() == [each.word] and each.word.isprintable() for each in words)
-    assert all(row.start < row.end for row in timed_rows(text))
+    assert all(row.start <= row.end for row in timed_rows(text))

@@ -85,3 +85,62 @@ def test_phones_that_the_model_lacks(caplog):
     assert "the model lacks the phones K" in caplog.text
     with pytest.raises(InputError, match="small.dict does not fit the model, which lacks the phones K S"):
         small("AH B", A="AH", B="S", C="K")
+
+
+def with_english_phones(entries, language=None, added=None):
+    def parsed(lines):
+        return {line.split()[0]: [Pronunciation(tuple(line.split()[1:]))] for line in lines.split(", ")}
+
+    words = parsed(entries) if entries else EnglishWords()
+    phones = phone_set(f"{VOWELS} {CONSONANTS}")
+    return Dictionary(words, "own.dict", phones, language, added and (parsed(added), "more.dict"))
+
+
+def test_a_language_takes_nothing_from_the_english_dictionary(english):
+    portuguese = with_english_phones(None, "pt_BR")
+    assert said(english, "uma")[0] == said(with_english_phones(None, "en-us"), "uma")[0] == "dictionary"
+    assert {said(portuguese, word)[0] for word in ("eu", "uma", "coxinha", "12")} == {"espeak"}
+    assert said(portuguese, "coxinha")[1][0].startswith("k o ʃ i ɲ")
+
+
+def test_a_language_has_its_rules_of_case_and_of_joining():
+    assert with_english_phones(None, "tr").words("Işık İKİ") == ["ışık", "iki"]
+    assert said(with_english_phones("IŞIK ɯ ʃ ɯ k", "tr"), "ışık") == ("dictionary", ["ɯ ʃ ɯ k"])
+    assert said(with_english_phones(None, "fr"), "les")[1] == ["l e", "l e z"]
+    assert "v" in said(with_english_phones(None, "ru"), "в")[1]
+
+
+@pytest.mark.parametrize(
+    ("entries", "language", "text", "typed"),
+    [
+        (None, "zh", "“你好，北京2019年。”", "“你 好， 北 京 2019 年。”"),
+        ("北京 p ei tɕ i ŋ, 北 p ei", "cmn", "去北京了", "去 北京 了"),
+        (None, "ja", "日本のコーヒーです。", "日本 の コーヒー です。"),
+        ("สวัสดี s a w a t d iː, ครับ kʰ r a p", None, "สวัสดีครับไปไหน", "สวัสดี ครับ ไป ไหน"),
+        (None, None, "你好 café", "你好 café"),
+    ],
+)
+def test_scripts_without_spaces(entries, language, text, typed):
+    written = with_english_phones(entries, language).written(text)
+    assert [text[start:end] for _, start, end in written] == typed.split()
+    assert [each.word for each in written] == [each.strip("“”，。") for each in typed.split()]
+
+
+def test_a_script_that_the_voice_cannot_read_is_noise():
+    japanese = with_english_phones(None, "ja")
+    assert said(japanese, "日本") == ("noise", ["spn"]) and said(japanese, "です")[0] == "espeak"
+
+
+def test_a_dictionary_in_ipa_keeps_its_symbols_and_is_not_english():
+    own = with_english_phones("ma m aː ˥˩, t͡sa t͡s ã")
+    assert said(own, "ma") == ("dictionary", ["m aː"]) and said(own, "cat") == ("noise", ["spn"])
+    with pytest.raises(InputError, match="own.dict does not fit the model"):
+        with_english_phones("she sh iy, saw s ao")
+
+
+def test_added_words_join_the_dictionary():
+    more = with_english_phones(None, added="Tomato T OW M EH1 T UW, Zhōu ʈ͡ʂ ou")
+    assert said(more, "tomato")[1] == ["T AH M EY T OW", "T AH M AA T OW", "T OW M EH1 T UW"]
+    assert said(more, "zhōu") == ("dictionary", ["ʈ͡ʂ ou"]) and said(more, "blorp")[0] == "espeak"
+    with pytest.raises(InputError, match="more.dict: 'b' has phones that the model lacks: BB"):
+        with_english_phones(None, added="a AH, b BB IY")

@@ -28,7 +28,9 @@ def sphinx_file(name: str) -> Path:
     """A file of pocketsphinx's English model, found without loading the package."""
     package = importlib.util.find_spec("pocketsphinx")
     if not (package and package.origin):
-        raise InputError("the package pocketsphinx is missing; install it with 'pip install pocketsphinx'")
+        raise InputError(
+            "the language model is pocketsphinx's; run 'pip install pocketsphinx', or give your own with --lm"
+        )
     return Path(package.origin).parent / "model/en-us" / name
 
 

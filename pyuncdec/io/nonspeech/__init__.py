@@ -11,12 +11,13 @@ from pyuncdec.io.nonspeech.columns import TimedRow as TimedRow
 from pyuncdec.io.nonspeech.columns import find_columns
 from pyuncdec.io.nonspeech.columns import timed_rows as timed_rows
 from pyuncdec.io.nonspeech.comments import find_comments
-from pyuncdec.io.nonspeech.labels import find_labels, recurring_labels
+from pyuncdec.io.nonspeech.labels import find_labels
+from pyuncdec.io.nonspeech.labels import recurring_labels as recurring_labels
 from pyuncdec.io.nonspeech.marks import COMMENTS, TextMark, blanked
 from pyuncdec.io.nonspeech.stamps import find_stamps
 from pyuncdec.io.transcripts import MARKUP, WrittenWord, in_case, is_tag, written_words
 
-_PLAIN = re.compile(r"[^\d:：\t\n\r\[({<*（［【〔xX]*")
+_PLAIN = re.compile(r"[^\d:：\t\n\r\[({<*⟨（［【〔xX]*")
 _LINE_BREAK = re.compile("[\r\x0b\x0c\x85\u2028\u2029]")
 _BROKEN_OFF = re.compile(r"(?<![-,.;:!?…)\"”'’])(?:[-‐‑]|(?P<dash>--|[—–]))[,.…\"”’]*$")
 _CONSONANTS = re.compile("(?i)(?!mr|dr|tv|hm|mm)[b-df-hj-np-tv-xz]{1,3}")
@@ -60,12 +61,13 @@ def _words(text: str, marks: Sequence[TextMark], case: str, language: str) -> li
     return sorted(words, key=lambda each: each.start)
 
 
-def spoken_words(text: str, language: str = "") -> list[WrittenWord]:
+def spoken_words(text: str, language: str = "", labels: Collection[str] = ()) -> list[WrittenWord]:
     """The words that are said, in lower case by the rules of `language`.
 
     A comment is one tag, such as [door_slams]. A word that breaks off ends in a hyphen.
+    labels: those that `recurring_labels` found in the text's corpus.
     """
-    return _words(text, _marks(text, ()), "lower", language)
+    return _words(text, _marks(text, labels), "lower", language)
 
 
 def _note(marked: Iterable[tuple[str, Sequence[TextMark]]], keeps_comments: bool = True) -> str:
@@ -78,9 +80,8 @@ def _note(marked: Iterable[tuple[str, Sequence[TextMark]]], keeps_comments: bool
             # A tag stays as it is, and finders may agree.
             if typed != mark.word and mark.start >= ends.get(mark.kind, 0):
                 fate = "taken for speech" if mark.is_speech else "left out"
-                counts[
-                    "taken for noise" if mark.kind == COMMENTS and keeps_comments else fate, mark.kind
-                ] += 1
+                is_noise = mark.kind == COMMENTS and keeps_comments
+                counts["taken for noise" if is_noise else fate, mark.kind] += 1
                 examples.setdefault(mark.kind, typed[:40])
                 ends[mark.kind] = mark.end
     fates: dict[str, list[str]] = {}
@@ -89,12 +90,12 @@ def _note(marked: Iterable[tuple[str, Sequence[TextMark]]], keeps_comments: bool
     return "; ".join(f"{fate}: {', '.join(kinds)}" for fate, kinds in fates.items())
 
 
-def nonspeech_note(texts: Iterable[str], keeps_comments: bool = True) -> str:
+def nonspeech_note(texts: Iterable[str], keeps_comments: bool = True, labels: Collection[str] = ()) -> str:
     """What `spoken_words` leaves out of these texts, takes for noise, or keeps in doubt. Empty if nothing.
 
     keeps_comments: False if the caller drops their tags.
     """
-    return _note(((text, _marks(text, ())) for text in texts), keeps_comments)
+    return _note(((text, _marks(text, labels)) for text in texts), keeps_comments)
 
 
 def spoken_texts(texts: Sequence[str], case: str = "lower") -> tuple[list[str], str]:

@@ -48,7 +48,7 @@ def _separated_row(line: str, pattern: re.Pattern[str]) -> _Row | None:
     if not pairs:
         return None
     first = last = pairs[0]
-    while last + 1 in timed:
+    while last + 1 < len(values) and _TIME.fullmatch(values[last + 1]):
         last += 1
     # A turn may be a number.
     last -= last == first + 2 == len(cells) - 1 and values[last].isdigit() and first in (0, 2)
@@ -118,4 +118,4 @@ def timed_rows(text: str) -> list[TimedRow]:
         turns.append(TimedRow(row.speaker, start, end, line[slice(*row.text)]))
         has_fractions |= not all(time.isdigit() for time in row.times)
     # Whole numbers may be milliseconds or samples.
-    return [turn for turn in turns if turn.text and turn.start < turn.end] if has_fractions else []
+    return [turn for turn in turns if turn.text] if has_fractions else []

@@ -16,9 +16,9 @@ def _between(openers: str, closers: str) -> str:
 _BRACKETS = re.compile(
     # Switchboard's th[ings]- and CHAT's goin(g).
     r"(?<![\w-])(?P<said>[a-zA-Z']{1,30})(?:\[[a-z']{1,30}\](?P<broken>-)|\([a-z]{1,3}\)(?!\w))"
-    rf"|(?P<editorial>{_between('[［【〔', ']］】〕')}|{_between('{', '}')}|(?!<[\s\d]){_between('<', '>')}(?<!\s>))"
+    rf"|(?P<editorial>{_between('[［【〔', ']］】〕')}|{_between('{', '}')}|(?!<[\s\d]){_between('<⟨', '>⟩')}(?<!\s>))"
     rf"|(?P<round>{_between('(（', ')）')})"
-    r"|(?P<starred>(?<![\w*])\*[^\s*][^*\n]{0,60}\*(?![\w*]))"
+    r"|(?P<unclosed>[\[{])|(?P<starred>(?<![\w*])\*[^\s*][^*\n]{0,60}\*(?![\w*]))"
     r"|(?P<unclear>(?<![\w'’.-])(?:[xX]{3,9}|xx|yyy)(?![\w'’-]))"
 )
 _SILENT = re.compile(r"(?i)[\W_]*|\d{0,2}[.,]\d{1,2}|(?:sic|sp|ph|phonetic|spelling)\W*")
@@ -28,6 +28,7 @@ _SOUND = re.compile(
     r"|bark|rustl|whistl|humm|stutter|nodd?|shout|ring|click|bang|creak)(?:e|s|es|ed|ing)?"
     r"|laughter|applause|music|noises?|silence|static|throat|inaudible|unintelligible|indistinct|indiscernible|unclear"
     r"|incomprehensible|cross-? ?talk|crying|cries|singing|footsteps|chatter|background|x{2,}"
+    r"|(?:door(?:bell)?|(?:tele)?phone|bell|dog|baby|audience|crowd|tape|recording) \w+(?:s|ing)"
     r"|lach(?:t|en)|gelächter|hustet|seufzt|räuspert|unverständlich|unv|beifall|applaus|musik"
     r"|rires?|rit|toux|soupir|applaudissements|musique|risas?|ríe|aplausos|música|pausa|risos|risate|ride|applausi"
     r"|gelach|смех|смеётся|смеется|аплодисменты|музыка|пауза|неразборчиво|нрзб)\b|^(?:笑声?|拍手|掌声|音楽|音乐|웃음)$"
@@ -49,14 +50,18 @@ def _is_comment(inside: str, before: str, after: str, is_double: bool) -> bool:
     count = len(inside.split())
     if count > _MOST_WORDS or _CLAUSE.search(_SUBJECT.sub("", inside)) or not re.search(r"[^\W\d]", inside):
         return False
-    if _SOUND.search(inside):
+    if _SOUND.search(inside) and count <= _MOST_WORDS // 2 and "," not in inside:
         return True
     following = _SENTENCE_START.match(after)
     stands_apart = _SENTENCE_END.search(before) and following and not following[0][-1:].islower()
     # Subtitles shout their comments, but one such word is an abbreviation.
     is_shouted = inside.isupper() and count > 1 and not (before + after).isupper()
     describes = is_double and count > 1 and inside.endswith(("s", "ing"))
-    return is_shouted or describes or bool(stands_apart and inside[-1] not in ".!?…。")
+    return (
+        is_shouted
+        or describes
+        or bool(stands_apart and (inside[-1] not in ".!?…。" or _SOUND.search(inside)))
+    )
 
 
 def _tag(inside: str) -> str:
@@ -69,10 +74,12 @@ def _mark(found: re.Match[str]) -> TextMark | None:
     before, after = text[max(start - 40, 0) : start], text[end : end + 40]
     if found["said"]:
         return TextMark(start, end, UNSAID_LETTERS, found["said"] + (found["broken"] or ""))
+    if found["unclosed"]:
+        return TextMark(start, end + len(after.partition("\n")[0]), ASIDES, is_speech=True)
     if found["unclear"]:
         is_numeral = found[0] == "XXX" and _HEADED.search(before)
         return None if is_numeral else TextMark(start, end, COMMENTS, "[xxx]")
-    inside = found[0].strip("[]{}<>()（）［］【】〔〕* \n")
+    inside = found[0].strip("[]{}<>⟨⟩()（）［］【】〔〕* \n")
     if MARKUP.fullmatch(found[0]):
         return None
     if found["starred"]:

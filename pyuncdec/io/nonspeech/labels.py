@@ -20,23 +20,28 @@ _SPOKEN = re.compile(
     r"|problem|solution|result|reason|update|summary|conclusion|step|rule|number|chapter|part|section|book|act|scene"
     r"|verse|lesson|day|(?:mon|tues|wednes|thurs|fri|satur|sun)day|today|tomorrow|quote|yeah|right|oh)(?: \w+)?"
 )
+_LEAST_LABELLED = 0.1
 _PARTICLES = ("van", "von", "de", "der", "den", "da", "di", "del", "la", "le", "al", "bin")
 _STAMP = rf"[\[(]?{CLOCK}[\])]?"
 # CHAT has an asterisk before a label, and captions a dash or chevrons.
 _COLON = re.compile(
-    rf"(?:^|(?<=[.!?…] ))[ \t]{{0,80}}(?:[-–—>*]{{1,3}} ?)?(?P<name>{_NAME})\*{{0,2}}"
+    rf"(?:^|(?<=[.!?…] ))[ \t]{{0,80}}(?P<lead>{_STAMP}[ \t]{{1,9}})?(?:[-–—>*]{{1,3}} ?)?"
+    rf"(?P<name>{_NAME})\*{{0,2}}"
     rf"(?P<aside> {{1,40}}\([^()\n]{{1,30}}\))?(?P<stamp>[ \t]{{1,40}}{_STAMP})?"
     r" {0,40}(?::\*{0,2}(?=\s|$|[^\W\d])|：)",
     re.MULTILINE,
 )
 _BRACKETED = re.compile(rf"[\[(<](?P<name>{_NAME})(?P<colon>:?[\])>]:?)")
-_BEFORE_STAMP = re.compile(rf"(?P<name>{_NAME})(?P<gap>[ \t]+(?:[-–|] )?)(?P<stamp>{_STAMP})(?P<rest>$|\s)")
+_BEFORE_STAMP = re.compile(
+    rf"(?P<name>{_NAME})(?P<gap>[ \t]+(?:[-–|] )?)(?P<stamp>{_STAMP}(?: [AP]M)?)(?P<rest>$|\s)"
+)
+_BEFORE_DASH = re.compile(rf"(?P<name>{_NAME}) [-–—](?= )")
 _BEFORE_TAB = re.compile(rf"(?P<name>{_NAME})(?=\t|$)")
 _AFTER_STAMP = re.compile(rf"(?P<stamp>{_STAMP})[ \t]+(?:[-–|] )?(?P<name>{_NAME})(?=\t|$)")
 
 
 class _Candidate(NamedTuple):
-    """said: the start of what follows. is_sure: its form alone shows it. opens_line: with a colon, before a capital."""
+    """said: the start of what follows. is_sure: its form alone shows it. opens_line: it looks like a turn's start."""
 
     start: int
     end: int
@@ -55,19 +60,24 @@ def _is_name(name: str) -> bool:
 
 
 def _with_colon(text: str) -> Iterator[_Candidate]:
-    has_small_letters = text != text.upper()
+    has_small_letters, lines = text != text.upper(), lines_of(text)
+    is_listed = len(lines) > 1 and all(re.match(rf"{_PART}: ", line) for _, line in lines)
     for found in _COLON.finditer(text):
         name, said = found["name"], text[found.end() : found.end() + 80].strip()
         # "Yes. Anna:" starts with a sentence, and "Dr. Lee:" does not.
-        name = re.sub(r"^.*(?<!\b[A-Z])(?<!\b[DMSP]r)(?<!\bMs)(?<!\bMrs)(?<!\bProf)\. ", "", name)
-        if not _is_name(name):
+        name = re.sub(r"(?i)^.*(?<!\b[A-Z])(?<!\b[DMSP]r)(?<!\bMs)(?<!\bMrs)(?<!\bProf)\. ", "", name)
+        if not _is_name(name.capitalize() if is_listed else name):
             continue
         start = found.end("name") - len(name)
         is_first = name == found["name"] and text[found.start() - 1 : found.start()] in ("", "\n")
         is_shouted = name.isupper() and (has_small_letters or len(name.split()) == 1)
-        is_sure = bool(_ROLE.fullmatch(name) and (is_first or not name.islower()) or found["stamp"])
+        is_sure = bool(
+            _ROLE.fullmatch(name) and (is_first or not name.islower()) or found["stamp"] or found["lead"]
+        )
         is_sure |= is_shouted or text[found.end() : found.end() + 1] == "\t" or ">>" in found[0]
-        yield _Candidate(start, found.end(), name, said, is_sure, is_first and not said[:1].islower())
+        yield _Candidate(
+            start, found.end(), name, said, is_sure, is_first and (is_listed or not said[:1].islower())
+        )
 
 
 def _without_colon(text: str) -> Iterator[_Candidate]:
@@ -78,6 +88,8 @@ def _without_colon(text: str) -> Iterator[_Candidate]:
             is_sure = ":" in found["colon"] or bool(_ROLE.fullmatch(found["name"]))
             if not is_sure:
                 continue
+        elif (found := _BEFORE_DASH.match(line)) and _ROLE.fullmatch(found["name"]):
+            is_sure = False
         elif found := _BEFORE_STAMP.match(line):
             # "John 3:16" and "At 10:30" are said.
             is_sure = found["gap"] != " " or bool(re.match(r"[\[(]|00?:|\d+:\d\d:", found["stamp"]))
@@ -95,7 +107,14 @@ def _without_colon(text: str) -> Iterator[_Candidate]:
         said = line[found.end() :].strip() or following
         if said and _is_name(name := found["name"]):
             is_role = bool(_ROLE.fullmatch(name)) and (len(name) > 1 or "\t" in line)
-            yield _Candidate(start, start + found.end(), name, said[:80], is_sure or is_role)
+            yield _Candidate(
+                start,
+                start + found.end(),
+                name,
+                said[:80],
+                is_sure or is_role,
+                found.re is _BEFORE_STAMP and said[0].isupper(),
+            )
 
 
 def _candidates(text: str) -> list[_Candidate]:
@@ -108,9 +127,14 @@ def _recurring(candidates: Iterable[_Candidate]) -> set[str]:
     return {each.name for each in candidates if first.setdefault(each.name, each.said) != each.said}
 
 
-def recurring_labels(texts: Iterable[str]) -> set[str]:
+def recurring_labels(texts: Collection[str]) -> set[str]:
     """The labels that show only across texts, such as the rows of a table that each have one."""
-    return _recurring(each for text in texts if ":" in text for each in _with_colon(text) if each.opens_line)
+    opening = [each for text in texts if ":" in text for each in _with_colon(text) if each.opens_line]
+    labelled = sum(not each.start for each in opening)
+    if labelled == len(texts) and len({each.said for each in opening}) > 1:
+        return {each.name for each in opening}
+    # Among thousands of sentences, some start alike by chance.
+    return _recurring(opening) if labelled >= _LEAST_LABELLED * len(texts) else set()
 
 
 def find_labels(text: str, known: Collection[str]) -> Iterator[TextMark]:

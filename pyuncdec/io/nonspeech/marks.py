@@ -10,7 +10,7 @@ COLUMNS, PAUSE_MARKS, UNSAID_LETTERS = (
     "editors' marks",
     "letters in brackets",
 )
-COMMENTS, ASIDES, PERHAPS_LABELS = "comments", "words in brackets", "words before a colon"
+COMMENTS, ASIDES, PERHAPS_LABELS = "comments", "words in brackets", "what may be labels"
 
 CLOCK = r"\d{1,3}:[0-5]\d(?::[0-5]\d)?(?:[.,:]\d{1,6})?"
 """Such as 0:03 and 00:01:02,500."""

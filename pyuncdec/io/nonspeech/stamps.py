@@ -20,7 +20,6 @@ _HEADING = re.compile(
     r"WEBVTT\b.*|(?:Kind: captions|Language: [a-z]{2}\S*)$|@[A-Z][\w ]*(?::\t.*)?$|%[a-z]{3,4}:\t.*"
 )
 _NUMBER = re.compile(r"(\d{1,5})(?:[.):]?(?:\s+(?=\S)|$))")
-_FEWEST_NUMBERED = 3
 
 
 def _cue_numbers(lines: list[tuple[int, str]], timed: set[int]) -> Iterator[TextMark]:
@@ -30,8 +29,12 @@ def _cue_numbers(lines: list[tuple[int, str]], timed: set[int]) -> Iterator[Text
     chosen = {n: found for n, found in alone.items() if n + 1 in timed}
     has_text = all(re.search(r"[^\W\d]", line) for _, line in lines)
     is_cued = 0 in alone and len(alone) > 1 and not any(n + 1 in alone or n + 1 == len(lines) for n in alone)
-    is_tabbed = all("\t" in found[0] for found in numbers.values())
-    is_numbered = has_text and len(numbers) == len(lines) >= (2 if is_tabbed else _FEWEST_NUMBERED)
+    # "2 men left" starts with a word.
+    is_apart = all(
+        found[0][-2:] != found[1][-1] + " " or lines[n][1][found.end()].isupper()
+        for n, found in numbers.items()
+    )
+    is_numbered = has_text and is_apart and len(numbers) == len(lines) > 1
     if not timed and (is_cued or is_numbered):
         counted = alone if is_cued else numbers
         values = [int(found[1]) for found in counted.values()]
