@@ -166,7 +166,7 @@ class AlignmentOutputs:
     def _warn_of_earlier_files(self) -> None:
         earlier = written_files(self.directory).difference(self._files)
         if left := sorted(path for path in earlier if path.suffix != ".html" and path.exists()):
-            message = "%d files, such as %s, are left from an earlier run; the new tables do not cover them"
+            message = "%d files, such as %s, are left from an earlier run, and were not renewed"
             _log.warning(message, len(left), left[0])
 
 

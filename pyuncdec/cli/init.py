@@ -11,12 +11,14 @@ import shlex
 from pathlib import Path
 
 from pyuncdec.cli._options import Parser
+from pyuncdec.io.output_kinds import WORK_DIR
 from pyuncdec.io.shipped import copy_recipe, recipe_names
 
 
 def configure(parser: Parser) -> None:
     parser.add_argument("recipe", metavar="RECIPE", help=", ".join(recipe_names()))
-    parser.add_argument("directory", type=Path, metavar="DIR", help="a new or empty directory")
+    # So that the first run knows the copied RESULTS.md for ours.
+    parser.add_output("directory", WORK_DIR, type=Path, metavar="DIR", help="a new or empty directory")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -142,7 +142,7 @@ def _hold(directory: Path, states: Mapping[str, _FileState]) -> Path:
 def _report(directory: Path, names: list[str], cause: str) -> None:
     if names:
         listed = ", ".join(names[:_NAMED]) + f" and {len(names) - _NAMED} more" * (len(names) > _NAMED)
-        _log.warning("moved the old %s to %s, since %s", listed, directory / BACKUP, cause)
+        _log.warning("%s has a backup of what %s: %s", directory / BACKUP, cause, listed)
 
 
 def _states(directory: Path, files: Iterable[Path]) -> dict[str, _FileState]:
@@ -172,8 +172,8 @@ def keeping_users_files(directory: Path, files: Callable[[], Iterable[Path]]) ->
             lost = sorted(name for name in touched if not _is_same(held / name, directory / name))
             _store(directory, {name: held / name for name in lost})
             shutil.rmtree(held)
-        _report(directory, [name for name in lost if name in record], "it was changed after we wrote it")
-        _report(directory, [name for name in lost if name not in record], "we have no record of writing it")
+        _report(directory, [name for name in lost if name in record], "was changed after pyuncdec wrote it")
+        _report(directory, [name for name in lost if name not in record], "pyuncdec has no record of writing")
         # A user's file that was only written again as it was is still the user's.
         kept = theirs.keys() - lost
         with suppress(OSError):

@@ -124,7 +124,7 @@ def test_corrections_and_a_releases_output_go_to_backups_that_are_no_corpus(alig
         assert not aligner.align_corpus(corpus, corpus)
         # The release kept no record.
         (corpus / ".written-by-pyuncdec").unlink()
-    assert grid.read_text() == ours and caplog.text.count("moved the old talk.TextGrid") == 2
+    assert grid.read_text() == ours and caplog.text.count(": talk.TextGrid") == 2
     assert "second" in (corpus / ".backup/talk.TextGrid").read_text("utf-16")
     assert "first" in (corpus / ".backup/earlier-1/talk.TextGrid").read_text("utf-16")
     assert [row["file"] for row in rows_of(corpus / "scores.csv")] == ["talk"]

@@ -39,7 +39,10 @@ def test_an_edit_that_keeps_the_size_and_time_is_seen(tmp_path, caplog):
     os.utime(tmp_path / "deep/a", ns=(status.st_atime_ns, status.st_mtime_ns))
     write(tmp_path, "first", "deep/a")
     assert (tmp_path / ".backup/deep/a").read_text() == "fixed"
-    assert f"deep/a to {tmp_path / '.backup'}, since it was changed" in caplog.text
+    assert (
+        f"{tmp_path / '.backup'} has a backup of what was changed after pyuncdec wrote it: deep/a"
+        in caplog.text
+    )
 
 
 @pytest.mark.parametrize("record", [None, "", "[]", '{"format": 1, "files": 3}', '{"format": 2}', "[" * 9999])
