@@ -6,4 +6,4 @@ Utterances that give no features are listed in failed.J.
 
 from pyuncdec.cli._recipe import job_command
 
-configure, run = job_command("steps.features.extract_share", "SYSTEM-DIR", "DATA-DIR", "OUT-DIR")
+configure, run = job_command("system.features.extract_share", "SYSTEM-DIR", "DATA-DIR", "OUT-DIR")

@@ -2,4 +2,4 @@
 
 from pyuncdec.cli._recipe import job_command
 
-configure, run = job_command("steps.decoding.decode_share", "SYSTEM-DIR", "FEATURE-DIR", "DECODE-DIR")
+configure, run = job_command("system.decoding.decode_share", "SYSTEM-DIR", "FEATURE-DIR", "DECODE-DIR")

@@ -2,4 +2,6 @@
 
 from pyuncdec.cli._recipe import job_command
 
-configure, run = job_command("steps.speakers.train_share", "MODEL-DIR", "LANG-DIR", "FEATURE-DIR", "OUT-DIR")
+configure, run = job_command(
+    "training.baum_welch.speakers.train_share", "MODEL-DIR", "LANG-DIR", "FEATURE-DIR", "OUT-DIR"
+)

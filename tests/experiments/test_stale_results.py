@@ -113,7 +113,7 @@ def test_features_and_logs_are_in_sight_and_outlive_the_cache(work, capfd):
     shutil.rmtree(work.path / "exp/cache")
     capfd.readouterr()
     assert work.run("scaled") == 0 and "trained" not in capfd.readouterr().err
-    assert (system / "log/acc.1.1.log").read_text().startswith("# pyuncdec run-step steps.training.")
+    assert (system / "log/acc.1.1.log").read_text().startswith("# pyuncdec run-step training.")
     for name in "dev", "test":
         assert main(["validate-data-dir", str(system / f"feats_{name}")]) == 0
         assert [each.covariance.shape[1] for _, each in read_statics(system / f"feats_{name}")] == [13] * 3

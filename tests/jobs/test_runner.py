@@ -5,6 +5,7 @@ import sys
 import pytest
 from support.tone_corpus import write_corpus
 
+from pyuncdec.cli._main import main
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.system.features import make_features
@@ -25,3 +26,12 @@ def test_the_first_line_of_a_log_repeats_its_job(tmp_path):
 @pytest.mark.parametrize("words", ["no.such", "io.text.read_map a", "steps.features.extract_share a"])
 def test_only_steps_are_run(cli, words):
     assert "no such step" in cli("run-step", *words.split(), "--job=1/1", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "count"),
+    [("compute-feats", 3), ("decode-feats", 3), ("train-speakers", 4), ("decode-dir-job", 1)],
+)
+def test_the_released_job_commands_find_their_steps(command, count, tmp_path, capsys):
+    assert main([command, "--job=1/1", *(str(tmp_path / str(n)) for n in range(count))]) == 1
+    assert "no such step" not in capsys.readouterr().err

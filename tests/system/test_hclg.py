@@ -146,7 +146,7 @@ def test_the_script_rebuilds_only_after_a_change_and_refuses_other_phones(root, 
         done = subprocess.run(command, capture_output=True, text=True)
         return done.returncode, done.stderr.splitlines()[-1]
 
-    make_hclg(kaldi / "an4/lang", kaldi / "an4/exp/mono", tmp_path / "graph")
+    assert mkgraph(kaldi / "an4/lang")[0] == 0
     assert "up to date" in mkgraph(kaldi / "an4/lang", "--mono")[1]
     assert "588 states" in mkgraph(kaldi / "an4/lang", "--self-loop-scale", "1.0")[1]
     write_grammar(small_lang(tmp_path / "lang"), word_slots([[1]]))
