@@ -49,7 +49,7 @@ def review(home):
     return home / f"out/ann/{NAME}.html"
 
 
-@pytest.item.parametrize(("lossless_up_to", "error"), [(900, 0.002), (1, 0.05)])
+@pytest.mark.parametrize(("lossless_up_to", "error"), [(900, 0.002), (1, 0.05)])
 def test_the_page_holds_the_audio_on_the_same_clock(home, monkeypatch, lossless_up_to, error):
     monkeypatch.setattr(review_page, "_BLOCK", 1)
     monkeypatch.setattr(review_page, "_LONGEST_LOSSLESS", lossless_up_to)
@@ -67,7 +67,7 @@ def test_a_table_that_a_spreadsheet_saved_gives_the_same_marks(home):
     assert read_items(grid) == items
 
 
-@pytest.item.parametrize(
+@pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         (["b.wav", "out"], "it has no b.TextGrid"),
@@ -82,7 +82,7 @@ def test_what_does_not_belong_together_is_refused(home, arguments, cause, capsys
     assert cause in capsys.readouterr().err and not list(home.rglob("*.html"))
 
 
-@pytest.item.skipif(not find_chromium(), reason="Chromium is not installed")
+@pytest.mark.skipif(not find_chromium(), reason="Chromium is not installed")
 def test_in_a_browser_words_are_lit_played_and_marked_and_stay_text(home):
     def texts(selector):
         return page.value(f"[...document.querySelectorAll('main {selector}')].map(each => each.textContent)")
