@@ -181,10 +181,10 @@ def read_typed_text(path: Path, encoding: str | None = None, limit: int = MAX_BY
     return decode_text(read_bytes(path, limit), path, encoding)
 
 
-def decode_lines(stream: BinaryIO, path: Path, encoding: str) -> Iterator[str]:
-    """`decode_text` a line at a time, in the encoding that `file_encoding` found. Closes the stream."""
+def decode_lines(copy: Path, path: Path, encoding: str) -> Iterator[str]:
+    """`decode_text` a line at a time, for a copy of `path`, in the encoding that `file_encoding` found."""
     number = 1
-    with io.TextIOWrapper(stream, encoding, "surrogateescape") as text:
+    with copy.open(encoding=encoding, errors="surrogateescape") as text:
         try:
             while line := text.readline(MAX_LINE_CHARACTERS + 1):
                 if len(line) > MAX_LINE_CHARACTERS:

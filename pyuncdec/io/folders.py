@@ -14,6 +14,8 @@ from pyuncdec.io.audio_signatures import AUDIO_SUFFIXES
 MAX_FILES = 5_000_000
 TEXT_SUFFIXES = (".lab", ".txt", ".normalized.txt")
 _LONGEST_PATH = 4096
+# ELAN's export of several files names their annotations.
+_NAMING_SUFFIXES = AUDIO_SUFFIXES | {".eaf", ".textgrid"}
 _KIND_OF_TEXT = re.compile(r"te?xt|\blab|trans|annot|subtitle")
 
 _Place = tuple[Path, str]
@@ -30,6 +32,11 @@ class FoundRecording(NamedTuple):
 def name_key(name: str) -> str:
     """A key that is equal for file names that macOS or Windows would take for one."""
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def has_audio_suffix(name: str) -> bool:
+    stem, _, extension = name.rpartition(".")
+    return bool(stem) and f".{extension.lower()}" in AUDIO_SUFFIXES
 
 
 def _walk(root: Path) -> Iterator[Path]:
@@ -136,9 +143,14 @@ class RecordingNames:
 
     def __init__(self, root: Path, recordings: Iterable[Path]) -> None:
         self._by_stem: dict[str, list[tuple[list[str], Path]]] = {}
+        known: dict[tuple[str, ...], list[str]] = {}
         for path in recordings:
-            folders = [name_key(part) for part in path.relative_to(root).parts[-2::-1]]
+            parts = path.parts[len(root.parts) : -1]
+            folders = known.get(parts) or known.setdefault(parts, list(map(name_key, reversed(parts))))
             self._by_stem.setdefault(self._stem_key(path.stem), []).append((folders, path))
+        # A folder that all recordings lie in tells nothing of their speakers.
+        keys = [set(folders) for folders in known.values()] or [set()]
+        self._telling_folders = set.union(*keys) - set.intersection(*keys)
 
     @staticmethod
     def _stem_key(stem: str) -> str:
@@ -148,19 +160,32 @@ class RecordingNames:
     def _split(self, name: str) -> tuple[list[str], str, str]:
         *folders, file = re.split(r"[/\\]+", name)
         stem, suffix = os.path.splitext(file)
-        return folders, file, stem if suffix.lower() in AUDIO_SUFFIXES else file
+        return folders, file, stem if suffix.lower() in _NAMING_SUFFIXES else file
 
     def __contains__(self, name: str) -> bool:
         return len(name) < _LONGEST_PATH and self._stem_key(self._split(name)[2]) in self._by_stem
 
-    def find(self, name: str) -> list[Path]:
-        """The recordings that fit best: several if the name is ambiguous. A folder that differs does not fit."""
+    def find(self, name: str, speaker: str = "") -> list[Path]:
+        """The recordings that fit best: several if the name is ambiguous. A folder that differs does not fit.
+
+        speaker: if the name has no folder, and one is called so, a recording in another does not fit.
+        """
+        if name not in self:
+            return []
         parts, file, stem = self._split(name)
         given = [name_key(part) for part in reversed(parts) if part != "."]
+        owner = "" if given else name_key(speaker)
+        # A number may as well be a session's.
+        has_own_folder = owner in self._telling_folders and not owner.isdecimal()
         fits: dict[tuple[int, ...], list[Path]] = {}
         for folders, path in self._by_stem.get(self._stem_key(stem), ()):
             shared = min(len(given), len(folders))
-            if given[:shared] == folders[:shared]:
+            is_anothers = (
+                has_own_folder and owner not in folders and not self._telling_folders.isdisjoint(folders)
+            )
+            if given[:shared] == folders[:shared] and not is_anothers:
                 exactness = path.name == file, path.stem == stem, name_key(path.name) == name_key(file)
-                fits.setdefault((shared, len(given) == len(folders), *exactness), []).append(path)
+                fits.setdefault(
+                    (shared, owner in folders, len(given) == len(folders), *exactness), []
+                ).append(path)
         return fits[max(fits)] if fits else []

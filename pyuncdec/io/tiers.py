@@ -235,8 +235,8 @@ class TierChoice:
         """Those of the TextGrid in `path`, which belongs to the recording `audio`."""
         require(len(grid.tiers) <= MAX_TIERS, f"{path}: over the limit of {MAX_TIERS} tiers")
         named = {name for name, _ in grid.tiers if self._is_named(name)}
-        tiers = list(_tiers(grid))
-        require(tiers, f"{path}: it has no interval with text")
+        if not (tiers := list(_tiers(grid))):
+            return []
         found = _spoken(tiers, audio)
         chosen = [tier for tier in tiers if tier.name in named] if self._patterns else found
         names = _listed([tier.name for tier in tiers])

@@ -122,10 +122,10 @@ def test_times_give_segments(tmp_path):
 
 
 def test_columns_can_be_named(tmp_path):
-    table = "a1|In 1 go|in one go|x\nb2|At 2|at two|y\n"
-    with pytest.raises(InputError, match="2: 'In 1 go', 3: 'in one go'.*--text-column"):
+    table = "a1|In one go|En un coup|x\nb2|At two|À deux heures|y\n"
+    with pytest.raises(InputError, match="2: 'In one go', 3: 'En un coup'.*--text-column"):
         imported(tmp_path, table)
-    tables = imported(tmp_path, table, columns={"text": "3", "speaker": "4"})
+    tables = imported(tmp_path, table, columns={"text": "2", "speaker": "4"})
     assert tables["text"]["b2"] == "at two" and tables["utt2spk"]["b2"] == "y"
 
 
@@ -134,18 +134,22 @@ def test_columns_can_be_named(tmp_path):
     [
         ("file,text\nc.wav,no\n", "no row names a recording"),
         ("", "no row names a recording"),
-        ("file,text\na1.wav,yes\na1,no\n", "line 3: 'a1' is also in .*line 2"),
+        ("file,text\na1.wav,yes\na1,no\n", "line 3: 'a1.wav' is also in .*line 2"),
         ("file,text\nsame.wav,yes\n", "line 2: 'same.wav' fits"),
         ("file,text,speaker\na1.wav,yes, no,x\n", "line 2: it has more than 3 cells"),
         ("file,start,end,text\na1.wav,2,1,x\n", "line 2: the end"),
         ("path,speaker,up_votes\na1.wav,x,2\n", "which column has the transcripts"),
         ("a1.wav\nb2.wav\n", "no column of transcripts"),
         ("file,text\na1.wav,...\n", "nothing is left"),
-        ('{"audio_filepath": "a1.wav"}', "JSON"),
+        ('{"audio_filepath": "a1.wav"}', "no column of transcripts"),
+        ('{"file": "a1.wav", "text": "x"}\n{"file": "b2.wav", "text": \n', "line 2: this is not valid JSON"),
+        ('{"file": "a1.wav", "text": "x"}\n{"a": ' + "[" * 100_000, "line 2: the JSON is nested too deeply"),
+        ('"a1.wav","yes"\n"b2.wav","say "no""\n', "line 2: a quotation mark is not closed"),
         (b"%PDF-1.4", "PDF"),
         (b"PK\x03\x04 cut", "cannot be read as a workbook"),
         ("file,text\na1.wav,ééé\n".encode() + b"b2.wav,\xff\n", "line 3: this is not utf-8"),
     ],
+    ids=lambda value: ascii(value)[:24],
 )
 def test_faults_of_a_table_are_named(tmp_path, table, message):
     with pytest.raises(InputError, match=message):
