@@ -26,8 +26,8 @@ def test_the_tutorial_leads_to_what_it_promises(tmp_path):
     assert max(wer["wiener", "noisy"], wer["wiener_ud", "noisy"]) < 0.7 * wer["baseline_cmn", "noisy"]
 
     noisy = DataDir.read(tmp_path / "data/noisy")
-    heard = [line.split()[1:] for line in words.splitlines()]
-    errors = total(count_errors(noisy.text[k], each) for k, each in zip(noisy.utterances, heard, strict=True))
+    heard = {key: rest for key, *rest in map(str.split, words.splitlines())}
+    errors = total(count_errors(noisy.text[key], heard[key]) for key in noisy.utterances)
     assert errors.wer < 0.7 * wer["baseline_cmn", "noisy"]
     assert (tmp_path / "first.png").read_bytes().startswith(b"\x89PNG")
 

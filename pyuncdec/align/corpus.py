@@ -11,16 +11,18 @@ from typing import NamedTuple
 from pyuncdec.errors import InputError, as_input_error, require
 from pyuncdec.io.datadir import CHANNELS, DataDir
 from pyuncdec.io.datadir.segments import parse_segment
-from pyuncdec.io.encodings import corpus_encoding, read_typed_text
-from pyuncdec.io.folders import TEXT_SUFFIXES, FoundRecording, find_recordings, name_key
+from pyuncdec.io.encodings import read_typed_text
+from pyuncdec.io.folders import FoundRecording, find_recordings, name_key
 from pyuncdec.io.subtitles import MAX_SUBTITLE_BYTES, SUBTITLE_SUFFIXES, Subtitles, parse_subtitles
-from pyuncdec.io.textgrid import TextGrid, read_textgrid, read_whole_textgrid
-from pyuncdec.io.tiers import Speaker, TierChoice, with_own_tiers
+from pyuncdec.io.textgrid import TextGrid, read_whole_textgrid
+from pyuncdec.io.tiers import Speaker, with_own_tiers
+from pyuncdec.io.transcript_files import (
+    MAX_TRANSCRIPT_BYTES,
+    TranscriptReader,
+    is_textgrid,
+    transcript_suffixes,
+)
 
-MAX_TRANSCRIPT_BYTES = 1 << 22
-
-# MFA prefers those that it reads in this order too.
-_SUFFIXES = (*TEXT_SUFFIXES, ".TextGrid", *SUBTITLE_SUFFIXES)
 _log = logging.getLogger(__name__)
 
 
@@ -71,13 +73,9 @@ class Corpus:
 
     def with_own_tiers(self, name: str, aligned: TextGrid) -> TextGrid:
         """`aligned`, and after its tiers those of the file's transcript, if that is a TextGrid."""
-        if (path := self.transcripts.get(name)) is None or not _is_textgrid(path):
+        if (path := self.transcripts.get(name)) is None or not is_textgrid(path):
             return aligned
         return with_own_tiers(aligned, read_whole_textgrid(path, self.encoding)[0])
-
-
-def _is_textgrid(path: Path) -> bool:
-    return path.suffix.lower() == ".textgrid"
 
 
 def _turns_of(speakers: Sequence[Speaker], folder: str) -> list[Turn]:
@@ -90,21 +88,18 @@ def _turns_of(speakers: Sequence[Speaker], folder: str) -> list[Turn]:
             first, last = 0.9 * start + 0.1 * end, 0.1 * start + 0.9 * end
             before = (each[n - 1] for each in others if (n := bisect_right(each, (last,))))
             is_alone = all(each.end <= first for each in before)
-            turns.append(
-                Turn(text, speaker.name or folder, voice, max(start, 0), end, None, speaker.side, is_alone)
-            )
+            turns.append(Turn(text, speaker.name or folder, voice, start, end, None, speaker.side, is_alone))
     return turns
 
 
 def _read_transcript(
-    audio: Path, path: Path, folder: str, encoding: str | None, tiers: TierChoice
+    audio: Path, path: Path, folder: str, reader: TranscriptReader
 ) -> tuple[list[Turn], Subtitles | None]:
     """folder: the speaker, where no tier names one."""
-    if _is_textgrid(path):
-        return _turns_of(tiers.speakers(read_textgrid(path, encoding), path, audio), folder), None
     if path.suffix.lower() not in SUBTITLE_SUFFIXES:
-        return [Turn(read_typed_text(path, encoding, MAX_TRANSCRIPT_BYTES), folder, folder)], None
-    subtitles = parse_subtitles(read_typed_text(path, encoding, MAX_SUBTITLE_BYTES), path)
+        found = reader.read(path, audio)
+        return [Turn(found, folder, folder)] if isinstance(found, str) else _turns_of(found, folder), None
+    subtitles = parse_subtitles(read_typed_text(path, reader.encoding, MAX_SUBTITLE_BYTES), path)
     speech = subtitles.speech
     require(
         len(speech) <= MAX_TRANSCRIPT_BYTES,
@@ -116,9 +111,9 @@ def _read_transcript(
 def _read_files(
     root: Path, recordings: Sequence[FoundRecording], encoding: str | None, tiers: Sequence[str]
 ) -> Corpus:
-    corpus = Corpus(encoding=corpus_encoding((path for _, path in recordings if path), encoding))
+    reader = TranscriptReader(recordings, encoding, tiers)
+    corpus = Corpus(encoding=reader.encoding)
     taken: dict[str, Path] = {}
-    choice = TierChoice(tiers)
     for audio, transcript in recordings:
         relative = audio.relative_to(root)
         name, folder = relative.with_suffix("").as_posix(), relative.parent.as_posix()
@@ -130,19 +125,20 @@ def _read_files(
         else:
             try:
                 with as_input_error(transcript):
-                    read = _read_transcript(audio, transcript, folder, corpus.encoding, choice)
+                    read = _read_transcript(audio, transcript, folder, reader)
                 corpus.files.append(File(name, audio, *read))
                 corpus.transcripts[name] = transcript
             except (InputError, OSError) as error:
                 corpus.unusable[name] = str(error)
-    choice.report()
+    reader.report()
     return corpus
 
 
 def _read_folder(root: Path, out: Path, encoding: str | None, tiers: Sequence[str]) -> Corpus:
-    # With --tiers the TextGrid is meant, even if a text file lies beside it. Where the output goes, it is likely ours.
-    rank = -1 if tiers else int(out.resolve() == root.resolve())
-    suffixes = sorted(_SUFFIXES, key=lambda suffix: rank * (suffix == ".TextGrid"))
+    suffixes = [*transcript_suffixes(tiers), *SUBTITLE_SUFFIXES]
+    if out.resolve() == root.resolve() and not tiers:
+        # Where the output goes, a TextGrid is likely ours.
+        suffixes.sort(key=lambda suffix: suffix == ".TextGrid")
     recordings, unused = find_recordings(root, suffixes, out)
     require(recordings, f"{root}: it holds no audio files, and no wav.scp")
     if unused := [path for path in unused if path.suffix.lower() != ".json"]:

@@ -194,6 +194,7 @@ def corrupt_data(data: DataDir, corruption: Corruption, out: Path) -> None:
         raise InputError(f"{data.path}: it has no utterances")
     corrupter, out = _Corrupter(data, corruption), out.absolute()
     tables: dict[str, dict[str, str]] = {}
+    stems: set[str] = set()
     with atomic_directory(out) as partial:
 
         def store(name: str, samples: Array, rate: int) -> str:
@@ -208,7 +209,6 @@ def corrupt_data(data: DataDir, corruption: Corruption, out: Path) -> None:
             leave=False,
             disable=None,
         )
-        # Files are numbered, since an utterance id may hold a slash.
         for number, (key, conditions) in enumerate(dealt):
             audio = data.audio(key)
             twin = data.audio(key, "clean.scp").samples if "clean.scp" in data.tables else audio.samples
@@ -219,20 +219,27 @@ def corrupt_data(data: DataDir, corruption: Corruption, out: Path) -> None:
                 except UtteranceError as error:
                     _log.warning("%s: utterance %s is copied unchanged: %s", data.path, key, error)
                     samples, noise, snr = audio.samples, "none", None
-                if (gain := headroom_gain(samples)) not in twins:
-                    twins[gain] = store(f"{number}.{copy}.clean", gain * twin, audio.rate)
                 if corrupter.rooms:
                     noise = "room" if snr is None else f"room+{noise}"
                 level = "clean" if snr is None else f"{snr:g}"
+                new_key = f"{key}-{noise}-{level}"
+                # An id may hold a slash, or differ from another only in case.
+                is_plain = (
+                    re.fullmatch(r"\w[\w.+-]{0,200}", new_key, re.ASCII) and new_key.lower() not in stems
+                )
+                stem = new_key if is_plain else f"{number}.{copy}"
+                stems.add(stem.lower())
+                if (gain := headroom_gain(samples)) not in twins:
+                    twins[gain] = store(f"{stem}.clean", gain * twin, audio.rate)
                 entries = {
-                    "wav.scp": store(f"{number}.{copy}", gain * samples, audio.rate),
+                    "wav.scp": store(stem, gain * samples, audio.rate),
                     "clean.scp": twins[gain],
                     "utt2spk": data.utt2spk[key],
                     "utt2cond": f"{label(out.name)} {noise} {level}",
                     "utt2uniq": data.tables.get("utt2uniq", {}).get(key, key),
                 } | {name: data.entry(name, key) for name in ("text", "utt2source") if name in data.tables}
                 for table, entry in entries.items():
-                    tables.setdefault(table, {})[f"{key}-{noise}-{level}"] = entry
+                    tables.setdefault(table, {})[new_key] = entry
         if "spk2gender" in data.tables:
             tables["spk2gender"] = data.tables["spk2gender"]
         DataDir.from_tables(tables).write(partial)

@@ -64,10 +64,13 @@ def holds_audio(root: Path) -> bool:
     return any(path.suffix.lower() in AUDIO_SUFFIXES for path in _walk(root))
 
 
-def _across_trees(root: Path, audio: Collection[_Place], texts: Collection[_Place]) -> dict[_Place, _Place]:
+def _across_trees(
+    root: Path, audio: Collection[_Place], texts: Collection[_Place], is_wary: bool
+) -> dict[_Place, _Place]:
     """Pairs recordings with texts in other folders, such as wav/ann/1 with txt/ann/1 or with txt/1.
 
     A folder's name that both trees have is a speaker's or a session's, and must be the same for both files.
+    is_wary: whether a text's other folders must be named for their contents, as txt/ or transcripts/ is.
     """
 
     @cache
@@ -82,13 +85,13 @@ def _across_trees(root: Path, audio: Collection[_Place], texts: Collection[_Plac
     for side, places in enumerate([audio, texts]):
         for folder, stem in places:
             groups.setdefault((names(folder) & shared, stem), ([], []))[side].append(folder)
-    some_lie_beside, pairs = not texts.isdisjoint(audio), {}
+    is_wary, pairs = is_wary or not texts.isdisjoint(audio), {}
     for (_, stem), (with_audio, with_text) in groups.items():
         if len(with_audio) == 1 == len(with_text):
             own = sorted((names(folder) - shared for folder in (*with_audio, *with_text)), key=len)
             says_kind = all(map(_KIND_OF_TEXT.search, names(with_text[0]) - shared))
             # Two folders of unknown names may be two speakers', unless that is how the whole corpus is laid out.
-            if says_kind or (len(own[0]) < 2 and not some_lie_beside):
+            if says_kind or (len(own[0]) < 2 and not is_wary):
                 pairs[with_audio[0], stem] = with_text[0], stem
     return pairs
 
@@ -120,7 +123,12 @@ def find_recordings(
             may_be_output = suffix not in TEXT_SUFFIXES and is_output(path.parent) and not is_output(root)
             if place in places or not may_be_output:
                 beside.setdefault(place, []).append((stem, path))
-    elsewhere = _across_trees(root, places, beside)
+    elsewhere = _across_trees(root, places, beside, False)
+    # Old alignments in a third tree, or metadata beside the audio, must not hide a tree of plain text.
+    plain = [place for place, texts in beside.items() if texts[0][1].name.lower().endswith(TEXT_SUFFIXES)]
+    for place, text in _across_trees(root, places, plain, True).items() if len(plain) < len(beside) else ():
+        if all(path.suffix.lower() == ".json" for _, path in beside.get(place, ())):
+            elsewhere[place] = text
     exact_stems = {(path.parent, path.stem) for path in audio}
 
     recordings, used = [], set()

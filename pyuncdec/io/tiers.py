@@ -98,7 +98,7 @@ class _Tier:
         """Short labels in Latin or IPA letters, on short intervals. Stress and place in the word may follow."""
         labels = (re.sub(r"[\W\dʰ-˿]|_[BIES]$", "", each.text) for each in self.intervals)
         are_short = [len(label) <= 2 and max(label, default="") < "\u2000" for label in labels]
-        return _share(are_short) >= _MOST and self.usual_length < _LONGEST_USUAL_PHONE
+        return _share(are_short) >= _MOST and self.usual_length < _LONGEST_USUAL_PHONE and self.is_joined
 
     @cached_property
     def has_codes(self) -> bool:
@@ -107,10 +107,18 @@ class _Tier:
         )
 
     @cached_property
+    def is_joined(self) -> bool:
+        """As the words of a sentence are, where those of a list have pauses between them."""
+        return (
+            _share(
+                [after.start - before.end < _GAP_IN_A_PHRASE for before, after in pairwise(self.intervals)]
+            )
+            >= _HALF
+        )
+
+    @property
     def is_running_speech(self) -> bool:
-        """Word by word, where a list of words has pauses between them."""
-        joins = [after.start - before.end < _GAP_IN_A_PHRASE for before, after in pairwise(self.intervals)]
-        return self.has_single_words and self.usual_length < _LONGEST_USUAL_WORD and _share(joins) >= _HALF
+        return self.has_single_words and self.usual_length < _LONGEST_USUAL_WORD and self.is_joined
 
     def has_edges_in(self, other: "_Tier") -> bool:
         """Whether its intervals start and end where the other's do, as those of two speakers do not."""

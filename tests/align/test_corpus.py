@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from pyuncdec.align import Aligner, batches
+from pyuncdec.align.corpus import read_corpus
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import kaldi_entry, read_audio, write_wav
 from pyuncdec.io.datadir import DataDir
@@ -167,3 +168,59 @@ def test_an_interrupted_run_goes_on_but_not_from_changed_audio(tri1, corpus, tmp
         and len({call[-1] for call in calls}) == len(calls) == 3
     )
     assert len(table(tmp_path / "out/scores.csv")) == 4 and not (tmp_path / "out/.unfinished").exists()
+
+
+def test_nothing_to_align_fails_the_file(tri1, corpus, tmp_path):
+    write_wav(corpus / "ann/silent.wav", np.zeros(16000), 16000)
+    (corpus / "ann/silent.txt").write_text("yes")
+    (corpus / "ann/b.txt").write_text("[cough] (door slams)")
+    problems = tri1.align_corpus(corpus, tmp_path / "out")
+    assert problems.keys() == {"ann/silent", "ann/b"} and not (tmp_path / "out/ann/b.TextGrid").exists()
+    assert "silent" in problems["ann/silent"] and "has a pronunciation" in problems["ann/b"]
+
+
+def test_a_speaker_s_folder_as_output_and_names_that_differ_by_a_space(tri1, corpus):
+    for suffix in ".flac", ".txt":
+        (corpus / f"ann/b{suffix}").rename(corpus / f"ann/a_1{suffix}")
+    assert tri1.align_corpus(corpus, corpus / "bob") == {}
+    found = ctm(corpus / "bob/words.ctm")
+    assert {row[0] for row in found} == {"ann/a_1", "ann/a_1_2", "bob/a_1", "bob/=c"}
+    kept = [row[3] for row in found if row[0] == "ann/a_1"]
+    assert kept == texts(read_textgrid(corpus / "bob/ann/a_1.TextGrid"))["words"].split()
+
+
+def test_one_code_page_for_text_files_and_textgrids(tmp_path, caplog):
+    labels = {
+        "a.lab": "Сегодня хорошая погода, и мы пойдём гулять в парк.",
+        "b.lab": "да",
+        "c.TextGrid": "её",
+    }
+    write_textgrid(tmp_path / "c.TextGrid", TextGrid(0, 1, (("x", (Interval(0, 1, "её"),)),)))
+    for name, text in (labels | {"c.TextGrid": (tmp_path / "c.TextGrid").read_text("utf-8")}).items():
+        (tmp_path / name).write_text(text, "cp1251")
+        (tmp_path / name).with_suffix(".wav").touch()
+
+    def read(encoding):
+        return [file.turns[0].text for file in read_corpus(tmp_path, tmp_path / "out", encoding).files]
+
+    assert read(None) == list(labels.values()) and caplog.text.count("give --encoding") == 1
+    assert read("koi8_r")[2] == "её".encode("cp1251").decode("koi8_r")
+
+
+def test_labels_with_times_are_turns_and_overlaps_are_known(tmp_path):
+    (tmp_path / "a.wav").touch()
+    (tmp_path / "a.txt").write_text(
+        "A\tAnn\t0.5\t2.0\tgo on\nB\tBob\t1.5\t3.0\tI will\nA\tAnn\t3.0\t4.5\tdo so\n"
+    )
+    (file,) = read_corpus(tmp_path, tmp_path / "out").files
+    assert [(turn.speaker, turn.start, turn.side, turn.is_alone) for turn in file.turns] == [
+        ("Ann", 0.5, 0, False),
+        ("Ann", 3, 0, True),
+        ("Bob", 1.5, 1, False),
+    ]
+
+
+def test_the_channel_of_an_import_is_the_one_that_is_aligned(tmp_path):
+    tables = {"wav.scp": "a.wav", "text": "yes", "utt2spk": "s", "utt2channel": "1"}
+    DataDir.from_tables({name: {"a": entry} for name, entry in tables.items()}).write(tmp_path)
+    assert read_corpus(tmp_path, tmp_path / "out").files[0].turns[0].channel == 1

@@ -143,7 +143,7 @@ def test_held_out_data_is_made_again_in_a_moved_work_directory_or_if_lost(custom
     before = custom()
     (tmp_path / "work").rename(tmp_path / "moved")
     assert custom("moved") == before
-    (tmp_path / "moved/data/dev/wav/0.0.wav").unlink()
+    min((tmp_path / "moved/data/dev/wav").iterdir()).unlink()
     assert custom("moved") == before
 
 

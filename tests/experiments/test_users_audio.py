@@ -141,6 +141,23 @@ def test_each_side_of_a_call(home, system, tmp_path, capsys):
     assert "call.wav: there is no channel 2; it has 2" in transcribe("--channel=2", status=1).err
 
 
+def test_printed_names_differ_and_are_those_of_a_data_directory(home, system, tmp_path, capsys, monkeypatch):
+    def names(*arguments):
+        assert main(["transcribe", str(system), *arguments]) == 0
+        return [line.split()[0] for line in capsys.readouterr().out.splitlines()]
+
+    monkeypatch.chdir(tmp_path)
+    for name in "a b.wav", "a_b.wav", "call-0.wav":
+        write_wav(name, sung(LEFT), 8000)
+    assert names("a b.wav", "a_b.wav") == ["a_b.wav_2", "a_b.wav"]
+    assert len(set(names("--channel=each", str(home / "call.wav"), "call-0.wav"))) == 3
+    write_data(tmp_path / "data", {"ann-1": tmp_path / "a_b.wav", "ann-2": tmp_path / "call-0.wav"})
+    assert names("data") == ["ann-1", "ann-2"]
+    assert main(["corrupt-data", "--noise=pink", "--snrs=20", "data", "noisy"]) == 0
+    noisy = DataDir.read("noisy")
+    assert names(*noisy.tables["wav.scp"].values()) == noisy.utterances
+
+
 def test_mixing_is_told_and_opposed_channels_do_not_cancel(transcriber, caplog):
     speech = sung(LEFT)
     assert transcriber.transcribe(np.c_[speech, speech], 8000, channel="mix").text.split() == LEFT

@@ -80,3 +80,8 @@ def test_an_output_folder_hides_no_recording_and_offers_no_transcript(tmp_path):
         {"a.wav": None, "bob/b.wav": "bob/b.TextGrid"},
         [],
     )
+
+
+def test_metadata_and_old_alignments_do_not_hide_a_tree_of_text(tmp_path):
+    names = "wav/a.wav wav/a.json txt/a.txt old/a.TextGrid"
+    assert found(tmp_path, names, (".txt", ".TextGrid", ".json"))[0] == {"wav/a.wav": "txt/a.txt"}

@@ -17,6 +17,7 @@ from pyuncdec.io.datadir.importing import ImportOptions, import_data
 from pyuncdec.io.datadir.naming import utterance_ids
 from pyuncdec.io.datadir.validate import find_problems
 from pyuncdec.io.encodings import read_typed_text
+from pyuncdec.io.textgrid import Interval, TextGrid, write_textgrid
 from pyuncdec.io.transcript_table import TableOptions
 
 CSV = 'file,transcript\na1.wav,"Yes, Café!"\nb2.wav,Don’t.\n'
@@ -237,3 +238,26 @@ def test_damaged_files_give_only_input_errors(root, tmp_path):
 
 def test_the_documented_example(tmp_path):
     assert run_example("importing.md", "table", tmp_path) == ["a two eight\nb don't stop\n"]
+
+
+def test_textgrids_and_timed_labels_give_segments_and_speakers(tmp_path):
+    turns = Interval(0, 1.5, "One, two."), Interval(2, 3, "Three and four")
+    french = tuple(each._replace(text="un deux") for each in turns)
+    fill(tmp_path / "in", {"y/b.txt": "0.250000\t1.000000\tFive six\n"})
+    write_textgrid(tmp_path / "in/x/a.TextGrid", TextGrid(0, 3, (("A", turns), ("French", french))))
+    tables = imported(tmp_path, audio="x/a.wav y/b.wav")
+    assert [
+        (tables["utt2spk"][key], tables["segments"][key], text) for key, text in tables["text"].items()
+    ] == [
+        ("x_A", "a 0.0 1.5", "one two"),
+        ("x_A", "a 2.0 3.0", "three and four"),
+        ("y", "b 0.25 1.0", "five six"),
+    ]
+    (tmp_path / "in/y/b.txt").unlink()
+    assert set(imported(tmp_path, audio="", tiers=["french"])["text"].values()) == {"un deux"}
+
+
+def test_what_is_not_speech_is_left_out_aloud(tmp_path, caplog):
+    fill(tmp_path / "in", {"a1.txt": "[00:00:01] ANN: Yes (door slams) thanks.\n[00:00:04] BOB: No."})
+    assert imported(tmp_path, audio="a1.wav")["text"] == {"a1": "yes [door_slams] thanks no"}
+    assert "time stamps" in caplog.text

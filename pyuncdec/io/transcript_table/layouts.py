@@ -126,7 +126,7 @@ def _cells(record: object, where: str) -> dict[str, str]:
     """Hugging Face has the path one level down, as audio.path. Lists, such as the samples, are no cells."""
     if not isinstance(record, dict):
         raise InputError(f"{where}: expected a JSON object, with the name of a recording and its transcript")
-    cells = {}
+    cells: dict[str, str] = {}
     for key, value in record.items():
         inner = (
             {f"{key}.{name}": each for name, each in value.items()}

@@ -175,7 +175,7 @@ def best_sample(layouts: Sequence[Layout], names: RecordingNames, given: str | N
     fault = None
     layouts = [each for each in layouts if each.separator and _has_plain_header(each, given)] or layouts
     for is_thorough in (False, True):
-        samples = []
+        samples: list[Sample] = []
         for layout in layouts:
             try:
                 samples += filter(None, [_sample(layout, names, given, is_thorough, path)])
