@@ -53,16 +53,24 @@ class _WordList:
         self._spellings: dict[str, list[str]] = {}
         for word in (word for word in words if not (word.isascii() and word.islower())):
             self._spellings.setdefault(in_case(word, language=language), []).append(word)
-        sample = [each.phones for word in words[:: len(words) // _SAMPLE + 1] for each in entries[word]]
-        strangers = {name for names in sample for name in names if name not in phones}
+        self._sample = [each.phones for word in words[:: len(words) // _SAMPLE + 1] for each in entries[word]]
+        strangers = {name for names in self._sample for name in names if name not in phones}
         self.is_ipa = phones.is_arpabet and ipa.is_ipa(strangers)
         if self.is_ipa:
             _log.info("%s: its phones are taken for IPA, and aligned as the model's nearest", name)
-        if 2 * sum(bool(self.lacking(names)) for names in sample) > len(sample):
+
+    def require_most_fit(self) -> None:
+        lacking = [self.lacking(names) for names in self._sample]
+        if 2 * sum(map(bool, lacking)) > len(lacking):
             raise InputError(
-                f"{name} does not fit the model, which lacks the phones {_listing(map(self.lacking, sample))};"
+                f"{self.name} does not fit the model, which lacks the phones {_listing(lacking)};"
                 " give the model's own dictionary with --dictionary"
             )
+
+    def require_all_fit(self) -> None:
+        for word, ways in self._entries.items():
+            if lacking := _listing(self.lacking(each.phones) for each in ways):
+                raise InputError(f"{self.name}: '{word}' has phones that the model lacks: {lacking}")
 
     def lacking(self, names: Iterable[str]) -> list[str]:
         strangers = [name for name in names if name not in self._phones]
@@ -115,16 +123,14 @@ class Dictionary:
             guess([], self._language, phones)
         is_cmu = isinstance(entries, EnglishWords)
         self._is_cmu = is_cmu and self._language in ("", *_CMU_LANGUAGES)
-        sources = [(entries, name)] * (self._is_cmu or not is_cmu) + ([added] if added else [])
-        self._lists = [_WordList(*source, phones, self._language) for source in sources]
-        for word, ways in added[0].items() if added else ():
-            if lacking := _listing(self._lists[-1].lacking(each.phones) for each in ways):
-                raise InputError(
-                    f"{self._lists[-1].name}: '{word}' has phones that the model lacks: {lacking}"
-                )
-        is_english = all(map(self._is_listed, _ENGLISH_WORDS))
-        if not language and (is_english or (phones.is_arpabet and not self._lists[0].is_ipa)):
-            self._language = "en-us"
+        main = _WordList({} if is_cmu and not self._is_cmu else entries, name, phones, self._language)
+        main.require_most_fit()
+        self._lists = [main]
+        if added:
+            self._lists.append(_WordList(*added, phones, self._language))
+            self._lists[-1].require_all_fit()
+        is_english = all(map(self._is_listed, _ENGLISH_WORDS)) or (phones.is_arpabet and not main.is_ipa)
+        self._language = self._language or "en-us" * is_english
 
     def _is_listed(self, word: str) -> bool:
         return any(any(each.listed(word, False)) for each in self._lists)

@@ -18,6 +18,8 @@ _ALPHABETS = {
     "CYRILLIC": ("аеиоуыэюяієъ", "аи", "т"),
     "GREEK": ("αεηιουω", "αι", "τ"),
 }
+# An affricate like English ch, a doubled letter, and a closing diphthong.
+_ONE_PHONE = re.compile(r"[tdʈɖ]\W?[ʃʒɕʑʂʐ].*|(.)\W*\1\W*|[aɑɐeɛoɔəʌ]\W*[iɪuʊø]\W*")
 # Where eSpeak NG has no IPA for a phoneme, it gives its own name for it.
 _OWN_NAMES = str.maketrans(
     "ASZNXEIOUYTDLKRQCJBVHWMGP?@:", "ɑʃʒŋχɛɪɔʊʏθðɬɬʀɣçɟβʌhwmɢɸʔəː", '"^#[]`*!&=+~;%_.-'
@@ -60,30 +62,29 @@ def _as_ipa(phoneme: str) -> list[str] | None:
     names: list[str] = []
     for part in parts:
         pair = names[-1] + part if names else ""
-        is_one = re.fullmatch(r"[tdʈɖ][^ʃʒɕʑʂʐ]?[ʃʒɕʑʂʐ].*|(.)\W*\1\W*|[aɑɐeɛoɔəʌ]\W*[iɪuʊø]\W*", pair)
-        names[-1:] = [pair] if is_one else [*names[-1:], part]
+        names[-1:] = [pair] if _ONE_PHONE.fullmatch(pair) else [*names[-1:], part]
     return [unicodedata.normalize("NFC", name) for name in names]
 
 
-def _in_phones(said: list[str], phones: PhoneSet, is_foreign: bool) -> tuple[str, ...] | None:
+def _as_phones(phoneme: str, phones: PhoneSet, is_foreign: bool) -> list[str] | None:
     """Another language keeps its IPA with an English model, and takes the nearest phones of any other."""
-    names: list[str] = []
-    for phoneme in said:
-        bare = phoneme.lstrip("ˈˌ")
-        if is_foreign and phones.is_arpabet:
-            spelt = _as_ipa(bare)
-        elif (
-            spelt := _spelt(bare, _STRESSES.get(phoneme[0], "0"), phones) if bare else []
-        ) is None and is_foreign:
-            spelt = [phones.nearest(name) or "" for name in _as_ipa(bare) or [""]]
-        if spelt is None or not all(spelt):
-            return None
-        names += spelt
-    return tuple(names) or None
+    bare = phoneme.lstrip("ˈˌ")
+    if is_foreign and phones.is_arpabet:
+        return _as_ipa(bare)
+    spelt = _spelt(bare, _STRESSES.get(phoneme[0], "0"), phones) if bare else []
+    if spelt is None and is_foreign:
+        return [name for symbol in _as_ipa(bare) or () if (name := phones.nearest(symbol))] or None
+    return spelt
+
+
+def _in_phones(said: list[str], phones: PhoneSet, is_foreign: bool) -> tuple[str, ...]:
+    """Empty if the model has nothing for one of the phonemes."""
+    spelt = [_as_phones(phoneme, phones, is_foreign) for phoneme in said]
+    return () if None in spelt else tuple(name for names in spelt for name in names or ())
 
 
 class _Reading(NamedTuple):
-    """text: what eSpeak NG reads. extra_vowel, extra_consonant: its last is only context, as is what follows."""
+    """What eSpeak NG reads. Its last vowel and all after it, or its last consonant, may be extra: only context."""
 
     text: str
     extra_vowel: bool = False
@@ -120,7 +121,7 @@ def _first_sounds(letters: str) -> list[_Reading]:
 def _readings(word: str, language: str) -> Iterator[_Reading]:
     if word.endswith("-"):
         yield from _first_sounds(word[:-1])
-    elif is_english(language):
+    elif _is_english(language):
         yield from map(_Reading, english_readings(word))
     else:
         yield from map(_Reading, texts := foreign_readings(word, language))
@@ -132,7 +133,7 @@ def _readings(word: str, language: str) -> Iterator[_Reading]:
             yield _Reading(f"{word} {alphabet[1][0]}{alphabet[2]}", extra_vowel=True)
 
 
-def is_english(language: str) -> bool:
+def _is_english(language: str) -> bool:
     return language.lower().partition("-")[0] == "en"
 
 
@@ -144,12 +145,11 @@ def _pronounce(
     readings: list[tuple[str, _Reading]], language: str, phones: PhoneSet
 ) -> dict[str, list[tuple[str, ...]]]:
     found: dict[str, list[tuple[str, ...]]] = {}
-    for (word, reading), said in zip(
-        readings, phonemes((each.text for _, each in readings), language), strict=True
-    ):
+    spoken = phonemes((reading.text for _, reading in readings), language)
+    for (word, reading), said in zip(readings, spoken, strict=True):
         # Of a script that it cannot read, it names the letters in English.
-        if _is_latin(word) or not (is_english(language) or any("(en)" in each for each in said)):
-            names = _in_phones(reading.phonemes(said), phones, not is_english(language))
+        if _is_latin(word) or not (_is_english(language) or any("(en)" in each for each in said)):
+            names = _in_phones(reading.phonemes(said), phones, not _is_english(language))
             if names and names not in found.setdefault(word, []):
                 found[word].append(names)
     return found

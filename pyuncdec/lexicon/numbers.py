@@ -110,7 +110,7 @@ def _number(text: str) -> list[str]:
     """Of a number that may also be a year, a code or a time."""
     if time := re.fullmatch(r"([012]?\d)\.([0-5]\d)", text):
         return _amounts(text) + _time(*time.groups())[:1]
-    if not text.isdigit():
+    if not text.isdecimal():
         return _amounts(text)
     if text[0] == "0" or len(text) > 12:
         return _digits(text) + [str(int(text))] * (len(text) == 2) + ["nil"] * (text == "0")
@@ -188,7 +188,7 @@ def _fraction(top: str, bottom: str) -> list[str]:
 
 def _quantity(text: str) -> list[str]:
     """The likeliest readings of a part of a word, which is no day of a month."""
-    return (_number(text) if text.isdigit() else english_readings(text))[:3]
+    return (_number(text) if text.isdecimal() else english_readings(text))[:3]
 
 
 def _range(first: str, last: str) -> list[str]:
@@ -199,7 +199,7 @@ def _range(first: str, last: str) -> list[str]:
     found = _combined(starts, ["to", "", "through", "and"], _quantity(last))
     if re.fullmatch(r"\d{4} \d\d", f"{first} {last}"):
         found.insert(1, f"{starts[0]} to {_number(first[:2] + last)[0]}")
-    return found + _digits(first + last) * (first + last).isdigit()
+    return found + _digits(first + last) * (first + last).isdecimal()
 
 
 def _duration(*fields: str) -> list[str]:
@@ -267,7 +267,7 @@ def _pieces(word: str) -> Iterator[list[str]]:
     for before, piece in itertools.pairwise(["", *_PIECE.findall(word)]):
         if re.search("[0-9]", piece):
             yield _quantity(piece) if piece != word else [piece]
-        elif piece.isalpha() and not before[-1:].isdigit():
+        elif piece.isalpha() and not before[-1:].isdecimal():
             yield [piece]
         else:
             spelt = [] if piece in _AFTER_DIGITS or not piece.isalpha() else [piece]

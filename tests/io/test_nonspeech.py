@@ -133,6 +133,7 @@ def test_round_brackets_between_sentences_hold_a_comment():
         "10:30",
         "9:15 a.m. was agreed.",
         "John 3:16\nis the verse.",
+        "他说：回家。\n她说：不。",
         "She said: Go home.\nHe said: No.",
         "Note: This is hot.\nWARNING: So is that.\nNote: Not this.",
         "Step 1: Open it.\nStep 2: Close it.",
@@ -167,6 +168,7 @@ def test_speech_that_looks_like_something_else_stays(text):
         "We saw ((the other one)) there.",
         "Star Wars: A New Hope came out.",
         "I like it all (music, art and books) now.",
+        "(a) The first. (b) The second.",
         "A bracket [that never closes.",
     ],
 )
@@ -214,6 +216,11 @@ def test_a_corpus_shows_labels_that_one_text_cannot():
 def test_texts_that_all_start_with_a_name_have_labels():
     assert spoken_texts(["Ann: We left.", "Bo: So did we."])[0] == ["we left", "so did we"]
     assert spoken_texts(["Fact: We left.", "Fact: So did we.", *["Yes."] * 50])[0][0] == "fact we left"
+
+
+def test_a_row_with_a_damaged_time_is_reported():
+    note = nonspeech_note([f"Ann\tn/a\t2.49\t{ONE}\nBo\t3.0\t4.75\t{TWO}"])
+    assert "taken for speech: lines outside the columns (1, such as 'Ann n/a" in note
 
 
 def test_the_turns_of_columns():

@@ -135,7 +135,7 @@ def test_signs_in_other_languages(word, language, reading):
 
 
 @given(
-    st.lists(st.sampled_from([*"0129-/.,:$£%°½'sx٣", "th", "12", "2020", "pm"]), min_size=1, max_size=9).map(
+    st.lists(st.sampled_from([*"0129-/.,:$£%°½'sx٣²", "th", "12", "2020", "pm"]), min_size=1, max_size=9).map(
         "".join
     )
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from pyuncdec.io.nonspeech.marks import CLOCK, COLUMNS, HEADINGS, TextMark, lines_of
+from pyuncdec.io.nonspeech.marks import CLOCK, COLUMNS, HEADINGS, STRAY_LINES, TextMark, lines_of
 
 _TIME = re.compile(rf"{CLOCK}|\d{{1,10}}(?:[.,]\d{{1,20}})?")
 _SECONDS = r"\d{1,6}\.\d{1,20}"
@@ -103,6 +103,8 @@ def find_columns(text: str) -> Iterator[TextMark]:
             yield from (TextMark(first, last, COLUMNS) for first, last in spans if first < last)
         elif start == lines[0][0] and _is_heading(line):
             yield TextMark(start, start + len(line), HEADINGS)
+        else:
+            yield TextMark(start, start + len(line), STRAY_LINES, is_speech=True)
 
 
 def timed_rows(text: str) -> list[TimedRow]:

@@ -41,6 +41,7 @@ _CLAUSE = re.compile(
 _SUBJECT = re.compile(r"(?i)^(?:s?he|they) (?=\w+$)|^(?:sounds?|end) of ")
 _SENTENCE_END = re.compile(r"(?:^|\n|[.!?…。！？][\"'”’»]?)[ \t-]*$")
 _SENTENCE_START = re.compile(r"[ \t]*(?:$|\n|[\"“‘¿¡-]* ?[^\W_])")
+_NUMBERING = re.compile(r"[\W\d]*|[a-z]|[ivx]+")
 _HEADED = re.compile(r"[A-Z][a-z]+ $")
 _MOST_WORDS = 6
 
@@ -48,7 +49,7 @@ _MOST_WORDS = 6
 def _is_comment(inside: str, before: str, after: str, is_double: bool) -> bool:
     """Of round brackets, which also hold asides. before, after: the text beside them."""
     count = len(inside.split())
-    if count > _MOST_WORDS or _CLAUSE.search(_SUBJECT.sub("", inside)) or not re.search(r"[^\W\d]", inside):
+    if count > _MOST_WORDS or _CLAUSE.search(_SUBJECT.sub("", inside)) or _NUMBERING.fullmatch(inside):
         return False
     if _SOUND.search(inside) and count <= _MOST_WORDS // 2 and "," not in inside:
         return True

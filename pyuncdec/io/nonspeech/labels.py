@@ -19,6 +19,8 @@ _SPOKEN = re.compile(
     r"|(?:first|second|third|fourth|fifth|last|final)(?:ly)?|one|two|three|four|five|question|answer|example|hint|tip"
     r"|problem|solution|result|reason|update|summary|conclusion|step|rule|number|chapter|part|section|book|act|scene"
     r"|verse|lesson|day|(?:mon|tues|wednes|thurs|fri|satur|sun)day|today|tomorrow|quote|yeah|right|oh)(?: \w+)?"
+    # "He said", where no capital tells it from a name.
+    r"|.*(?:[说說道问問答曰]|कहा|पूछा)|و?(?:قال|אמר).*"
 )
 _LEAST_LABELLED = 0.1
 _PARTICLES = ("van", "von", "de", "der", "den", "da", "di", "del", "la", "le", "al", "bin")
@@ -71,12 +73,11 @@ def _with_colon(text: str) -> Iterator[_Candidate]:
         start = found.end("name") - len(name)
         is_first = name == found["name"] and text[found.start() - 1 : found.start()] in ("", "\n")
         is_shouted = name.isupper() and (has_small_letters or len(name.split()) == 1)
-        is_sure = bool(
-            _ROLE.fullmatch(name) and (is_first or not name.islower()) or found["stamp"] or found["lead"]
-        )
-        is_sure |= is_shouted or text[found.end() : found.end() + 1] == "\t" or ">>" in found[0]
+        is_role = _ROLE.fullmatch(name) and (is_first or not name.islower())
+        is_set_off = found["stamp"] or found["lead"] or ">>" in found[0] or text.startswith("\t", found.end())
+        opens_line = is_first and (is_listed or not said[:1].islower())
         yield _Candidate(
-            start, found.end(), name, said, is_sure, is_first and (is_listed or not said[:1].islower())
+            start, found.end(), name, said, bool(is_shouted or is_role or is_set_off), opens_line
         )
 
 
@@ -85,7 +86,7 @@ def _without_colon(text: str) -> Iterator[_Candidate]:
     for n, (start, line) in enumerate(lines):
         following = lines[n + 1][1] if n + 1 < len(lines) else ""
         if found := _BRACKETED.match(line):
-            is_sure = ":" in found["colon"] or bool(_ROLE.fullmatch(found["name"]))
+            is_sure = ":" in found["colon"] or bool(found["name"][1:] and _ROLE.fullmatch(found["name"]))
             if not is_sure:
                 continue
         elif (found := _BEFORE_DASH.match(line)) and _ROLE.fullmatch(found["name"]):
@@ -107,14 +108,8 @@ def _without_colon(text: str) -> Iterator[_Candidate]:
         said = line[found.end() :].strip() or following
         if said and _is_name(name := found["name"]):
             is_role = bool(_ROLE.fullmatch(name)) and (len(name) > 1 or "\t" in line)
-            yield _Candidate(
-                start,
-                start + found.end(),
-                name,
-                said[:80],
-                is_sure or is_role,
-                found.re is _BEFORE_STAMP and said[0].isupper(),
-            )
+            opens_line = found.re is _BEFORE_STAMP and said[0].isupper()
+            yield _Candidate(start, start + found.end(), name, said[:80], is_sure or is_role, opens_line)
 
 
 def _candidates(text: str) -> list[_Candidate]:

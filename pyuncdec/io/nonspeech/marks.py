@@ -11,6 +11,7 @@ COLUMNS, PAUSE_MARKS, UNSAID_LETTERS = (
     "letters in brackets",
 )
 COMMENTS, ASIDES, PERHAPS_LABELS = "comments", "words in brackets", "what may be labels"
+STRAY_LINES = "lines outside the columns"
 
 CLOCK = r"\d{1,3}:[0-5]\d(?::[0-5]\d)?(?:[.,:]\d{1,6})?"
 """Such as 0:03 and 00:01:02,500."""
