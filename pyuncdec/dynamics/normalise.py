@@ -19,15 +19,20 @@ def _standardised(features: UncertainFeatures, variance: Array) -> UncertainFeat
     return UncertainFeatures(features.mean * np.sqrt(precision), features.scaled(precision).covariance)
 
 
-def normalise(features: UncertainFeatures, kind: Normalisation) -> UncertainFeatures:
+def normalise(
+    features: UncertainFeatures, kind: Normalisation, counted: Array | None = None
+) -> UncertainFeatures:
     """(T, D) features normalised by their own `mean`, by their `variance` too, or by `none`, as `kind` says.
 
     The mean that is removed is uncertain too, which is allowed for. The scale is taken as known.
-    Digital silence has no part in either.
+    Digital silence has no part in either, nor have frames that the (T,) flags `counted` leave out.
     """
     if kind == "none":
         return features
     heard = heard_frames(features.mean)
+    if counted is not None:
+        places = np.arange(len(features))[heard]
+        heard = places[counted[places]] if counted[places].any() else heard
     mean = features.mean - features.mean[heard].mean(axis=0, dtype=np.float64).astype(features.mean.dtype)
     covariance, frames = features.covariance, len(mean[heard])
     if covariance is not None:

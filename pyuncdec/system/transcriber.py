@@ -11,6 +11,7 @@ import numpy as np
 from tqdm import tqdm
 
 from pyuncdec.component import Utterance
+from pyuncdec.dynamics.normalise import normalise
 from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.io.audio import check_rate
 from pyuncdec.io.audio.recording import Recording, open_recording
@@ -21,6 +22,7 @@ from pyuncdec.search.word_posteriors import WordPosteriors
 from pyuncdec.system.confidence import read_confidence
 from pyuncdec.system.pieces import STEPS_A_SECOND, find_pieces, step_powers
 from pyuncdec.system.recogniser import Recogniser
+from pyuncdec.system.speech_frames import outside_long_pauses, without_normalisation
 from pyuncdec.uncertain import Array, UncertainFeatures
 from pyuncdec.waveform.downmix import channel_products, mixing_notice, pick_channel
 from pyuncdec.waveform.resample import resample, resampling_notice
@@ -124,7 +126,9 @@ class Transcriber:
         recogniser = Recogniser.load(directory)
         if speaker is not None and speaker not in recogniser.speaker_models:
             raise InputError(f"{directory}: it has no model for the speaker '{speaker}'")
-        self._recogniser, self._speaker = recogniser.for_speaker(speaker or ""), speaker or "speaker"
+        system, self._normalisation = without_normalisation(recogniser.system)
+        self._recogniser = replace(recogniser, system=system).for_speaker(speaker or "")
+        self._speaker = speaker or "speaker"
         self._system, self._transitions = recogniser.system, recogniser.model.transitions
         self._tables = self._system.side_tables() | dict(self._system.calibration.side_tables())
         if "clean.scp" in self._tables or list(self._tables.values()) not in ([], ["audio"]):
@@ -199,7 +203,7 @@ class Transcriber:
         def statics() -> Iterator[tuple[UncertainFeatures, None]]:
             for utterance, _ in (piece(*each) for each in pieces):
                 with suppress(InputError):  # The piece is decoded next, and then it is reported.
-                    yield self._system.statics(utterance), None
+                    yield self._statics(utterance), None
 
         transform = self._recogniser.speaker_transform(statics())
         words: list[Word] = []
@@ -256,9 +260,18 @@ class Transcriber:
         samples = recording.read(round(start * recording.rate), round(end * recording.rate))
         return resample(samples, recording.rate, self.rate)
 
+    def _statics(self, utterance: Utterance) -> UncertainFeatures:
+        """With the system's normalisation, in which long pauses have no part."""
+        statics = self._system.statics(utterance)
+        if self._normalisation == "none":
+            return statics
+        powers = step_powers(utterance.samples, self._system.features.framing(self.rate).shift)
+        levels = np.log1p(powers).take(np.arange(len(statics)), mode="clip")
+        return normalise(statics, self._normalisation, outside_long_pauses(levels))
+
     def _decode(self, utterance: Utterance, transform: Array | None) -> tuple[Array, BestPath]:
         """(T, P) scores, if confidences need them, and the best path."""
-        scorer = self._recogniser.scorer(self._system.statics(utterance), None, transform)
+        scorer = self._recogniser.scorer(self._statics(utterance), None, transform)
         if self._confidence is None:
             return np.zeros((0, 0)), self._decoder.decode(scorer)
         scores = scorer.matrix()

@@ -1,252 +1,233 @@
-"""Forced alignment in noise: drift, absolute error, wrong transcripts, speed, and an hour with one transcript.
+"""The aligner against people's labels: clean, in noise, in a room, in other languages, and beside other aligners.
 
-Usage: bench_alignment.py [--utterances N] [--work DIR] [an4] [librispeech] [joined] [swapped] [hour]
+Usage: bench_alignment.py [--work DIR] [PART ...]
 
-It needs PYUNCDEC_TEST_SOURCES, and for an4 PYUNCDEC_TEST_KALDI. Every alignment is a whole command.
+It needs PYUNCDEC_TEST_LABELLED and PYUNCDEC_TEST_SOURCES, and for tri2b PYUNCDEC_TEST_KALDI. The part wav2vec2
+needs the extra `whisper`, and runs only when it is named. Every alignment is a whole command, timed in CPU seconds.
+What --work holds is not aligned again.
 """
 
 import argparse
 import csv
+import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 import soundfile
+from labelled_conditions import CONDITIONS, corrupted, in_background
 
-from pyuncdec.corpora.librispeech.prepare import prepare_librispeech
-from pyuncdec.corpora.sources.an4 import read_an4
-from pyuncdec.io.audio import read_audio, write_wav
-from pyuncdec.io.datadir import DataDir
+from pyuncdec.align.comparison import compare_alignments, errors_of
+from pyuncdec.align.references import TierNames
+from pyuncdec.refinement.reliability import TOLERANCE
+from pyuncdec.scoring.boundaries import check_spreads
 
-SYSTEMS = ("baseline", "neural", "neural_ud")
-RATE = 16000
+PARTS = ("timit", "voxangeles", "confidence", "tri2b", "corrections", "pauses", "pocketsphinx")
 
 
-def pyuncdec(*arguments):
-    """The command's CPU seconds and peak megabytes."""
+def timed(*arguments):
+    """A Python command's CPU seconds and peak megabytes. An aligner may fail on some files."""
     with tempfile.TemporaryFile() as log:
-        child = subprocess.Popen([sys.executable, "-m", "pyuncdec", *map(str, arguments)], stderr=log)
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = status
+        child = subprocess.Popen([sys.executable, *map(str, arguments)], stderr=log)
+        _, child.returncode, usage = os.wait4(child.pid, 0)
         log.seek(0)
-        assert not status or arguments[0] == "align" and b"aligned" in log.read(), log.read().decode()
+        said = log.read().decode()
+        assert not child.returncode or "INFO (align) aligned" in said, said
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def scores(out):
-    with (out / "scores.csv").open() as file:
-        return {row["file"]: row for row in csv.DictReader(file)}
+def pyuncdec(*arguments):
+    return timed("-m", "pyuncdec", *arguments)
 
 
-def boundaries(out):
-    """By recording, the start and end of each word."""
-    found = {}
-    for key, _, start, length, _ in map(str.split, (out / "words.ctm").read_text().splitlines()):
-        found.setdefault(key, []).extend([float(start), float(start) + float(length)])
-    return found
+def mean_error(times):
+    return f"{np.abs(errors_of(times)).mean():4.1f}" if times else "-"
 
 
-def report(name, found, reference, detail=""):
-    """A noisy utterance's key starts with that of its clean one."""
-    clean = {
-        key: next(each for each in reference if f"{key}-".startswith(f"{each}-"))
-        for key in found
-        if any(f"{key}-".startswith(f"{each}-") for each in reference)
-    }
-    errors = 1000 * np.concatenate([np.subtract(found[key], reference[each]) for key, each in clean.items()])
-    errors, far = abs(errors), 100 * (abs(errors) > 50.5).mean()
-    spread = f"{errors.mean():6.1f} ms, median {np.median(errors):4.0f}, {far:4.1f} % over 50 ms"
-    print(f"  {name:<22}{spread}, {len(clean)} files{detail}", flush=True)
-
-
-def sphinx(data):
-    """pocketsphinx's aligner with its own model, and its CPU seconds. Files that it cannot align are left out."""
-    from pocketsphinx import Decoder
-
-    begun, found = time.process_time(), {}
-    decoder = Decoder(samprate=RATE, lm=None, loglevel="FATAL", bestpath=False)
-    for key, words in data.text.items():
-        decoder.set_align_text(" ".join(words).lower())
-        decoder.start_utt()
-        decoder.process_raw(
-            data.audio(key).samples.clip(-32768, 32767).astype(np.int16).tobytes(), full_utt=True
-        )
-        decoder.end_utt()
-        spoken = [each for each in decoder.seg() or () if each.word[0] not in "<[("]
-        if len(spoken) == len(words):
-            found[key] = [frame / 100 for each in spoken for frame in (each.start_frame, each.end_frame + 1)]
-    return found, time.process_time() - begun
-
-
-def trimmed(path):
-    """A word from where it comes within 30 dB of its peak to where it leaves, and its background.
-
-    None if it has a gap of over 60 ms, for then a click or a breath could pass for its edge.
-    """
-    samples = read_audio(path).samples[:, 0]
-    steps = samples[: len(samples) // 80 * 80].reshape(-1, 80)
-    power = np.diff(steps).var(axis=1)
-    is_loud = power > max(power.max() / 1000, 4 * np.percentile(power, 20))
-    loud = np.flatnonzero(np.convolve(is_loud, np.ones(3), "same") > 1)
-    if np.diff(loud).max() > 12:
-        return None
-    steps = steps * (2000 / steps[loud].std())
-    return steps[loud[0] : loud[-1] + 1].ravel(), steps[np.argsort(power)[:20]].ravel()
+def word_rows(out):
+    with (out / "words.csv").open(encoding="utf-8-sig") as stream:
+        return list(csv.DictReader(stream))
 
 
 class Benchmark:
-    def __init__(self, work, utterances, systems):
-        self.work, self.utterances, self.systems = work, utterances, systems
-        self.sources = Path(os.environ["PYUNCDEC_TEST_SOURCES"])
-        self.align, self.librispeech_sets = cache(self._align), cache(self._librispeech_sets)
+    """The refinement's constants were chosen on TIMIT's first four speakers and on every other language."""
 
-    def noisy(self, clean):
-        noises = " ".join(str(self.sources / "noise" / name) for name in ("coffee-shop.ogg", "rain.ogg"))
-        pyuncdec("corrupt-data", "--noise", noises, "--snrs", "15 10 5", clean, f"{clean}_noisy")
-        return Path(f"{clean}_noisy")
-
-    def _align(self, data, system, *options):
-        """The output directory, how many times faster than real time, and the peak megabytes."""
-        out = self.work / f"aligned/{data.name}-{system}"
-        seconds, megabytes = pyuncdec("align", "--system", system, *options, data, out)
-        return out, sum(float(row["seconds"]) for row in scores(out).values()) / seconds, megabytes
-
-    def drift(self, clean, noisy, *options):
-        reference = boundaries(self.align(clean, "baseline", *options)[0])
-        for system in self.systems:
-            out, speed, _ = self.align(noisy, system, *options)
-            report(system, boundaries(out), reference, f", {speed:.0f} x real time")
-        report(
-            f"{self.systems[-1]}, clean",
-            boundaries(self.align(clean, self.systems[-1], *options)[0]),
-            reference,
+    def __init__(self, work):
+        self.work, self.sources = work, Path(os.environ["PYUNCDEC_TEST_SOURCES"])
+        self.labelled = Path(os.environ["PYUNCDEC_TEST_LABELLED"])
+        self.speakers, languages = (
+            sorted(path.name for path in (self.labelled / name / "corpus").iterdir())
+            for name in ("timit", "voxangeles")
         )
-        return reference
+        self.development = {*self.speakers[:4], *languages[::2]}
 
-    def an4(self):
-        print("AN4 with Kaldi's tri1: drift of word boundaries from the baseline's on clean audio")
-        pyuncdec("prepare-an4", "--sources", self.sources, self.work / "an4")
-        clean, model = self.work / "an4/test", Path(os.environ["PYUNCDEC_TEST_KALDI"], "an4/exp/tri1")
-        self.drift(clean, self.noisy(clean), "--model", model)
+    def corpus(self, condition):
+        clean = self.labelled / "timit/corpus"
+        return corrupted(clean, condition, self.sources, self.work / f"data/timit-{condition}")
 
-    def _librispeech_sets(self):
-        """The first utterances of each test speaker."""
-        prepare_librispeech(self.sources / "librispeech", self.work / "librispeech")
-        data, clean = DataDir.read(self.work / "librispeech/test"), self.work / "read"
-        data.subset(key for keys in data.spk2utt.values() for key in keys[: self.utterances]).write(clean)
-        return clean, self.noisy(clean)
+    def aligned(self, name, corpus, *options, program=("-m", "pyuncdec", "align")):
+        """The output directory, and how many times faster than real time it was made."""
+        out, record = self.work / "aligned" / name, self.work / "aligned" / f"{name}.json"
+        if not record.exists():
+            audio = [path for path in corpus.glob("*/*") if path.suffix in (".flac", ".wav")]
+            seconds = timed(*program, *options, corpus, out)[0]
+            record.write_text(json.dumps(sum(soundfile.info(path).duration for path in audio) / seconds))
+        return out, json.loads(record.read_text())
 
-    def librispeech(self):
-        from pyuncdec.lexicon.english import EnglishWords
+    def compared(self, out, data="timit"):
+        return compare_alignments(self.labelled / data / "reference", out, TierNames(), data != "timit")
 
-        print("LibriSpeech with the English model: the same")
-        clean, noisy = self.librispeech_sets()
-        reference, words = self.drift(clean, noisy), EnglishWords()
+    def halves(self, times):
+        held_out = [each for each in times if each.speaker not in self.development]
+        own = [each for each in times if each.speaker in self.development]
+        return f"{mean_error(times)} ({mean_error(own)} development, {mean_error(held_out)} held out)"
+
+    def spreads(self, times):
+        held_out = [each for each in times if each.speaker not in self.development]
+        figures = [
+            figure
+            for some in (times, held_out)
+            for figure in check_spreads(errors_of(some), 1000 * np.array([each.spread for each in some]))
+        ]
+        return "intervals hold {:.1f} %, least sure tenth has {:.0f} % (held out {:.1f}, {:.0f})".format(
+            *figures
+        )
+
+    def report(self, name, out, speed, data="timit"):
+        found = self.compared(out, data)
+        print(f"  {name}: {found.files} files, {speed:.0f} x real time")
+        for tier, times in ("words", found.of("words")), ("phones", found.of("phones")):
+            times = [each for each in times if data == "timit" or tier == "words" or each.beside == "phone"]
+            if times:
+                spreads = "" if np.isnan(times[0].spread) else f"; {self.spreads(times)}"
+                print(f"    {len(times) // 2:4} {tier:6} {self.halves(times)}{spreads}", flush=True)
+
+    def timit(self):
+        print("TIMIT with the English model: mean error in ms")
+        for condition in CONDITIONS:
+            for name, options in ("refined", ()), ("unrefined", ("--refine=false",)):
+                found = self.aligned(f"{condition}-{name}", self.corpus(condition), *options)
+                self.report(f"{condition}, {name}", *found)
+        self.report("0dB, baseline", *self.aligned("0dB-baseline", self.corpus("0dB"), "--system=baseline"))
+
+    def voxangeles(self):
+        print("VoxAngeles with arpabet.dict: the edges of words, and the boundaries inside them")
+        root, corpus = self.labelled / "voxangeles", self.work / "data/voxangeles"
+        known = {line.split()[0] for line in (root / "arpabet.dict").read_text().splitlines()}
+        for path in root.glob("corpus/*/*.lab"):
+            if path.read_text().strip() in known:
+                (corpus / path.parent.name).mkdir(parents=True, exist_ok=True)
+                for each in path, path.with_suffix(".flac"):
+                    shutil.copyfile(each, corpus / path.parent.name / each.name)
+        for name, options in ("refined", ()), ("unrefined", ("--refine=false",)):
+            found = self.aligned(
+                f"voxangeles-{name}", corpus, "--dictionary", root / "arpabet.dict", *options
+            )
+            self.report(name, *found, "voxangeles")
+
+    def confidence(self):
         print(
-            "On the files that pocketsphinx aligns both clean and noisy, each against its own of the clean audio"
+            f"TIMIT's words by their confidence: the share with both edges within {1000 * TOLERANCE:.0f} ms"
         )
-        (own, _), (found, _) = (
-            sphinx(
-                data.subset(
-                    key for key, text in data.text.items() if all(word.lower() in words for word in text)
+        stated, right = [], []
+        for condition in CONDITIONS:
+            out = self.aligned(f"{condition}-refined", self.corpus(condition))[0]
+            rows = {(row["file"], float(row["start"])): row for row in word_rows(out) if row["confidence"]}
+            times = self.compared(out).of("words")
+            stated += [float(rows[each.file, each.aligned]["confidence"]) for each in times[::2]]
+            right += (np.abs(errors_of(times)).reshape(-1, 2).max(axis=1) <= 1000 * TOLERANCE).tolist()
+        bins = np.digitize(stated, [0.5, 0.8, 0.9])
+        for own in (bins == number for number in np.unique(bins)):
+            print(
+                f"  {own.sum():4} words: stated {np.mean(stated, where=own):.2f}, {np.mean(right, where=own):.2f}"
+            )
+
+    def tri2b(self):
+        print("TIMIT with Kaldi's tri2b")
+        recipe, model = Path(os.environ["PYUNCDEC_TEST_KALDI"], "librispeech"), self.work / "tri2b"
+        model.mkdir(parents=True, exist_ok=True)
+        for path in *(recipe / "exp/tri2b").iterdir(), recipe / "conf/mfcc.conf":
+            shutil.copyfile(path, model / path.name)
+        for condition in "clean", "5dB":
+            for name, options in ("refined", ()), ("unrefined", ("--refine=false",)):
+                found = self.aligned(
+                    f"tri2b-{condition}-{name}", self.corpus(condition), "--model", model, *options
                 )
-            )
-            for data in map(DataDir.read, (clean, noisy))
-        )
-        report("pocketsphinx", found, own, f"; it failed on {len(own) - len(found)} more in noise")
-        ours = boundaries(self.align(noisy, self.systems[-1])[0])
-        report(self.systems[-1], {key: ours[key] for key in found}, {key: reference[key] for key in own})
+                self.report(f"{condition}, {name}", *found)
 
-    def joined(self):
-        """AN4's one-word utterances, trimmed, and joined with and without pauses."""
-        print("Words joined at known times, with the English model: absolute error")
-        rng, tables, truth = np.random.default_rng(0), {"wav.scp": {}, "text": {}, "utt2spk": {}}, {}
-        singles = [(each, trimmed(each.path)) for each in read_an4(self.sources) if len(each.words) == 1]
-        singles = [(each.words[0], *clip) for each, clip in singles if clip]
-        for number in range(len(singles) // 4):
-            key, parts, group = f"joined{number:02}", [], singles[4 * number : 4 * number + 4]
-            for index, (_, samples, quiet) in enumerate(group):
-                parts += [np.resize(quiet, int(rng.integers(3200, 8000)) * (index % 2 == 0)), samples]
-            truth[key] = np.cumsum([len(part) for part in parts]) / RATE
-            write_wav(self.work / f"{key}.wav", np.concatenate([*parts, np.resize(quiet, 4800)]), RATE)
-            for table, entry in zip(
-                tables.values(),
-                (self.work / f"{key}.wav", " ".join(word for word, _, _ in group), key),
-                strict=True,
-            ):
-                table[key] = str(entry)
-        DataDir.from_tables(tables).write(clean := self.work / "joined")
-        for name, data in ("clean", clean), ("noisy", self.noisy(clean)):
-            for system in (self.systems[0], self.systems[-1]):
-                report(f"{system}, {name}", boundaries(self.align(data, system)[0]), truth)
+    def corrections(self):
+        print("TIMIT with --corrections from some speakers, on the four others")
+        plain = self.compared(self.aligned("clean-refined", self.corpus("clean"))[0])
+        for name, teachers, pattern in (
+            ("first-four", self.speakers[:4], "*"),
+            ("last-four", self.speakers[4:], "*"),
+            ("two-files", self.speakers[:2], "si1*"),
+        ):
+            folder = self.work / "data" / f"corrections-{name}"
+            for speaker in teachers:
+                (folder / speaker).mkdir(parents=True, exist_ok=True)
+                for path in sorted((self.labelled / "timit/reference" / speaker).glob(pattern))[
+                    : 8 ** (pattern == "*")
+                ]:
+                    shutil.copyfile(path, folder / speaker / path.name)
+            found = self.compared(self.aligned(folder.name, self.corpus("clean"), "--corrections", folder)[0])
+            others = self.speakers[:4] if teachers[0] in self.speakers[4:] else self.speakers[4:]
+            for tier in "words", "phones":
+                errors = (
+                    mean_error([t for t in each.of(tier) if t.speaker in others]) for each in (plain, found)
+                )
+                print(f"  {name}, {tier}: {' -> '.join(errors)}", flush=True)
 
-    def swapped(self):
-        """Every third file gets the transcript of the file that is next in length, and so has as many words."""
-        print("LibriSpeech, clean and noisy in one list: scores with swapped transcripts")
-        right, wrong = [], []
-        for source in self.librispeech_sets():
-            data = DataDir.read(source)
-            keys = sorted(data.utterances, key=lambda key: len(data.text[key]))
-            texts = {
-                key: data.tables["text"][other] for key, other in zip(keys[::3], keys[1::3], strict=False)
-            }
-            DataDir.from_tables(data.tables | {"text": data.tables["text"] | texts}).write(
-                Path(f"{source}_swapped")
+    def pauses(self):
+        print(
+            "A sentence of each TIMIT speaker alone: how far a minute of background on each side moves its words"
+        )
+        for snr in 30, 5:
+            times = []
+            for seconds in 0, 60:
+                name = f"background-{snr}dB-{seconds}s"
+                corpus = in_background(
+                    self.corpus("clean"), snr, seconds, self.sources, self.work / "data" / name
+                )
+                rows = [row for row in word_rows(self.aligned(name, corpus)[0]) if row["word"]]
+                times.append(
+                    np.array([[row["start"] or "nan", row["end"] or "nan"] for row in rows], float) - seconds
+                )
+            moves = 1000 * np.abs(times[1] - times[0]).max(axis=1)
+            print(
+                f"  {snr} dB: {len(moves)} words, {np.isnan(moves).sum()} not found, median {np.nanmedian(moves):.1f} ms,"
+                f" most {np.nanmax(moves):.0f} ms, {(moves > 30).sum()} over 30 ms",
+                flush=True,
             )
-            for key, row in scores(self.align(Path(f"{source}_swapped"), self.systems[-1])[0]).items():
-                (wrong if key in texts else right).append(0.0 if row["score"] == "-" else float(row["score"]))
-        limit = np.percentile(right, 5)
-        print(
-            f"  {len(right)} right: lowest {min(right):.1f}, 95 % above {limit:.1f}, median {np.median(right):.1f}"
-        )
-        below = sum(score < limit for score in wrong)
-        print(
-            f"  {len(wrong)} swapped: median {np.median(wrong):.1f}, highest {max(wrong):.1f}; {below} are below"
-        )
 
-    def hour(self):
-        print(
-            "The noisy utterances end to end, over and over, with one transcript: against each aligned alone"
-        )
-        noisy = self.librispeech_sets()[1]
-        data, alone = DataDir.read(noisy), boundaries(self.align(noisy, self.systems[-1])[0])
-        for minutes in (15, 60):
-            folder, words, reference = self.work / f"minutes{minutes}", [], []
-            folder.mkdir(exist_ok=True)
-            with soundfile.SoundFile(folder / "long.wav", "w", RATE, 1) as file:
-                for key in data.utterances * 100:
-                    if file.frames < minutes * 60 * RATE:
-                        words += data.text[key]
-                        reference += [file.frames / RATE + each for each in alone[key]]
-                        file.write(data.audio(key).samples.astype(np.int16))
-            (folder / "long.txt").write_text(" ".join(words))
-            out, speed, megabytes = self.align(folder, self.systems[-1])
-            report(
-                f"{minutes} minutes",
-                boundaries(out),
-                {"long": reference},
-                f", {speed:.0f} x real time, {megabytes:.0f} MB",
+    def _peer(self, name, conditions):
+        print(f"TIMIT with {name}")
+        program = Path(__file__).with_name("alignment_peers.py"), name
+        for condition in conditions:
+            self.report(
+                condition, *self.aligned(f"{name}-{condition}", self.corpus(condition), program=program)
             )
+
+    def pocketsphinx(self):
+        self._peer("pocketsphinx", CONDITIONS)
+
+    def wav2vec2(self):
+        self._peer("wav2vec2", CONDITIONS)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("--utterances", type=int, help="of each LibriSpeech speaker (default: all)")
-    parser.add_argument(
-        "--systems", default=" ".join(SYSTEMS), help="the baseline first, the one to study last"
-    )
     parser.add_argument("--work", type=Path, help="keeps the data and the alignments")
-    parser.add_argument("parts", nargs="*", default=["an4", "librispeech", "joined", "swapped", "hour"])
+    parser.add_argument("parts", nargs="*", default=PARTS)
     args = parser.parse_args()
-    if not {"PYUNCDEC_TEST_SOURCES", "PYUNCDEC_TEST_KALDI"} <= os.environ.keys():
-        print("skipped: set PYUNCDEC_TEST_SOURCES and PYUNCDEC_TEST_KALDI")
+    if not {"PYUNCDEC_TEST_LABELLED", "PYUNCDEC_TEST_SOURCES"} <= os.environ.keys():
+        print("skipped: set PYUNCDEC_TEST_LABELLED and PYUNCDEC_TEST_SOURCES")
         sys.exit()
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = Benchmark((args.work or Path(scratch)).absolute(), args.utterances, args.systems.split())
+        benchmark = Benchmark((args.work or Path(scratch)).absolute())
         for part in args.parts:
             getattr(benchmark, part)()

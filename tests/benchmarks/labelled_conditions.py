@@ -39,3 +39,19 @@ def corrupted(corpus: Path, condition: str, sources: Path, out: Path) -> Path:
             write_wav(copy.with_suffix(".wav"), speech * headroom_gain(speech), RATE)
             shutil.copyfile(path.with_suffix(".lab"), copy.with_suffix(".lab"))
     return partial.rename(out)
+
+
+def in_background(corpus: Path, snr: float, seconds: int, sources: Path, out: Path) -> Path:
+    """A sentence of each speaker in noise, which goes on for up to 60 seconds on each side. Under the sentence
+    it is the same, however long that is."""
+    noises = [read_mono(sources / "noise" / name, RATE) for name in NOISES]
+    for place, folder in enumerate(sorted(corpus.iterdir())):
+        path, copy = min(folder.glob("sx*.flac")), out / folder.name / "a.wav"
+        speech, minute = read_mono(path, RATE), 60 * RATE
+        noise = cut_noise(noises[place % len(noises)], len(speech) + 2 * minute, seeded(folder.name))
+        mixed = noise * noise_gain(speech, noise[minute:-minute], snr, RATE)
+        mixed[minute:-minute] += speech
+        cut = minute - seconds * RATE
+        write_wav(copy, (mixed * headroom_gain(mixed))[cut : len(mixed) - cut], RATE)
+        shutil.copyfile(path.with_suffix(".lab"), copy.with_suffix(".lab"))
+    return out

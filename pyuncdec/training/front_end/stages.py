@@ -39,27 +39,31 @@ _RECORDING_SECONDS = 60
 _OWN_SPEECH_SHARE, _OWN_NOISE_SHARE = 0.5, 0.7
 
 
-def _require_torch() -> None:
+def require_torch() -> None:
     if find_spec("torch") is None:
         raise InputError("training needs the package torch: in the checkout, pip install '.[train]'")
 
 
-def prepare(sources: Path, directory: Path, seed: int, clips: int = NOISE_CLIPS) -> None:
-    """Downloads what `sources` lacks, and writes the material into `directory`."""
-    _require_torch()
-    if is_done(directory, stamp := fingerprint("front-end-material", sources.resolve(), seed, clips)):
-        return
+def recorded_noises(sources: Path) -> list[Path]:
+    """The files of noise that are for training alone. What `sources` lacks is downloaded."""
     catalogue = read_catalogue("training_noise")
     ensure_sources(sources, catalogue, catalogue)
+    return list(find_audio(sources / "training_noise").values())
+
+
+def prepare(sources: Path, directory: Path, seed: int, clips: int = NOISE_CLIPS) -> None:
+    """Downloads what `sources` lacks, and writes the material into `directory`."""
+    require_torch()
+    if is_done(directory, stamp := fingerprint("front-end-material", sources.resolve(), seed, clips)):
+        return
+    noises = recorded_noises(sources)
     ensure_librispeech(sources / "librispeech", {TRAIN: ARCHIVES[TRAIN]})
     mark_unfinished(directory)
     directory.mkdir(parents=True, exist_ok=True)
     speech, recognisers = training_data.prepare_speech(sources / "librispeech" / TRAIN, seed)
     training_data.write_speech(directory, speech)
     training_data.write_recognisers(directory, recognisers)
-    recordings = training_data.read_noises(
-        find_audio(sources / "training_noise").values(), _RECORDING_SECONDS
-    )
+    recordings = training_data.read_noises(noises, _RECORDING_SECONDS)
     training_data.write_large(
         directory / "noise.npy", training_data.noise_bank(recordings, speech.samples, clips, seed)
     )
@@ -127,7 +131,7 @@ def _write_systems(directory: Path) -> None:
 
 def train(prepared: Path, directory: Path, request: DataRequest) -> None:
     """Writes weights.npz and system files that use it. A run that was cut short goes on."""
-    _require_torch()
+    require_torch()
     from pyuncdec.training.front_end import training
 
     if (stamp := read_stamp(prepared)) is None:
