@@ -44,7 +44,7 @@ def test_the_figures_the_table_and_the_plot(tmp_path, capsys):
     write(tmp_path / "ref/.backup/x.TextGrid", words=WORDS)
     options = "--plot", tmp_path / "a.svg", "--csv", tmp_path / "a.csv"
     lines, _ = compare(capsys, *options, tmp_path / "ref", tmp_path / "out")
-    assert row(lines, "words") == "30 36.7 36.7 to 36.7 40.0 10.0 10.0 to 10.0 33.3 33.3 66.7".split()
+    assert " ".join(row(lines, "words")) == "30 36.7 36.7 to 36.7 40.0 10.0 10.0 to 10.0 33.3 33.3 66.7"
     assert row(lines, "starts after a pause")[::6][:2] == ["10", "-40.0"]
     assert row(lines, "ends before a pause")[::6][:2] == ["10", "60.0"]
     assert row(lines, "between words")[:2] == ["10", "10.0"]

@@ -199,8 +199,9 @@ class Benchmark:
                 )
             moves = 1000 * np.abs(times[1] - times[0]).max(axis=1)
             print(
-                f"  {snr} dB: {len(moves)} words, {np.isnan(moves).sum()} not found, median {np.nanmedian(moves):.1f} ms,"
-                f" most {np.nanmax(moves):.0f} ms, {(moves > 30).sum()} over 30 ms",
+                f"  {snr} dB: {len(moves)} words, {np.isnan(moves).sum()} not found,"
+                f" median {np.nanmedian(moves):.1f} ms, most {np.nanmax(moves):.0f} ms,"
+                f" {(moves > 30).sum()} over 30 ms",
                 flush=True,
             )
 
