@@ -9,6 +9,7 @@ import pytest
 from support import media
 
 from pyuncdec.align import Aligner
+from pyuncdec.align.alignment import Aligned
 from pyuncdec.align.passes import Passes
 from pyuncdec.cli._main import main
 from pyuncdec.corpora.sources.espeak import EspeakVoice, speak
@@ -105,6 +106,43 @@ def test_whispers_times_reach_the_search_as_hints(aligner, talk, corpus, tmp_pat
         assert not aligner.align_corpus(corpus / "talk.wav", tmp_path / "out", transcript=tmp_path / "a.json")
     [hints], on_another_clock = given
     assert len(hints) == 12 and 0 < hints[0] < 0.5 and 5.5 < hints[-1] < 6 and on_another_clock == [None]
+
+
+def test_python_and_the_tables_tell_the_same_of_words_that_were_not_found(
+    aligner, corpus, tmp_path, monkeypatch
+):
+    def loosened(self, turns, *more):
+        ((frames, words),) = turns
+        (pieces,) = align(self, [(frames, words[3:])], more[0])
+        return [[Aligned(0, 0, missing=words[:3]), Aligned(0, 0.25, unwritten="sound"), *pieces]]
+
+    align, text = Passes.align, " ".join(["Never said this.", *SAID])
+    monkeypatch.setattr(Passes, "align", loosened)
+    (corpus / "talk.lab").write_text(text)
+    found = aligner.align_file(corpus / "talk.wav", text)
+    assert found.missing == ((0, "never"), (1, "said"), (2, "this")) and found.unwritten[0] == (
+        0,
+        0.25,
+        "sound",
+    )
+    assert found.bad_stretches[0].text.startswith("3 words not found")
+    assert len(found.phone_spreads) == len(found.phones)
+
+    assert not aligner.align_corpus(corpus, tmp_path / "out")
+    rows = rows_of(tmp_path / "out/words.csv")
+    assert [row["status"] for row in rows[:5]] == [*["not_found"] * 3, "unwritten_sound", "found"]
+    stated = [
+        [float(row[name]) for name in ("end", "end_spread_ms", "confidence")]
+        for row in rows
+        if row["confidence"]
+    ]
+    own = zip(found.words, found.word_spreads, found.confidences, strict=True)
+    np.testing.assert_allclose(
+        stated, [[word.end, 1000 * spread.end, sure] for word, spread, sure in own], atol=0.06
+    )
+    assert (
+        "never" not in (tmp_path / "out/words.ctm").read_text() + (tmp_path / "out/talk.TextGrid").read_text()
+    )
 
 
 def test_plain_text_becomes_subtitles_and_only_the_named_formats_are_written(aligner, corpus, tmp_path):

@@ -38,7 +38,7 @@ def test_an_edit_that_keeps_the_size_and_time_is_seen(tmp_path, caplog):
     (tmp_path / "deep/a").write_text("fixed")
     os.utime(tmp_path / "deep/a", ns=(status.st_atime_ns, status.st_mtime_ns))
     write(tmp_path, "first", "deep/a")
-    assert (tmp_path / ".backup/deep/a").read_text() == "fixed"
+    assert backed_up(tmp_path) == ["fixed"] and (tmp_path / ".backup/deep/a").exists()
     assert (
         f"{tmp_path / '.backup'} has a backup of what was changed after pyuncdec wrote it: deep/a"
         in caplog.text
@@ -78,7 +78,7 @@ def test_backups_outlive_a_directory_that_is_replaced_whole(tmp_path):
     assert backed_up(tmp_path / "corpus") == ["one", "two"]
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=40, deadline=None, derandomize=True, report_multiple_bugs=False)
 @given(st.lists(st.tuples(st.booleans(), st.sampled_from(["a", "b", "deep/a"])), max_size=12))
 def test_all_that_a_user_wrote_and_we_replaced_is_in_the_backups_and_no_more(tmp_path_factory, steps):
     directory, users, replaced = tmp_path_factory.mktemp("out"), {}, []

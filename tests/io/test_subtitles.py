@@ -138,7 +138,7 @@ PARTS = [
 ]
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=150, deadline=None, derandomize=True, report_multiple_bugs=False)
 @given(st.lists(st.sampled_from(PARTS), min_size=1).map("".join), st.sampled_from(["srt", "vtt"]))
 def test_plain_text_stays_text(text, form):
     written = getattr(Subtitles("text", [Cue(1, 2, text), Cue(3, 4, "end")]), form)()
