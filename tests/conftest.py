@@ -20,6 +20,7 @@ settings.load_profile("seeded")
 
 # These start first, so that no worker is left alone with one at the end. tests/run.sh prints what each file took.
 SLOWEST_FILES = (
+    "methods/test_dynamic_models.py",
     "experiments/test_aurora2_recipe.py",
     "experiments/test_custom_recipe.py",
     "test_tutorial.py",
@@ -37,6 +38,8 @@ SLOWEST_FILES = (
     "experiments/test_triphone_systems.py",
     "experiments/test_librispeech_recipe.py",
     "experiments/test_aurora5_recipe.py",
+    "release/test_interface.py",
+    "experiments/test_custom_arrays.py",
 )
 
 

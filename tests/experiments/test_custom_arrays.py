@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from support.seeds import generator
 from support.tone_corpus import TONES, sing
 
 from pyuncdec.cli._main import main
@@ -27,7 +28,7 @@ def talk(rng, pause=0.1):
 
 def write_data(directory, count, channels=2, rival=False):
     """A singer straight ahead. rival: another from the side, who starts first, and the first alone in clean.scp."""
-    rng, tables = np.random.default_rng(count), {}
+    rng, tables = generator(count), {}
     for key in (f"s{index % 2}-{index}" for index in range(count)):
         words, voice = talk(rng)
         alone = voice[:, None] + 30 * rng.normal(size=(len(voice), channels))
@@ -44,7 +45,7 @@ def write_data(directory, count, channels=2, rival=False):
 
 def write_mixtures(directory, count):
     """Two singers at once, as wav.scp and `transcripts`."""
-    rng, listing, transcripts = np.random.default_rng(count), "", ""
+    rng, listing, transcripts = generator(count), "", ""
     for name in (f"take{index}" for index in range(count)):
         (first, one), (second, other) = talk(rng), talk(rng)
         length = max(len(one), len(other) + 1000)
@@ -77,14 +78,16 @@ def run(root, work, systems, **data):
 
 
 def test_two_microphones_remove_a_rival(root, tmp_path):
-    data = {name: write_data(tmp_path / name, count, rival=True) for name, count in (("dev", 3), ("test", 5))}
+    data = {
+        name: write_data(tmp_path / name, count, rival=True) for name, count in (("dev", 4), ("test", 30))
+    }
     train = write_data(tmp_path / "train", 16)
     wer = run(root, tmp_path / "work", "baseline_cmn mwf_ud_full_scaled", train=train, **data)
     assert wer["mwf_ud_full_scaled"] < 0.5 * wer["baseline_cmn"]
 
 
 def test_overlapping_talkers_are_separated(root, tmp_path):
-    data = {name: write_mixtures(tmp_path / name, count) for name, count in (("dev", 1), ("test", 4))}
+    data = {name: write_mixtures(tmp_path / name, count) for name, count in (("dev", 2), ("test", 10))}
     train = write_data(tmp_path / "train", 16, channels=1)
     wer = run(root, tmp_path / "work", "baseline_cmn ica_mask_uncertain", train=train, **data)
     assert wer["ica_mask_uncertain"] < 0.5 * wer["baseline_cmn"]

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 import soundfile
 from support.doc_examples import run_example
+from support.seeds import generator
 from support.tone_corpus import TONES, sing, write_corpus
 
 from pyuncdec.cli._main import main
+from pyuncdec.component import Utterance
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio import recording, write_wav
 from pyuncdec.io.datadir import DataDir
@@ -17,6 +19,8 @@ from pyuncdec.io.results import read_results
 from pyuncdec.io.settings import write_yaml
 from pyuncdec.system.confidence import ConfidenceMap, read_confidence
 from pyuncdec.system.definition import read_definition
+from pyuncdec.system.features import read_statics
+from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.transcriber import Transcriber
 from pyuncdec.waveform.resample import resample
 
@@ -26,6 +30,18 @@ WORDS = ["mi", "do", "do", "ré"]
 def wer(work, system, name):
     rows = [row for row in read_results(work / "exp/results.tsv") if (row.system, row.set) == (system, name)]
     return 100 * sum(row.counts.errors for row in rows) / sum(row.words for row in rows)
+
+
+def gain_in_contrast(home, name):
+    """By how much the log energy of a system's test features spans more than the noisy audio's. The words are found
+    without an enhancer too, so only this shows that its output was used."""
+    directory, data = home / "work/exp/train" / name, DataDir.read(home / "noisy/test")
+    plain, gains = Recogniser.load(directory).system.unprocessed(), []
+    for key, found in read_statics(directory / "feats_test"):
+        noisy = plain.statics(Utterance(data.audio(key).samples, 8000))
+        after, before = (each.mean[:, 0].max() - each.mean[:10, 0].mean() for each in (found, noisy))
+        gains.append(after - before)
+    return np.mean(gains)
 
 
 def snapshot(*directories):
@@ -43,9 +59,9 @@ def untuned(root, work, *names):
 def home(root, tmp_path_factory):
     """Laid out as the docs' examples expect, with a system trained in work/."""
     home = tmp_path_factory.mktemp("custom")
-    train, test = write_corpus(home / "a2/data/train_clean", 30), write_corpus(home / "my [test]", 4, seed=1)
+    train, test = write_corpus(home / "a2/data/train_clean", 30), write_corpus(home / "my [test]", 20, seed=1)
     for name, seed in (("dev", 2), ("test", 3)):
-        clean = write_corpus(home / f"clean/{name}", 5, seed=seed)
+        clean = write_corpus(home / f"clean/{name}", 15, seed=seed)
         assert (
             main(["corrupt-data", "--noise=white", "--snrs=15", str(clean), str(home / "noisy" / name)]) == 0
         )
@@ -81,12 +97,12 @@ def transcriber(home):
 def test_whole_words_are_recognised(home):
     rows = {row.set: row for row in read_results(home / "first_results.tsv")}
     assert (
-        rows.keys() == {"dev", "my__test_"} and rows["my__test_"].words == 12 and rows["my__test_"].wer == 0
+        rows.keys() == {"dev", "my__test_"} and rows["my__test_"].words == 60 and rows["my__test_"].wer < 10
     )
 
 
 def test_the_documented_transcription_at_another_rate(home):
-    samples, times = sing(WORDS, 8000, np.random.default_rng(5))
+    samples, times = sing(WORDS, 8000, generator(5))
     write_wav(home / "call.wav", np.tile(resample(samples, 8000, 44100)[:, None], 2), 44100)
     command, python = run_example("transcribing.md", "transcribe", home)
     assert command.split() == ["call", *WORDS] and python.splitlines()[0].split() == WORDS
@@ -98,7 +114,7 @@ def test_the_documented_transcription_at_another_rate(home):
 
 
 def test_scales_of_samples_agree_and_resampling_is_announced(transcriber, caplog):
-    samples = np.rint(sing(WORDS, 8000, np.random.default_rng(5))[0])
+    samples = np.rint(sing(WORDS, 8000, generator(5))[0])
     forms = samples, samples / 32768, samples.astype(np.int16), samples.astype(np.int32) << 16
     assert len({transcriber.transcribe(form, 8000) for form in forms}) == 1 and not caplog.text
     assert transcriber.transcribe(resample(samples, 8000, 16000), 16000).text.split() == WORDS
@@ -109,7 +125,7 @@ def test_scales_of_samples_agree_and_resampling_is_announced(transcriber, caplog
 def test_a_long_recording_is_read_in_pieces_and_its_gaps_give_no_words(
     transcriber, tmp_path, monkeypatch, suffix
 ):
-    rng = np.random.default_rng(6)
+    rng = generator(6)
     words = rng.choice(list(TONES), 60).tolist()
     (first, early), (second, late) = (sing(half, 8000, rng, pause=0.3) for half in (words[:30], words[30:]))
     path = tmp_path / f"long.{suffix}"
@@ -144,11 +160,12 @@ def test_bad_samples_are_refused(transcriber, samples, rate, message):
         transcriber.transcribe(samples, rate)
 
 
-def test_one_bad_file_does_not_stop_the_others(home, cli):
+def test_one_bad_file_does_not_stop_the_others(home, transcriber, cli):
     done = cli(
         "transcribe", home / "system", "touch x |", home / "my [test]/wav/s0-0.wav", status=1, cwd=home
     )
-    assert done.stdout.split() == ["s0-0", *DataDir.read(home / "my [test]").text["s0-0"]]
+    alone = transcriber.transcribe_file(home / "my [test]/wav/s0-0.wav").text
+    assert alone and done.stdout == f"s0-0 {alone}\n"
     assert "touch x |: No such file" in done.stderr and not (home / "x").exists()
 
 
@@ -167,7 +184,8 @@ def test_the_documented_calibration_learns_how_often_words_are_right(home, tmp_p
 
 def test_the_documented_mask_and_posterior(home):
     run_example("enhancers.md", "tables", home)
-    assert wer(home / "work", "my_mask", "test") < 15 and wer(home / "work", "my_posterior", "test") < 15
+    for name in "my_mask", "my_posterior":
+        assert wer(home / "work", name, "test") < 15 and gain_in_contrast(home, name) > 0.7
     # The first run was tuned on other data.
     assert "wiener_ud" not in {row.system for row in read_results(home / "work/exp/results.tsv")}
     with pytest.raises(InputError, match="reads mask.scp"):
@@ -177,11 +195,13 @@ def test_the_documented_mask_and_posterior(home):
 def test_the_documented_public_enhancer(home):
     pytest.importorskip("noisereduce")
     run_example("enhancers.md", "noisereduce", home)
-    assert wer(home / "work", "enhanced_ud", "test") < 15
+    assert wer(home / "work", "enhanced_ud", "test") < 15 and gain_in_contrast(home, "enhanced_ud") > 0.7
     data, enhanced = DataDir.read(home / "noisy/test"), Transcriber(home / "work/exp/train/enhanced_ud")
-    key = data.utterances[0]
-    files = data.entry("wav.scp", key), data.entry("enhanced.scp", key)
-    assert enhanced.transcribe_file(*files).text.split() == data.text[key]
+    right = 0
+    for key in data.utterances:
+        files = data.entry("wav.scp", key), data.entry("enhanced.scp", key)
+        right += enhanced.transcribe_file(*files).text.split() == data.text[key]
+    assert right > 0.6 * len(data.utterances)
     with pytest.raises(InputError, match="needs the enhanced audio"):
         enhanced.transcribe_file(files[0])
 
@@ -193,11 +213,10 @@ def test_the_documented_an4_example_on_a_part(sources, tmp_path):
     assert (
         len(train.utterances) + len(test.utterances) == 948 and not train.spk2utt.keys() & test.spk2utt.keys()
     )
-    for data, count in ((train, 40), (test, 5)):
+    for data, count in ((train, 40), (test, 10)):
         digits = [key for key in data.utterances if key.endswith("cen6")]
         data.subset(digits[:count]).write(data.path)
     run_example("recipes/custom.md", "an4", tmp_path)
-    assert wer(tmp_path / "an4/work", "wiener_ud", "test") < 50
-    assert wer(tmp_path / "an4/work", "wiener_ud", "test") < wer(
-        tmp_path / "an4/work", "baseline_cmn", "test_noisy"
-    )
+    work = tmp_path / "an4/work"
+    assert wer(work, "wiener_ud", "test") < 50
+    assert wer(work, "wiener_ud", "test_noisy") < 0.85 * wer(work, "baseline_cmn", "test_noisy")

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.stats import multivariate_normal, norm
-from support.bench import TEST, all_shipped, for_systems, frame_error, plain, shipped
+from support.bench import NOISE, TEST, all_shipped, for_systems, frame_error, named, plain, shipped
 from support.gaussians import reference_scores, sum_mixtures
 from support.vowels import speak, utterance
 
 from pyuncdec.rules.plain import Plain
 
 NEED_MORE_THAN_ONE_RECORDING = ("*mwf*", "*ica*", "auxiva", "*mfcc_*", "*plp_*", "enhanced*", "*dsr_*")
+IN_QUIET, IN_NOISE = ([speak(seed, level) for seed in range(100, 106)] for level in (0, 2 * NOISE))
 
 
 def trained(bench, name, choices=None):
@@ -25,39 +26,42 @@ def scorer_of(recogniser, spoken):
     return recogniser.scorer(system.statics(spoken.heard()), truth)
 
 
+def mean_error(recogniser, utterances=IN_NOISE):
+    return np.mean([frame_error(recogniser, scorer_of(recogniser, each), each) for each in utterances])
+
+
+def with_plain_rule(recogniser, system):
+    return replace(recogniser, system=replace(system, rule=Plain()))
+
+
 @for_systems("*baseline*")
 def test_a_baseline_knows_clean_speech_and_fails_in_noise(bench, name):
-    recogniser, clean = trained(bench, name), speak(100)
-    assert frame_error(recogniser, scorer_of(recogniser, clean), clean) < 0.13
-    assert frame_error(recogniser, scorer_of(recogniser, TEST), TEST) > 0.3
+    recogniser = trained(bench, name)
+    assert mean_error(recogniser, IN_QUIET) < 0.13 and mean_error(recogniser) > 0.3
 
 
-# A Wiener filter alone leaves more noise than so narrow a model of the pauses accepts, and dropped frames have no
-# labels; see test_front_ends.py. On so short an utterance, 27 iterations put the noise too low, since vowels under
-# it explain the rest; the pauses then become vowels. test_algonquin_systems.py tests that system on longer speech.
+# A Wiener filter alone leaves more noise than so narrow a model of the pauses accepts, dropped frames have no labels,
+# and the network does not take these vowels for speech; see test_front_ends.py. On so short an utterance, 27
+# iterations put the noise too low, since vowels under it explain the rest; see test_algonquin_systems.py.
 TESTED_APART = (
-    "*wiener",
-    "wiener_deep",
-    "*wiener_mi",
-    "afe_drop",
-    "paper_afe",
+    "*wiener", "wiener_deep", "*wiener_mi", "afe_drop", "paper_afe", "neural", "neural_ud",
     "paper_algonquin_adapt_channel",
-)
+)  # fmt: skip
+# Here their variances add little to their means, so their rules are held to their equations below.
+LITTLE_TO_GAIN = (
+    "afe_mi*", "algonquin_ud", "paper_etsi_*", "*sldm_ud0", "rasta_wiener_ud", "uncertain_training",
+    "wiener_retrained_ud",
+)  # fmt: skip
 
 
 @for_systems("*", but=("*baseline*", *TESTED_APART, *NEED_MORE_THAN_ONE_RECORDING))
-def test_a_method_finds_the_words_in_that_noise(bench, name):
+def test_a_method_beats_the_same_system_without_it(bench, name):
+    """The controls keep the model, with its variance floor, which alone may find the words in a milder noise."""
     recogniser = trained(bench, name)
-    # The network was trained on real speech, and the others have no variance floor or no derivatives.
-    limit = 0.3 if name.startswith(("neural", "paper_", "fbank_algonquin")) else 0.17
-    scorer = scorer_of(recogniser, TEST)
-    assert frame_error(recogniser, scorer, TEST) < limit
-    # A floor alone may find these words, but it cannot explain the noise as a model of the noise does.
-    if recogniser.system.types["front_end"] == "none":
-        control = scorer_of(
-            replace(recogniser, system=replace(recogniser.system.unprocessed(), rule=Plain())), TEST
-        )
-        assert scorer.matrix().max(axis=1).mean() > control.matrix().max(axis=1).mean() + 1
+    system, error = recogniser.system, mean_error(recogniser)
+    assert error < 0.75 * mean_error(with_plain_rule(recogniser, system.unprocessed()))
+    if system.types["rule"] != "plain" and name not in named(*LITTLE_TO_GAIN):
+        assert error < 0.75 * mean_error(with_plain_rule(recogniser, system))
 
 
 def test_names_say_what_systems_do():
@@ -78,18 +82,31 @@ def test_names_say_what_systems_do():
         ("wiener_mi", "mi"),
         ("rasta_wiener_mi", "mi"),
         ("afe_mi", "mi"),
+        ("algonquin_ud", "ud"),
+        ("neural_ud", "ud"),
+        ("paper_etsi_ud_d", "ud"),
+        ("paper_etsi_ud_f", "ud"),
+        ("paper_etsi_mi_d", "mi"),
+        ("paper_etsi_mi_f", "mi"),
+        ("uncertain_training", "ud"),
+        ("wiener_retrained_ud", "ud"),
     ],
 )
 def test_a_diagonal_rule_scores_the_calibrated_features_by_its_equation(bench, name, rule):
     recogniser = trained(bench, name)
     statics = recogniser.system.statics(TEST.heard())
     features = recogniser.features(statics)
-    assert features.variance[:, :13].min() > 0
-    expected = reference_scores(rule, recogniser.model.mixtures, features.mean, features.variance)
+    expected, without = (
+        reference_scores(each, recogniser.model.mixtures, features.mean, features.variance)
+        for each in (rule, "plain")
+    )
     np.testing.assert_allclose(recogniser.scorer(statics).matrix(), expected, rtol=1e-3, atol=0.02)
+    assert features.variance.any() and (
+        rule == "plain" or not np.allclose(without, expected, rtol=0.01, atol=0.2)
+    )
 
 
-@pytest.mark.parametrize("name", ["wiener_ud_full", "rasta_wiener_ud", "afe_ud_full", "afe_mi_full"])
+@for_systems("wiener_ud_full", "rasta_wiener_ud", "afe_ud_full", "afe_mi_full")
 def test_a_full_covariance_reaches_the_scores(bench, name):
     recogniser = trained(bench, name)
     statics, mixtures = recogniser.system.statics(TEST.heard()), recogniser.model.mixtures
@@ -110,8 +127,9 @@ def test_a_full_covariance_reaches_the_scores(bench, name):
     np.testing.assert_allclose(found, expected.max(axis=1), atol=0.2)
 
 
-def test_dividing_by_the_prior_is_the_integral_that_it_stands_for(bench):
-    recogniser = trained(bench, "sldm_ud1", {"rule.threshold": 0.05})
+@for_systems("sldm_ud1", "*sldm_ud0")
+def test_dividing_by_the_prior_is_the_integral_that_it_stands_for(bench, name):
+    recogniser = trained(bench, name, {"rule.threshold": 0.05})
     statics, mixtures = recogniser.system.statics(TEST.heard()), recogniser.model.mixtures
     features, (mean, variance) = recogniser.features(statics)[40:42], mixtures.prior
     assert (features.variance > 0.05 * variance).any()

@@ -1,6 +1,7 @@
 """A corpus of three sung "words", which trains in a moment and whose word times are known exactly."""
 
 import numpy as np
+from support.seeds import generator
 
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
@@ -24,7 +25,7 @@ def sing(words, rate, rng, pause=0.2):
 
 
 def write_corpus(directory, count, rate=8000, seed=0):
-    rng, tables = np.random.default_rng(seed), {"wav.scp": {}, "text": {}, "utt2spk": {}}
+    rng, tables = generator(seed), {"wav.scp": {}, "text": {}, "utt2spk": {}}
     for index in range(count):
         key, words = f"s{index % 6}-{index}", rng.permutation(list(TONES) * 2)[:3].tolist()
         write_wav(directory / "wav" / f"{key}.wav", sing(words, rate, rng, 0.2 * (index % 5 == 4))[0], rate)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from support.seeds import generator
 
 from pyuncdec.component import Utterance
 
@@ -62,7 +63,7 @@ def hum(rng, length, level):
 
 def speak(seed, noise=0.0):
     """Each word once, between pauses. Speech has a deviation of about 1,300; `noise` is that of the noise."""
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     order = rng.permutation(len(WORDS))
     parts, labels = [np.zeros(2000)], [-1]
     for index, pause in zip(order, [*80 * rng.integers(0, 10, len(WORDS) - 1), 2000], strict=True):

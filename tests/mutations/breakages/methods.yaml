@@ -45,7 +45,7 @@ methods/test_recognition.py:
   test_a_baseline_knows_clean_speech_and_fails_in_noise[baseline]:
     plain features run backwards:
       [enhance/none.py, 'features.plain(utterance.mono,', 'features.plain(utterance.mono[::-1],']
-  test_a_method_finds_the_words_in_that_noise[vts1]:
+  test_a_method_beats_the_same_system_without_it[vts1]:
     the posterior is skipped: [system/system.py, "if self.posterior is not None:\n", "if False:\n"]
   test_a_diagonal_rule_scores_the_calibrated_features_by_its_equation:
     the plain rule uses the variance: [rules/plain.py, 'mode="plain"', 'mode="widen"']
