@@ -105,7 +105,7 @@ methods/test_model_compensation.py:
   test_a_second_pass_improves_on_the_first:
     there is one pass: [rules/soft_cepstral.py, 'range(self.passes)', 'range(1)']
   test_the_first_pass_searches_the_graph_at_its_own_penalty:
-    the rule gets no first pass: [system/recogniser.py, 'self.system.dynamics, self._first_pass)', 'self.system.dynamics)']
+    the rule gets no first pass: [system/recogniser.py, 'prepare_rule(self._first_pass)', 'prepare_rule()']
     the first pass takes the tuned penalty: [system/recogniser.py, 'search.first_pass_options()', 'search.options()[0]']
   test_trajectories_describe_onsets_in_noise_better_than_slopes:
     trajectory is ignored: [rules/model_vts.py, 'self.interaction, self.trajectory)', 'self.interaction, False)']

@@ -1,0 +1,15 @@
+# Ways to break the loader of models and the test of what is up to date. methods.yaml explains the layout.
+
+system/test_one_meaning.py:
+  test_systems_that_differ_in_their_files_differ_in_their_scores:
+    every system gets ud: [kaldi/request.py, 'rule=system.types["rule"], own_rule=True', 'own_rule=True']
+    the correlation in time is dropped: [kaldi/inputs.py, 'pipeline.with_errors_of(made[0].dynamics)', 'pipeline']
+  test_a_plain_system_with_variances_gets_ud_with_a_warning:
+    there is no warning: [kaldi/request.py, '_log.warning(message, made[0].name)', 'pass']
+
+jobs/test_freshness.py:
+  test_a_result_is_current_only_with_its_key_its_files_and_its_code:
+    the code does not count: [jobs/freshness.py, ' or made_by(self._place) != code_version()', '']
+    a missing output does not count: [jobs/freshness.py, 'return all((self.directory / name).exists() for name in names)', 'return bool(names)']
+  test_a_script_s_step_depends_on_what_it_names:
+    the system does not count: [jobs/freshness.py, 'contents(files), more]', 'contents(files)]']
