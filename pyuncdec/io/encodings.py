@@ -21,7 +21,7 @@ MAX_LINE_CHARACTERS = 1 << 22
 # What Excel and Notepad write in western and central Europe, on Windows, on a Mac and as "MS-DOS".
 _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
 _TYPED_SIGNS = "\u00a0’‘“”„«»–—…¿¡°£€"
-_SAMPLE_BYTES = 1 << 16
+_SAMPLE_BYTES, _FEW_BYTES = 1 << 16, 20
 _CHUNK = 1 << 20
 _UNDECODED = re.compile("[\ud800-\udfff]")
 _log = logging.getLogger(__name__)
@@ -52,7 +52,20 @@ def _reads_as_latin(text: str) -> bool:
                 return False
         elif character.isupper() and before.islower():
             return False
-    return not re.search(r"[^\0-\x7f]{4}", text)
+    # Whole words of such letters are in another script.
+    is_apart = re.search(r"[^\W\0-\x7f]{2}", text) and not re.search(
+        r"(?ai)[a-z][^\0-\x7f]|[^\0-\x7f][a-z]", text
+    )
+    return not (is_apart or re.search(r"[^\0-\x7f]{4}", text))
+
+
+def _reads_as_cyrillic(text: str) -> bool:
+    """Whether what is not ASCII is words with vowels, and with capitals only in front."""
+    words = re.findall(r"\w*[^\0-\x7f]\w*", re.sub(f"[{_TYPED_SIGNS}]", " ", text))
+    return all(
+        re.fullmatch("[А-ЯЁ]?[а-яёіїє]*", word) and re.search("(?i)[аеёиоуыэюяіїє]|^.$", word)
+        for word in words
+    )
 
 
 def _guess_code_page(sample: bytes) -> str | None:
@@ -63,6 +76,10 @@ def _guess_code_page(sample: bytes) -> str | None:
     import charset_normalizer
 
     guess = charset_normalizer.from_bytes(sample).best()
+    # They also take a few Russian words for Korean or Chinese.
+    is_doubtful = not guess or len(sample) < _FEW_BYTES or len(str(guess)) < len(sample)
+    if is_doubtful and _reads_as_cyrillic(sample.decode("cp1251", "replace")):
+        return "cp1251"
     return guess.encoding if guess else None
 
 

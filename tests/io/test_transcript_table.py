@@ -56,6 +56,13 @@ WHOLE = {
     "a count of words": f"file,words,said\n1.wav,4,{ONE}\n2.wav,4,{TWO}\n",
     "a text's number": f"file,text,stimulus\n1.wav,12,{ONE}\n2.wav,13,{TWO}\n",
     "a sentence's id": f"file,sentence,prompt\n1.wav,s1,{ONE}\n2.wav,s2,{TWO}\n",
+    "the name of a passage": f"file,text,said\n1.wav,rainbow,{ONE}\n2.wav,rainbow,{TWO}\n",
+    "a list's letter": f"file,text,sentence\n1.wav,A,{ONE}\n2.wav,B,{TWO}\n",
+    "classes of two words": f"file,label,said\n1.wav,very calm,{ONE}\n2.wav,quite sad,{TWO}\n",
+    "measurements": f"file,f0,f1,text\n1.wav,120.5,900.2,{ONE}\n2.wav,130.5,1500,{TWO}\n",
+    "JSON with the times of words": lines(
+        *({"file": n, "text": text, "words": [{"text": "x", "start": 0.5, "end": 1}]} for n, text, *_ in BOTH)
+    ),
     "a translation": f"file,translation,Original\n1.wav,Der Kessel ist an,{ONE}\n2.wav,Es kam keiner,{TWO}\n",
     "LJSpeech": f'1|The kettle is "on.|{ONE}\n2|{TWO}|\n',
     "FLEURS": "".join(
@@ -83,6 +90,7 @@ WHOLE = {
     "SpeechBrain's CSV": f"ID,duration,wav,start,stop,wrd\na,2,1.wav,0,16000,{ONE}\nb,3,2.wav,0,24000,{TWO}\n",
     "a JSON list": json.dumps([{"path": n, "text": text} for n, text, *_ in BOTH], indent=2),
     "JSON by name": json.dumps({"1.wav": ONE, "2.wav": TWO}),
+    "JSON Lines under a remark": "# exported\n" + lines(*({"file": n, "text": text} for n, text, *_ in BOTH)),
     "gzip": gzip.compress(lines(*({"file": n, "text": text} for n, text, *_ in BOTH)).encode()),
     "clips that are cut already": f"file,begin_time,end_time,text\n1,61.5,63.5,{ONE}\n2,0.25,3.25,{TWO}\n",
 }
@@ -114,6 +122,7 @@ def test_of_two_near_copies_the_one_without_digits_is_taken(folder):
     [
         ("file,label,notes\n1,yes,a bit noisy here\n2,no,door slams twice\n", "yes"),
         ("file,text,setting\n1,yes,in the car\n2,no,at the station\n", "yes"),
+        ("file,text,setting\n1,wake up,in a moving car\n2,wake up,in a moving car\n", "wake up"),
         ("1.wav,7\n2.wav,4\n", "7"),
         ("1.wav,Yes, thanks\n2.wav,No, not now\n", "Yes, thanks"),
         ("file,label,内容\n1,高兴,今天天气很好我们出去\n2,难过,他没有来参加会议\n", "今天天气很好我们出去"),
@@ -162,6 +171,9 @@ TIMES = {
     "start_ms,end_ms": ("500,2250", '"8,000","10,500"'),
     "startTime (ms),Duration (s)": ("500,1.75", "8000,2.5"),
     "start_sample,end_sample": ("4000,18000", "64000,84000"),
+    "start_sample,num_samples": ("4000,14000", "64000,20000"),
+    "time,dur": ("0.5,1.75", "8,2.5"),
+    "t0,t1": ("0.5,2.25", "8,10.5"),
     "start,end": ("500,2250", "8000,10500"),
     "begin,stop": ("4000,18000", "64000,84000"),
     "start,end,duration": ("4000,18000,1.75", "64000,84000,2.5"),
@@ -191,6 +203,11 @@ def test_the_export_of_several_files_from_elan(folder):
     table = f"Ann\t\t00:00:00.500\t0.5\t00:00:02.250\t2.25\t00:00:01.750\t1.75\t{ONE}\ttalk.eaf\t/my files/talk.eaf\n"
     table += f"Bob\t\t00:00:08.000\t8.0\t00:00:10.500\t10.5\t00:00:02.500\t2.5\t{TWO}\ttalk.eaf\t/my files/talk.eaf\n"
     assert entries(folder, table) == [("talk", ONE, "Ann", (0.5, 2.25)), ("talk", TWO, "Bob", (8, 10.5))]
+
+
+def test_segments_inside_a_json_record(folder):
+    segments = [{"timestamp": times, "text": text} for _, text, _, times in PARTS]
+    assert entries(folder, lines({"audio": "talk.wav", "chunks": segments})) == PARTS
 
 
 def test_an_offset_may_first_appear_after_many_rows(folder):
@@ -240,8 +257,9 @@ def test_where_two_readings_remain_an_option_is_asked_for(folder, table, questio
     ("table", "warning"),
     [
         (f"file,duration,text\ntalk,1.6,{ONE}\n", "1.6 for .*talk.flac, which lasts 12.00 s"),
+        (f"file,offset,duration,text\ntalk,,1.6,{ONE}\n1,0.5,1,{TWO}\n", "1.6 for .*talk.flac"),
         (f"file,end,text\ntalk,1.6,{ONE}\n", r"column 2 \(end\) is not used"),
-        (f"file,start,end,text\ntalk,0.01,0.04,{ONE}\n", "letters are said in a second"),
+        (f"file,start,end,text\ntalk,0.1,0.3,{ONE}\n", "letters are said in a second"),
         (f"file,channel,text\n1,0,{ONE}\n2,1,{TWO}\n", r"\(channel\) is not used"),
     ],
 )

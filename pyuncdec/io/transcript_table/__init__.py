@@ -98,9 +98,19 @@ def _rows(
 ) -> Iterator[TableRow]:
     index = {role: column.index for role, column in roles.items()}
     # LJSpeech's kin leave the spelt-out copy empty where it would be the same.
-    columns = [] if sample.header else columns_of([], [cells for _, cells in sample.rows])
+    columns = columns_of(sample.header, [cells for _, cells in sample.rows])
+    copies = (
+        each
+        for each in columns
+        if not each.heading or headings.squeezed(each.heading) in headings.TRANSCRIPTS
+    )
     copy = next(
-        (each.index for each in columns if each.has_sentences and each.resembles(roles["text"])), None
+        (
+            each.index
+            for each in copies
+            if each.index != index["text"] and each.has_sentences and each.resembles(roles["text"])
+        ),
+        None,
     )
     for number, cells in sample.all_rows(index["text"]):
         where, name = f"{sample.layout.unit} {number}", cell(cells, index["file"])

@@ -26,6 +26,7 @@ _NO_SPEAKERS = re.compile(
     re.I,
 )
 _MOST, _HALF = 0.8, 0.5
+_WORDS_IN_A_LABEL = 2.5
 # So many rows have some speaker twice.
 _ROWS_WITH_REPEATS = 10
 _log = logging.getLogger(__name__)
@@ -97,7 +98,7 @@ class Column:
                 (set(re.findall(r"[^\W\d]+", each[:1000].casefold())) for each in texts), key=len
             )
             found, total = found + len(fewer & more), total + len(fewer)
-        return found >= 0.7 * total > 0 or self.cells == other.cells
+        return found >= 0.6 * total > 0 or self.cells == other.cells
 
 
 def columns_of(header: list[str], rows: Sequence[Sequence[str]]) -> list[Column]:
@@ -165,7 +166,9 @@ def _sentences(columns: Sequence[Column]) -> list[Column]:
     filled = [each for each in found if len(each.values) > _HALF * len(each.cells)]
     found = [each for each in found if each in filled or any(map(each.resembles, filled[:10]))]
     found = [each for each in found if not each.is_spelt] or found
-    found = [each for each in found if each.mean_words > 2.5 or 2 * each.mean_words > _longest(found)]
+    found = [
+        each for each in found if each.mean_words > _WORDS_IN_A_LABEL or 2 * each.mean_words > _longest(found)
+    ]
     if found and all(found[0].resembles(each) for each in found[1:]):
         best = min(reversed(found), key=lambda each: each.digits)
         # Under unknown headings, a near copy may be a recogniser's output.
@@ -178,28 +181,43 @@ def _longest(columns: Sequence[Column]) -> float:
     return max(each.mean_words for each in columns)
 
 
+def _is_outdone(column: Column, others: Sequence[Column]) -> bool:
+    """Whether it has a word or two, as a class has, where another column has sentences."""
+    has_sentences = (
+        each.has_sentences and each.mean_words >= max(2 * column.mean_words, 3) for each in others
+    )
+    return column.mean_words <= _WORDS_IN_A_LABEL and any(has_sentences)
+
+
 def _headed_text(columns: Sequence[Column], table: Path) -> Column | None:
     header = [each.heading for each in columns]
     sure, perhaps = (
         [columns[index] for index in headings.headed(header, names)]
         for names in (headings.TRANSCRIPTS, headings.PERHAPS_TRANSCRIPTS)
     )
-    if not (first := next(iter(sure + perhaps), None)):
+    if not (named := sure + perhaps):
         return None
-    # Spoken digits may be written as numbers, and a command is one word.
-    choices = (
-        [each for each in sure if not (each.has_numbers or each.has_codes)],
-        [each for each in perhaps if each.has_sentences],
-        _sentences(columns),
-        [each for each in sure if each.has_numbers],
-        [each for each in perhaps if not (each.has_numbers or each.has_codes)],
-    )
-    fitting = next(filter(None, choices), [])
-    if not fitting or (fitting[1:] and fitting[0] not in sure + perhaps):
+    sentences = _sentences(columns)
+
+    def is_fit(column: Column) -> bool:
+        rivals = sentences
+        if column in sure:
+            # A command is short, but hardly the same in all rows while each has a sentence of its own beside it.
+            are_own = [each for each in sentences if len(set(each.values)) >= max(_MOST * len(each.cells), 2)]
+            rivals = [*sure, *(are_own if len(set(column.values)) == 1 else ())]
+        is_label = column in perhaps and not column.has_sentences and sentences
+        return not (column.has_numbers or column.has_codes or is_label or _is_outdone(column, rivals))
+
+    # Spoken digits may be written as numbers.
+    choices = list(filter(is_fit, named))[:1], sentences, [each for each in sure if each.has_numbers][:1]
+    if len(fitting := next(filter(None, choices), [])) != 1:
         raise _question("transcripts", "text", fitting or columns, table)
-    if fitting[0] not in sure + perhaps:
+    if fitting[0] not in named:
         message = "%s: the transcripts are taken from column %s, as %s has no sentences; see --text-column"
-        _log.warning(message, table, fitting[0], first)
+        _log.warning(message, table, fitting[0], named[0])
+    elif longer := [each for each in columns if _is_outdone(fitting[0], [each])]:
+        message = "%s: the transcripts are taken from column %s, though %s has sentences; see --text-column"
+        _log.warning(message, table, fitting[0], longer[0])
     return fitting[0]
 
 
@@ -234,7 +252,8 @@ def speaker_column(columns: Sequence[Column], files: Sequence[Path | None], tabl
         if column.has_numbers:
             return all(map(str.isdecimal, column.values)) and 2 * distinct <= count + 1 and distinct < count
         is_own_name = any(
-            path and path.stem in value for value, path in zip(column.cells, files, strict=True)
+            path and path.stem[2:] and path.stem in value
+            for value, path in zip(column.cells, files, strict=True)
         )
         is_unique = distinct == count and (count >= _ROWS_WITH_REPEATS or (is_own_name and column.has_codes))
         return not is_unique and column.share(_NO_SPEAKERS) < _MOST

@@ -16,14 +16,14 @@ FILES = _names(
 )
 TRANSCRIPTS = _names(
     "normalizedtext normalisedtext textnormalized normalizedtranscription normalizedtranscript transcript transcription"
-    " text sentence transcripts rawtext rawtranscription srctext tgttext wrd orthography transkript transkription"
+    " text txt sentence transcripts rawtext rawtranscription srctext tgttext wrd orthography transkript transkription"
     " wortlaut satz texte texto transcripción testo tekst текст"
 )
 # These are as often counts, ids or classes.
 PERHAPS_TRANSCRIPTS = _names("words utterance prompt phrase annotation content caption word label")
 SPEAKERS = _names(
     "speaker speakerid clientid spk spkid talker talkerid speakername participant participantid reader readerid"
-    " sprecher locuteur hablante"
+    " who sprecher locuteur hablante"
 )
 # pandas leaves its index without a heading.
 COUNTERS = [
@@ -40,6 +40,8 @@ _TIME_WORDS = {
     "end": "end|stop|finish|to|[tx]max|ende|fin",
     "duration": "duration|dur|length|len|dauer|länge|durée|duración",
     "offset": "offset",
+    "size": "n(um)? samples",
+    "time": "time|timestamps?",
 }
 # The first that fits: ELAN's `ss.msec` and `hh:mm:ss.ms` are seconds.
 _UNIT_WORDS = [
@@ -66,7 +68,7 @@ def _has(words: str, heading: str) -> bool:
 
 
 def time_role(heading: str) -> str | None:
-    """`start`, `end`, `duration`, or `offset`, which can be either of the first two."""
+    """`start`, `end` or `duration`; or `offset`, `size` or `time`, whose roles depend on the other columns."""
     if _has("date|day|year|chars?|characters?|page|text|words?", heading):
         return None
     return next((role for role, words in _TIME_WORDS.items() if _has(words, heading)), None)
@@ -77,7 +79,17 @@ def time_unit(heading: str) -> str | None:
 
 
 def is_known(heading: str) -> bool:
-    names = (*FILES, *TRANSCRIPTS, *PERHAPS_TRANSCRIPTS, *SPEAKERS, "start", "end", "duration")
+    names = (
+        *FILES,
+        *TRANSCRIPTS,
+        *PERHAPS_TRANSCRIPTS,
+        *SPEAKERS,
+        "start",
+        "end",
+        "duration",
+        "onset",
+        "offset",
+    )
     return squeezed(heading) in names
 
 

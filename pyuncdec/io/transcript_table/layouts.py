@@ -18,6 +18,7 @@ from pyuncdec.errors import InputError, require, suggest
 from pyuncdec.io.encodings import MAX_BYTES, MAX_LINE_CHARACTERS, decode_lines, decode_text, file_encoding
 from pyuncdec.io.kaldi_format.streams import open_file
 from pyuncdec.io.signatures import unpacked_chunks
+from pyuncdec.io.transcript_table import headings
 from pyuncdec.io.workbook import SIGNATURES, Row, sheet_rows, unpack_workbook
 
 MAX_ROWS = 5_000_000
@@ -26,6 +27,7 @@ MAX_WHOLE_JSON_BYTES = 1 << 25
 
 _SEPARATORS = "\t,;|"
 _HEAD_LINES = 100
+_REMARK = r"(?:#|//|```).*\n?"
 # Numbers stay as they are written.
 _JSON = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
 
@@ -102,22 +104,33 @@ def _json_values(text: str, first_line: int, path: Path) -> Iterator[object]:
 
 def _json_lines(lines: _Lines, path: Path) -> Iterator[tuple[int, object]]:
     for number, line in enumerate(lines(), 1):
-        yield from ((number, value) for value in _json_values(line, number, path))
+        if not re.match(_REMARK, line):
+            yield from (
+                (number, part) for value in _json_values(line, number, path) for part in _parts(value)
+            )
+
+
+def _parts(record: object) -> list[object]:
+    """The record, or those in its one list of segments, each with the record's other cells. Its words are none."""
+    if not isinstance(record, dict):
+        return [record]
+    outer = {key: each for key, each in record.items() if not isinstance(each, list)}
+    lists = [
+        each for each in record.values() if isinstance(each, list) and each and isinstance(each[0], dict)
+    ]
+    texts = [each for each in lists if headings.headed(list(each[0]), headings.TRANSCRIPTS)]
+    if len(texts) != 1 or any(key.endswith("words") and each is texts[0] for key, each in record.items()):
+        return [record]
+    return [outer | each if isinstance(each, dict) else each for each in texts[0]]
 
 
 def _records(document: object) -> list[object]:
-    """Those of a list, of an object that wraps one, or of an object with one under each name, as SpeechBrain's."""
+    """Those of a list, or of an object with one under each name, as SpeechBrain's."""
     if not isinstance(document, dict):
         return document if isinstance(document, list) else [document]
-    lists = [
-        each for each in document.values() if isinstance(each, list) and each and isinstance(each[0], dict)
-    ]
-    if len(lists) == 1:
-        outer = {key: each for key, each in document.items() if isinstance(each, str)}
-        return [outer | each if isinstance(each, dict) else each for each in lists[0]]
     if all(isinstance(each, dict) for each in document.values()):
         return [{"id": key} | each for key, each in document.items()]
-    if any(re.search(r"\d|\.\w{3,4}$", key) for key in document):
+    if all(isinstance(each, str) for each in document.values()) and not any(map(headings.is_known, document)):
         return [{"file": key, "text": each} for key, each in document.items()]
     return [document]
 
@@ -128,6 +141,8 @@ def _cells(record: object, where: str) -> dict[str, str]:
         raise InputError(f"{where}: expected a JSON object, with the name of a recording and its transcript")
     cells: dict[str, str] = {}
     for key, value in record.items():
+        if isinstance(value, list) and len(value) == 2 and headings.time_role(key) == "time":
+            value = dict(zip(("start", "end"), value, strict=True))
         inner = (
             {f"{key}.{name}": each for name, each in value.items()}
             if isinstance(value, dict)
@@ -146,13 +161,15 @@ def _start(copy: Path, encoding: str, size: int) -> str:
 def _json_layout(copy: Path, encoding: str, path: Path) -> Layout:
     lines = partial(decode_lines, copy, path, encoding)
     records: Callable[[], Iterator[tuple[int, object]]]
-    if re.match(r'\s*\{[ \t]*".*\}[ \t,]*\n\s*\{', _start(copy, encoding, MAX_LINE_CHARACTERS)):
+    if re.match(
+        rf'(?:\s|{_REMARK})*+\{{[ \t]*".*\}}[ \t,]*\n\s*[{{#/`]', _start(copy, encoding, MAX_LINE_CHARACTERS)
+    ):
         unit, records = f"{path}, line", partial(_json_lines, lines, path)
     else:
         limit = f"over the limit of {MAX_WHOLE_JSON_BYTES} bytes for JSON; write an object on each line"
         require(copy.stat().st_size <= MAX_WHOLE_JSON_BYTES, f"{path}: {limit}")
         values = list(_json_values(decode_text(copy.read_bytes(), path, encoding), 1, path))
-        whole = _records(values[0]) if len(values) == 1 else values
+        whole = [part for each in (values if values[1:] else _records(values[0])) for part in _parts(each)]
         unit, records = f"{path}, record", partial(enumerate, whole, 1)
     header: dict[str, str] = {}
     for number, record in records():
@@ -205,7 +222,7 @@ def open_layouts(path: Path, sheet: str | None, encoding: str | None) -> Iterato
         start = _start(copy, found, 1000)
         if re.match(r"\s*<(\?xml|html|!doctype|table)", start, re.I):
             raise InputError(f"{path}: this is XML or HTML; save it as CSV or .xlsx")
-        if re.match(r'\s*\[?\s*\{\s*"', start):
+        if re.match(rf'(?:\s|{_REMARK})*+\[?\s*\{{\s*"', start):
             yield [_json_layout(copy, found, path)]
         else:
             lines = partial(decode_lines, copy, path, found)

@@ -133,6 +133,8 @@ def _sample(
     file = file_column(naming, names, path)
     width = _width(header, rows, file.index, layout.separator)
     last = layout.separator.join
+    # A line of one cell is a title or a remark.
+    rows = [row for row in rows if sum(bool(each.strip()) for each in row[1]) > 1] or rows
     rows = [(number, [*cells[: width - 1], last(cells[width - 1 :])]) for number, cells in rows]
     return Sample(layout, header, first, rows, file.index, sum(name in names for name in file.values), width)
 

@@ -24,9 +24,9 @@ _MOST_RECORDINGS, _MOST_SECONDS = 20, 3600
 # In seconds. The first is what Kaldi's extract-segments allows.
 _OVERSHOOT, _ROUNDING = 0.5, 0.1
 # In letters a second. Read English has about 12.
-_SLOWEST, _FASTEST = 3, 50
+_SLOWEST, _FASTEST, _IMPOSSIBLE = 3, 50, 200
 _LETTERS_IN_A_SENTENCE = 15
-_MOST = 0.8
+_MOST, _SOME = 0.8, 0.25
 _log = logging.getLogger(__name__)
 
 Times = tuple[float, float]
@@ -79,8 +79,18 @@ def headed_time_columns(columns: Sequence[Column], given: Mapping[str, Column]) 
     found = dict(given)
     for column in sorted(columns, key=lambda each: not headings.is_known(each.heading)):
         role = headings.time_role(column.heading)
-        if role and (column.has_times or not column.values or headings.is_known(column.heading)):
+        if role and (
+            column.share(_TIME) > _SOME
+            or column.has_times
+            or not column.values
+            or headings.is_known(column.heading)
+        ):
             found.setdefault(role, column)
+    size, time = found.pop("size", None), found.pop("time", None)
+    if size and found.keys() & {"start", "offset"}:
+        found.setdefault("duration", size)
+    if time and time.has_times and "duration" in found and not found.keys() & {"start", "offset"}:
+        found["start"] = time
     # NeMo's offset is a start, and that of phoneticians an end.
     if (offset := found.pop("offset", None)) is not None:
         if found.keys() >= {"start", "end"} and any(value.strip("0.") for value in offset.values):
@@ -214,7 +224,7 @@ def _difference_columns(columns: Sequence[Column]) -> Iterator[dict[str, Column]
 def bare_time_columns(
     columns: Sequence[Column], rows: Mapping[int, TableRow], lengths: Lengths, table: Path
 ) -> dict[str, Column]:
-    """In a table without a header: two neighbours that can be times. rows: by their index in the columns."""
+    """Where no heading tells: two neighbours that can be times. rows: by their index in the columns."""
     timed = [each for each in columns if each.has_times]
     if found := next(_difference_columns(timed), None):
         return found
@@ -222,7 +232,11 @@ def bare_time_columns(
     has_parts = len({row.audio for row in rows.values()}) < len(rows)
     for first, second in (pair for pair in pairwise(timed) if pair[1].index == pair[0].index + 1):
         are_counts = all(value.isdecimal() and len(value) < 3 for value in first.values + second.values)
-        readings, clocks = {}, _clocks([None] * len(ROLES), lengths)
+        # Any two measurements would fit in some unit.
+        is_doubtful = not has_parts and (
+            first.heading or not all(map(str.isdecimal, first.values + second.values))
+        )
+        readings, clocks = {}, _clocks(["s" if is_doubtful else None] * len(ROLES), lengths)
         for role in ("end", "duration") if has_parts or not are_counts else ():
             roles = {"start": first, role: second}
             own = [_in_role(row, index, roles) for index, row in rows.items() if row.number in checked]
@@ -235,13 +249,18 @@ def bare_time_columns(
             continue
         roles_left = [role for role, fit in readings.items() if not fit.overlaps] or list(readings)
         if len(roles_left) == 1:
+            if first.heading:
+                message = "%s: columns %s and %s are taken for start and %s; see --start-column"
+                _log.warning(message, table, first, second, roles_left[0])
             return {"start": first, roles_left[0]: second}
         require(
             not roles_left,
             f"{table}: is column {second} the end or the duration of what starts in column {first}? Give"
             f" --start-column {first} with --end-column or --duration-column, or --start-column none",
         )
-    if unused := [each for each in timed if not all(map(str.isdecimal, each.values))][:5]:
+    unused = [each for each in timed if not (each.heading or all(map(str.isdecimal, each.values)))]
+    unused += [each for each in columns if each.values and headings.time_role(each.heading) == "time"]
+    if unused := unused[:5]:
         message = "%s: column %s is not used; if it has times of parts, give --start-column and --end-column"
         _log.warning(message, table, " and ".join(map(str, unused)))
     return {}
@@ -298,8 +317,9 @@ def _check_against_audio(clock: Clock, rows: Sequence[TableRow], fit: _Fit, wher
             _log.warning("%s", fault)
             break
     if fit.pace > _FASTEST:
-        message = "%s %d and others: at these times %.0f letters are said in a second; see --time-unit"
-        _log.warning(message, where, rows[0].number, fit.pace)
+        fault = f"{where} {rows[0].number}: at such times {fit.pace:.0f} letters are said in a second; see --time-unit"
+        require(fit.pace < _IMPOSSIBLE, fault)
+        _log.warning("%s", fault)
 
 
 def _is_whole(row: TableRow, times: Times | None, lengths: Lengths) -> bool:
@@ -321,13 +341,14 @@ def read_times(
         [row for row in rows if row.cells[0] or row.cells[1]],
         list[Times | None]([None] * len(rows)),
     )
-    if "start" not in columns or not timed:
-        if timed:
-            _log.warning(
-                "%s: column %s is not used, as none has the starts; see --start-column", table, columns["end"]
-            )
-        if "duration" in columns:
-            _check_durations(columns["duration"], rows, lengths, table)
+    has_starts = "start" in columns
+    if "duration" in columns:
+        _check_durations(columns["duration"], [row for row in rows if not row.cells[0]], lengths, table)
+    if timed and not has_starts:
+        _log.warning(
+            "%s: column %s is not used, as none has the starts; see --start-column", table, columns["end"]
+        )
+    if not (timed and has_starts):
         return wholes
     sample = lengths.sample(timed)
     clock = _choose_clock(columns, sample, unit, lengths, table)
@@ -345,10 +366,9 @@ def read_times(
         message = "%s: each recording is as long as its start and end are apart, so it is cut already, and taken whole"
         _log.warning(message, table)
         return wholes
-    for row, times in zip(rows, found, strict=True):
-        if has_parts and times and times[1] == -1 and not any(row.cells[1:]) and len(columns) == 1:
-            raise InputError(
-                f"{where} {row.number}: it has a start, but no end; give --end-column or --duration-column"
-            )
+    if len(columns) == 1:
+        fault = f"{where} {timed[0].number}: it has a start, but no end"
+        require(not has_parts, f"{fault}; give --end-column or --duration-column")
+        _log.warning("%s, so each part runs to the end of its recording", fault)
     _check_against_audio(clock, sample, fit, where)
     return found
