@@ -1,6 +1,6 @@
 """The two values that join the parts: an uncertain spectrum and uncertain features."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -44,10 +44,13 @@ class UncertainFeatures:
 
     mean: (T, D).
     covariance: None for no uncertainty, (T, D) for diagonal, or (T, D, D) for full.
+    estimate: (T, D), only where `mean` keeps some of the noise on purpose: the front end's estimate of the clean
+    static features, whose error the covariance then describes.
     """
 
     mean: Array
     covariance: Array | None = None
+    estimate: Array | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         shape = self.mean.shape
@@ -55,14 +58,22 @@ class UncertainFeatures:
             raise InputError(f"features have shape (frames, dimensions), not {shape}")
         if self.covariance is not None and self.covariance.shape not in (shape, (*shape, shape[1])):
             raise InputError(f"covariance of shape {self.covariance.shape} for means of shape {shape}")
+        if self.estimate is not None and self.estimate.shape != shape:
+            raise InputError(f"an estimate of shape {self.estimate.shape} for means of shape {shape}")
 
     def __len__(self) -> int:
         return len(self.mean)
 
     def __getitem__(self, frames: slice | Array) -> "UncertainFeatures":
-        return UncertainFeatures(
-            self.mean[frames], None if self.covariance is None else self.covariance[frames]
+        covariance, estimate = (
+            None if part is None else part[frames] for part in (self.covariance, self.estimate)
         )
+        return UncertainFeatures(self.mean[frames], covariance, estimate=estimate)
+
+    @property
+    def enhanced(self) -> "UncertainFeatures":
+        """With the `estimate`, if there is one, for the mean."""
+        return self if self.estimate is None else UncertainFeatures(self.estimate, self.covariance)
 
     @property
     def dim(self) -> int:
@@ -102,6 +113,6 @@ class UncertainFeatures:
         if self.covariance is None:
             return self
         if not self.is_full:
-            return UncertainFeatures(self.mean, self.covariance * factors)
+            return replace(self, covariance=self.covariance * factors)
         root = np.broadcast_to(np.sqrt(factors), self.mean.shape).astype(self.covariance.dtype)
-        return UncertainFeatures(self.mean, self.covariance * root[:, :, None] * root[:, None, :])
+        return replace(self, covariance=self.covariance * root[:, :, None] * root[:, None, :])

@@ -12,6 +12,7 @@ from pyuncdec.align.corpus import Turn
 from pyuncdec.component import Utterance
 from pyuncdec.dynamics.normalise import Normalisation, apply_cmvn
 from pyuncdec.errors import require
+from pyuncdec.features.blocks import joined
 from pyuncdec.io.audio.recording import Recording
 from pyuncdec.refinement.spectra import RATE, STEP, fine_spectra
 from pyuncdec.system.cmvn import cmvn_statistics
@@ -103,14 +104,15 @@ def read_frames(model: Model, recording: Recording, turn: Turn, channel: int | s
         blocks.append(statics[margin : None if is_last else margin + _BLOCK])
         known = turn.start + sum(map(len, spectra)) * STEP
         spectra.append(_spectra_after(at_rate[RATE], known - first)[: None if is_last else -_OVERLAP])
-    mean = np.concatenate([block.mean for block in blocks])
-    if model.energy_floor > 0:
-        mean[:, 0] = np.maximum(mean[:, 0], math.log(model.energy_floor))
-    uncertain = [block.covariance for block in blocks if block.covariance is not None]
+    statics = joined(blocks)
+    if not (model.pipeline and model.pipeline.takes_estimates):
+        statics = replace(statics, estimate=None)
+    for part in (statics.mean, statics.enhanced.mean) if model.energy_floor > 0 else ():
+        part[:, 0] = np.maximum(part[:, 0], math.log(model.energy_floor))
     # A frame stands for the shift around its centre.
     origin = turn.start + (framing.length - framing.shift) / 2 / model.rate * framing.snip_edges
     return Frames(
-        UncertainFeatures(mean, np.concatenate(uncertain) if uncertain else None),
+        statics,
         turn.start,
         end,
         origin,
@@ -163,13 +165,13 @@ class Voice:
 
 
 def _speech_statistics(frames: Frames, is_speech: Array) -> Array:
-    return cmvn_statistics(frames.statics.mean[with_margins(is_speech)])
+    return cmvn_statistics(frames.statics.enhanced.mean[with_margins(is_speech)])
 
 
 def _levels(model: Model, frames: Frames) -> Array:
     """(T,) log energies. Kaldi's first feature is one, after the front end; a trained system's may be anything."""
     if model.pipeline:
-        return frames.statics.mean[:, 0]
+        return frames.statics.enhanced.mean[:, 0]
     return np.asarray(frames.spectra_at(np.arange(len(frames))).mean(axis=1))
 
 

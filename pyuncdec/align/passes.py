@@ -18,7 +18,7 @@ from pyuncdec.align.refining import PiecePath, Refiner
 from pyuncdec.align.transcript import FrameSpan, Transcripts
 from pyuncdec.errors import UtteranceError
 from pyuncdec.rules.plain import Plain
-from pyuncdec.rules.rule import PreparedRule, RuleContext
+from pyuncdec.rules.rule import PreparedRule
 from pyuncdec.scorer import Scorer
 from pyuncdec.search.context_hmms import transition_costs, with_transition_costs
 from pyuncdec.search.forced import AlignOptions, ForcedAligner
@@ -64,25 +64,24 @@ class _Scores:
     """One set of mixtures under the system's rule. rough: scores all pdfs cheaply, with a Gaussian for each."""
 
     def __init__(self, model: Model, mixtures: Mixtures) -> None:
-        self._system, self._mixtures = model.system, mixtures
+        self._system, self._context, self._mixtures = model.system, model.rule_context, mixtures
         self._transitions, self._is_own = model.acoustic.transitions, model.pipeline is None
         # A trained system's rule may need a first pass.
         rule = Plain() if self._is_own else self._system.rule
-        self.rough = rule.prepare(_collapsed(mixtures), RuleContext())
+        self.rough = rule.prepare(_collapsed(mixtures), self._context())
 
     def exact(self, features: UncertainFeatures, graph: Graph, pdfs: Array) -> Array:
         """(T, len(pdfs))."""
         system = self._system
         if not self._is_own:
-            return system.rule.prepare(_part(self._mixtures, pdfs), RuleContext())(features).matrix()
+            return system.rule.prepare(_part(self._mixtures, pdfs), self._context())(features).matrix()
 
         def first_pass(scorer: Scorer) -> Array:
             return self._transitions.pdf_of[
                 ForcedAligner(self._transitions, _FIRST_PASS).align(graph, scorer).alignment
             ]
 
-        context = RuleContext(system.features, system.dynamics, first_pass)
-        return system.rule.prepare(self._mixtures, context)(features).matrix()[:, pdfs]
+        return system.rule.prepare(self._mixtures, self._context(first_pass))(features).matrix()[:, pdfs]
 
 
 class _Task(NamedTuple):
@@ -201,7 +200,7 @@ class Passes:
             with suppress(UtteranceError):
                 alignment = self._aligner.align(graph, fmllr.sharing.scorer(features)).alignment
                 assert alignment is not None
-                yield features, alignment
+                yield self.model.before_adaptation.for_adaptation(features, alignment), alignment
 
     def _path(self, voice: Voice, transcripts: Transcripts, task: _Task) -> PiecePath | Aligned:
         (frames, piece, graph), median = task, None

@@ -44,6 +44,13 @@ def _follow(gap: Array, lift: Array, slope: Array, bend: Array, near: float, far
         )
 
 
+def softplus_and_slope(gap: Array) -> tuple[Array, Array]:
+    """log(1 + exp(gap)) and its derivative, in float32."""
+    lift, share = np.empty((2, *gap.shape), np.float32)
+    _mix(np.ascontiguousarray(gap, np.float32).ravel(), lift.ravel(), share.ravel())
+    return lift, share
+
+
 class Environment(NamedTuple):
     """noise, channel: (C,) cepstra, whose derivatives have mean 0. noise_covariance: (B, C, C)."""
 
@@ -100,8 +107,7 @@ class Mismatch:
         blocks, size, count = means.shape
         noise, covariance, channel = (part.astype(np.float32) for part in environment)
         gap = self._exponent * (self._to_bands @ ((noise - channel)[:, None] - means[0]))
-        lift, share = np.empty((2, *gap.shape), np.float32)
-        _mix(gap.ravel(), lift.ravel(), share.ravel())
+        lift, share = softplus_and_slope(gap)
         balance = 4 * share * (1 - share)
         by_noise = (self._similar @ share).reshape(size, size, count)
         noisy = np.empty_like(means)

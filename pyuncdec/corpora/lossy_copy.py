@@ -18,7 +18,7 @@ from pyuncdec.simulate.packet_loss import CONDITIONS, gilbert_trace
 _log = logging.getLogger(__name__)
 
 _PACKETS_A_SECOND = 50
-_STALE_TABLES = ("feats.scp", "vars.scp", "cmvn.scp", "utt2cond", "utt2loss")
+_STALE_TABLES = ("feats.scp", "vars.scp", "estimates.scp", "cmvn.scp", "utt2cond", "utt2loss")
 
 
 def _read_trace(path: Path) -> str:

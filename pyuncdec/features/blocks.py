@@ -24,6 +24,9 @@ def joined(blocks: Iterable[UncertainFeatures]) -> UncertainFeatures:
     if len(parts) == 1:
         return parts[0]
     covariances = [part.covariance for part in parts if part.covariance is not None]
+    estimates = [part.estimate for part in parts if part.estimate is not None]
     return UncertainFeatures(
-        np.concatenate([part.mean for part in parts]), np.concatenate(covariances) if covariances else None
+        np.concatenate([part.mean for part in parts]),
+        np.concatenate(covariances) if covariances else None,
+        estimate=np.concatenate(estimates) if estimates else None,
     )

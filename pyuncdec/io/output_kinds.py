@@ -120,7 +120,15 @@ DATA_DIR = DirectoryKind("a data directory", _TABLES, backed_up=_DATA_FILES)
 EXTENDED_DATA_DIR = DirectoryKind(
     "a data directory",
     {},
-    backed_up=("feats.scp", "vars.scp", "cmvn.scp", "utt2dur", "utt2num_frames", "frame_shift"),
+    backed_up=(
+        "feats.scp",
+        "vars.scp",
+        "estimates.scp",
+        "cmvn.scp",
+        "utt2dur",
+        "utt2num_frames",
+        "frame_shift",
+    ),
 )
 SPLIT_DATA_DIR = DirectoryKind(
     "a data directory", {}, backed_up=tuple(f"split[0-9]*/{name}" for name in _SET_FILES)
@@ -132,7 +140,7 @@ FEATURE_DIR = DirectoryKind(
     | {
         f"{place}{name}*.ark": _MATRIX_ARCHIVE
         for place in ("", "mfcc/")
-        for name in ("feats", "vars", "cmvn")
+        for name in ("feats", "vars", "estimates", "cmvn")
     },
     backed_up=(*_DATA_FILES, "*.ark", "mfcc/*"),
 )
@@ -235,7 +243,7 @@ FRONT_END_DIR = DirectoryKind(
 LOG_DIR = DirectoryKind("a directory of logs", {"make_mfcc_*.log": LOG}, backed_up=())
 FEATURE_STORE = DirectoryKind(
     "a store of features",
-    dict.fromkeys(("feats.*", "vars.*", "cmvn.*", "system.yaml"), ANYTHING),
+    dict.fromkeys(("feats.*", "vars.*", "estimates.*", "cmvn.*", "system.yaml"), ANYTHING),
     marks=("owner",),
 )
 LIBRISPEECH_DATA = DirectoryKind(

@@ -56,6 +56,7 @@ def adapt_share(directory: Path, is_first: bool, share: Share) -> None:
             features = searched.calibrated(features)
             [(_, paths)] = best_paths([(key, features)], lambda _, x: decoder.decode_all(score(x)), failures)
             if paths and paths[0].alignment is not None:
+                features = searched.for_adaptation(features, paths[0].alignment)
                 # The transform would stretch the features to fill variances that are wider than the errors.
                 yield speakers[key], features.scaled(1 / plan.inflation), paths[0].alignment
 

@@ -68,7 +68,7 @@ def add_features(
         or {key: f"{(count * framing.shift + overhang) / rate:g}" for key, count in frames.items()},
     }
     write_text(path / "frame_shift", f"{framing.shift / rate:g}\n")
-    for name in [*lengths, "vars.scp", "feats.scp"]:
+    for name in [*lengths, "vars.scp", "estimates.scp", "feats.scp"]:
         if table := tables.get(name, made.get(name)):
             write_map(path / name, table)
     for log in (store / "log").glob("features.*.log"):

@@ -16,7 +16,7 @@ from pyuncdec.jobs.failures import gather_failures, report_failures
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.adaptation import FIRST_PASS, adapt
 from pyuncdec.kaldi.decode_job import decode_share
-from pyuncdec.kaldi.inputs import model_features, plan_model
+from pyuncdec.kaldi.inputs import model_features, plan_model, warn_of_lost_tables
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scale import with_automatic_scale
 from pyuncdec.system.decoding import joined_words
@@ -67,9 +67,7 @@ def _check_features(plan: DecodePlan) -> None:
     require(
         dim == wanted, f"{plan.experiment} makes features of {dim} dimensions, but {plan.model} has {wanted}"
     )
-    if plan.rule != "plain" and not (data / "vars.scp").exists():
-        advice = "--system neural_ud would give some, and Kaldi's subset_data_dir.sh drops the file"
-        _log.warning("%s has no vars.scp, so there is no uncertainty; %s", data, advice)
+    warn_of_lost_tables(plan)
 
 
 def clear_results(directory: Path) -> None:

@@ -1,5 +1,6 @@
 """What a plan gives its search: each job's utterances, their features as the model sees them, and their scores."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,8 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_map
 from pyuncdec.jobs.share import Share
 from pyuncdec.kaldi.plan import DecodePlan
-from pyuncdec.system.features import read_statics, stored_system
+from pyuncdec.system.estimates import ESTIMATES, estimate_statistics, with_estimates
+from pyuncdec.system.features import read_statics, store_of, stored_system
 from pyuncdec.system.fitting import uncalibrated
 from pyuncdec.system.method import UNKNOWN
 from pyuncdec.system.model import Model
@@ -22,6 +24,8 @@ from pyuncdec.system.system import System
 from pyuncdec.uncertain import UncertainFeatures
 
 Utterances = Iterator[tuple[str, UncertainFeatures]]
+
+_log = logging.getLogger(__name__)
 
 
 def job_keys(plan: DecodePlan, share: Share) -> list[str]:
@@ -39,14 +43,32 @@ def model_features(plan: DecodePlan, keys: Iterable[str] | None = None) -> Utter
     data, pipeline = Path(plan.data), read_pipeline(Path(plan.experiment))
     if made := stored_system(data):
         pipeline = pipeline.with_errors_of(made[0].dynamics)
+        if named_rule(plan.rule).needs_origin(made[0].features, None):
+            pipeline = pipeline.tracing(Path(plan.experiment))
+    keys = None if keys is None else list(keys)
+    statics, has_estimates = read_statics(data, keys, plan.rule != "plain"), (data / ESTIMATES).exists()
+    takes_estimates = pipeline.takes_estimates and has_estimates
     return transformed(
-        read_statics(data, keys, plan.rule != "plain"),
+        with_estimates(statics, data) if takes_estimates else statics,
         pipeline,
-        f"scp:{data / 'cmvn.scp'}",
+        estimate_statistics(data, keys) if takes_estimates else f"scp:{data / 'cmvn.scp'}",
         data / "utt2spk",
         Path(plan.transform_dir) if plan.transform_dir else None,
         plan.covariance == "full",
     )
+
+
+def warn_of_lost_tables(plan: DecodePlan) -> None:
+    """Kaldi's tools copy only the tables that they know, and the rule would do without the others in silence."""
+    data, dropped = Path(plan.data), "Kaldi's subset_data_dir.sh drops the file"
+    made = stored_system(data)
+    if made and named_rule(plan.rule).needs_origin(made[0].features, None):
+        for name in (ESTIMATES, "vars.scp"):
+            if not (data / name).exists() and any(store_of(data).glob(name.replace("scp", "*.ark"))):
+                _log.warning("%s has no %s, so %s does without it; %s", data, name, made[0].name, dropped)
+    elif plan.rule != "plain" and not (data / "vars.scp").exists():
+        advice = f"--system neural_ud would give some, and {dropped}"
+        _log.warning("%s has no vars.scp, so there is no uncertainty; %s", data, advice)
 
 
 def plan_model(plan: DecodePlan, directory: Path) -> Model:

@@ -50,12 +50,15 @@ class ModelVts(Rule):
     def compensator(self, mixtures: Mixtures, context: RuleContext) -> Compensator:
         return Compensator(mixtures, context, self.exponent, self.interaction, self.trajectory)
 
+    def _noise_frames(self, levels: Array) -> Array:
+        if self.noise_from == "edges":
+            return edge_frames(len(levels), self.edge_frames)
+        count = max(int(self.quiet_fraction * len(levels)), _FEWEST_FRAMES)
+        return quietest(levels, _SMOOTHING_FRAMES)[:count]
+
     def first_estimate(self, model: Compensator, y: Array) -> Environment:
         y = y[heard_frames(y[:, 0])]
-        if self.noise_from == "edges":
-            return from_frames(y[edge_frames(len(y), self.edge_frames)], model.steady)
-        count = max(int(self.quiet_fraction * len(y)), _FEWEST_FRAMES)
-        return from_frames(y[quietest(y[:, 0, 0], _SMOOTHING_FRAMES)[:count]], model.steady)
+        return from_frames(y[self._noise_frames(y[:, 0, 0])], model.steady)
 
     def _score(self, model: Compensator, context: RuleContext, y: Array) -> Array:
         return model.state_scores(model.gaussian_scores(y, self.first_estimate(model, y)))

@@ -10,12 +10,18 @@ from typing import Literal
 
 import numpy as np
 
+from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.compensation.environment import noise_levels, reestimate
+from pyuncdec.compensation.log_bands import LogBands
 from pyuncdec.compensation.mismatch import Environment
+from pyuncdec.component import Dynamics, Features, Parts
+from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.errors import require
+from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.rules.compensator import Compensator
+from pyuncdec.rules.joint_compensator import JointCompensator, JointSettings
 from pyuncdec.rules.model_vts import ModelVts
-from pyuncdec.rules.rule import RuleContext
+from pyuncdec.rules.rule import Cleaner, PreparedRule, RuleContext
 from pyuncdec.scorer import MatrixScorer
 from pyuncdec.uncertain import Array
 from pyuncdec.waveform.silence import heard_frames
@@ -48,6 +54,11 @@ class SoftCepstral(ModelVts):
     levels: the noise moves between so many levels. memory: how many frames inform each move.
     full: keep the covariances within statics and within each derivative. correlation: the share of the
     noise's estimated correlations that is believed.
+
+    Behind a Kaldi model's transforms, LDA or the log energy, the passes make no search, and `exponent` is that of
+    magnitudes, whatever the features sum. classes: how many classes of Gaussians then share a compensation of their
+    variances. estimate_weight: the share of each score that then comes from uncertainty decoding of the front end's
+    estimate, if it gives one and the model normalises the mean.
     """
 
     noise_from: Literal["edges", "quiet"] = "quiet"
@@ -58,12 +69,57 @@ class SoftCepstral(ModelVts):
     memory: float = 20.0
     full: bool = False
     correlation: float = 0.0
+    classes: int = 32
+    estimate_weight: float = 0.4
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require(1 <= self.passes <= 20 and 1 <= self.levels <= 20, "passes and levels must be from 1 to 20")
         require(self.channel_prior > 0 and self.memory > 0, "channel_prior and memory must be above 0")
         require(0 <= self.correlation < 1, "correlation must be at least 0 and below 1")
+        self.require_within(classes=(1, 1024), estimate_weight=(0, 1))
+
+    def needs_origin(self, features: Features, dynamics: Dynamics | None) -> bool:
+        if dynamics is None:
+            return True
+        if type(dynamics) is not Deltas or dynamics.removes_mean or not isinstance(features, Mfcc):
+            return False
+        return features.energy or dynamics.derivative_filters is None
+
+    def _check_joint(self) -> None:
+        require(
+            self.levels == 1 and self.trajectory and not self.full and not self.correlation,
+            "behind normalisation, LDA or the log energy it needs the settings of the system best:"
+            " levels: 1, trajectory: true, full: false and correlation: 0",
+        )
+
+    def check(self, system: Parts) -> None:
+        if self.needs_origin(system["features"], system["dynamics"]):
+            self._check_joint()
+        else:
+            super().check(system)
+
+    def _joint(self, mixtures: Mixtures, context: RuleContext) -> JointCompensator:
+        self._check_joint()
+        assert isinstance(context.features, Mfcc)
+        settings = JointSettings(
+            2 / self.exponent,
+            self.interaction,
+            self.passes,
+            self.channel_prior,
+            self.classes,
+            self.estimate_weight,
+            self._noise_frames,
+        )
+        return JointCompensator(mixtures, LogBands(context.features, context.rate), settings)
+
+    def prepare(self, mixtures: Mixtures, context: RuleContext) -> PreparedRule:
+        return self._joint(mixtures, context) if context.is_traced else super().prepare(mixtures, context)
+
+    def cleaner(self, mixtures: Mixtures, context: RuleContext) -> Cleaner:
+        if context.is_traced:
+            return self._joint(mixtures, context).clean_features
+        return super().cleaner(mixtures, context)
 
     def adapt(
         self, model: Compensator, y: Array, align: Callable[[Array], Array]

@@ -1,4 +1,4 @@
-"""Static features of a data directory, stored as feats.scp and vars.scp."""
+"""Static features of a data directory, stored as feats.scp, vars.scp and estimates.scp."""
 
 import logging
 import os
@@ -26,11 +26,11 @@ from pyuncdec.system.system import System
 from pyuncdec.system.utterances import AudioNotices, load_utterance
 from pyuncdec.uncertain import UncertainFeatures
 
-_STORED = ("feats", "vars")
+_STORED = ("feats", "vars", "estimates")
 
 
 def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> None:
-    """Writes feats.J.{ark,scp} and, if there is any uncertainty, vars.J.{ark,scp}."""
+    """Writes feats.J.{ark,scp} and, if the features have them, the same of vars and estimates."""
     system, rate = read_system(system_dir)
     data = DataDir.read(data_dir)
     failures, notices = Failures(data.origin), AudioNotices(data, rate, system.front_end.multichannel)
@@ -53,6 +53,8 @@ def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> 
                 write("feats", key, statics.mean)
                 if statics.covariance is not None:
                     write("vars", key, pack_covariance(statics))
+                if statics.estimate is not None:
+                    write("estimates", key, statics.estimate)
     failures.write(out, share.job)
 
 
@@ -112,10 +114,15 @@ def link_features(source: Path, target: Path) -> None:
         DataDir(data.tables | moved, target).write(partial)
 
 
+def store_of(directory: Path) -> Path:
+    """The folder of the archive of a data directory's first features."""
+    first = next(iter(read_map(directory / "feats.scp").values()), "")
+    return Path(first.rpartition(":")[0]).parent
+
+
 def stored_system(directory: Path) -> tuple[System, int] | None:
     """The system that made a data directory's features, and its rate, if it lies beside their archives."""
-    first = next(iter(read_map(directory / "feats.scp").values()), "")
-    store = Path(first.rpartition(":")[0]).parent
+    store = store_of(directory)
     return read_system(store) if os.path.isfile(store / "system.yaml") and store.is_absolute() else None
 
 

@@ -9,14 +9,17 @@ from typing import NamedTuple
 from pyuncdec.acoustic.model import AcousticModel
 from pyuncdec.acoustic.trees.tree import Tree
 from pyuncdec.calibration.fixed import FixedScale
+from pyuncdec.compensation.origin import TracedFeatures
 from pyuncdec.dynamics import affine
+from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.errors import InputError
 from pyuncdec.lexicon.dictionary import Pronunciations
 from pyuncdec.lexicon.phones import PhoneSet
-from pyuncdec.rules.rule import PreparedRule, RuleContext
+from pyuncdec.rules.rule import Cleaner, PreparedRule, RuleContext
 from pyuncdec.scorer import Scorer
 from pyuncdec.search.lexicon_graph import SilenceOdds
 from pyuncdec.system.method import Method, method_of
+from pyuncdec.system.origins import origin_behind
 from pyuncdec.system.pipeline import Pipeline
 from pyuncdec.system.system import System
 from pyuncdec.uncertain import Array, UncertainFeatures
@@ -93,7 +96,14 @@ class Model:
     def calibrated(self, features: UncertainFeatures, truth: Array | None = None) -> UncertainFeatures:
         """truth: (T, D), for an oracle system."""
         prior = self.acoustic.mixtures.prior.variance
-        return self.scale.apply(self.system.calibration.apply(features, prior, truth), prior, None)
+        own = self.scale.apply(self.system.calibration.apply(features, prior, truth), prior, None)
+        return replace(features, mean=own.mean, covariance=own.covariance)
+
+    @property
+    def _is_traced(self) -> bool:
+        if self.pipeline:
+            return self.pipeline.traces
+        return self.system.rule.needs_origin(self.system.features, self.system.dynamics)
 
     def features(
         self,
@@ -110,12 +120,27 @@ class Model:
             )
         # A recipe's calibration has learnt from features without a transform.
         features = self.calibrated(self.system.dynamics.apply(statics), truth)
-        return features if transform is None else affine.transform(features, transform, full=features.is_full)
+        if transform is not None:
+            features = affine.transform(features, transform, full=features.is_full)
+        if self._is_traced and isinstance(self.system.dynamics, Deltas):
+            origin = origin_behind(self.system.dynamics, statics, transform)
+            return TracedFeatures(features.mean, features.covariance, origin=origin)
+        return features
+
+    @cached_property
+    def _cleaner(self) -> Cleaner:
+        return self.system.rule.cleaner(self.acoustic.mixtures, self.rule_context())
+
+    def for_adaptation(self, features: UncertainFeatures, alignment: Array) -> UncertainFeatures:
+        """What fMLLR should fit of `features` that this model has aligned, as (T,) transition-ids."""
+        return self._cleaner(features, self.acoustic.transitions.pdf_of[alignment])
 
     def rule_context(self, first_pass: FirstPass | None = None) -> RuleContext:
+        if self._is_traced:
+            return RuleContext(self.system.features, rate=self.rate, is_traced=True)
         if self.pipeline:
             return RuleContext()
-        return RuleContext(self.system.features, self.system.dynamics, first_pass)
+        return RuleContext(self.system.features, self.system.dynamics, first_pass, self.rate)
 
     def prepare_rule(self, first_pass: FirstPass | None = None) -> PreparedRule:
         """From `features` to their scores. A rule that cannot work with this model is refused."""

@@ -114,6 +114,9 @@ def load_experiment(directory: Path, system: System, rate: int, final: Path, una
     """A Kaldi experiment's transforms and those of its models, for features that `system` makes."""
     check_for_pipeline(system)
     acoustic, pipeline = read_model(final), read_pipeline(directory).with_errors_of(system.dynamics)
+    # A rate of 0 stands for features of which nothing is known.
+    if rate and system.rule.needs_origin(system.features, None):
+        pipeline = pipeline.tracing(directory)
     return Model(
         acoustic, _read_unadapted(unadapted, acoustic) if unadapted else None, system, rate, pipeline
     )

@@ -1,6 +1,7 @@
 """What steps/decode.sh does to stored features: CMVN, then deltas or splicing and final.mat, then fMLLR."""
 
-from collections.abc import Iterable, Iterator
+import logging
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from pyuncdec.compensation.origin import TracedFeatures
 from pyuncdec.component import Dynamics
 from pyuncdec.dynamics.affine import compose, transform
 from pyuncdec.dynamics.context import delta_filters, filter_frames
@@ -18,9 +20,11 @@ from pyuncdec.io.kaldi_format.option_files import read_options
 from pyuncdec.io.tables import MatrixLookup, read_matrices, read_matrix
 from pyuncdec.io.text import read_map
 from pyuncdec.jobs.share import read_num_jobs
+from pyuncdec.system.origins import origin_of, with_cmvn
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 _Utterances = Iterable[tuple[str, UncertainFeatures]]
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,7 @@ class Pipeline:
     """skip_dims: those that CMVN leaves alone. lda: if given, it and splicing take the place of the deltas.
 
     correlation: of the errors of frames 1, 2, ... apart.
+    traces: whether `apply` gives `TracedFeatures`. within: the covariance of spliced frames that LDA whitened.
     """
 
     norm_means: bool = False
@@ -39,6 +44,8 @@ class Pipeline:
     right: int = 4
     lda: Array | None = None
     correlation: tuple[float, ...] = ()
+    traces: bool = False
+    within: Array | None = None
 
     def __post_init__(self) -> None:
         require(self.norm_means or not self.norm_vars, "--norm-vars needs --norm-means")
@@ -51,6 +58,26 @@ class Pipeline:
     def with_errors_of(self, dynamics: Dynamics) -> "Pipeline":
         """The same for errors that are as correlated in time as a system's own dynamics say."""
         return replace(self, correlation=dynamics.settings().get("frame_correlation", ()))
+
+    def tracing(self, directory: Path) -> "Pipeline":
+        """The same for a rule that needs the features' origin. directory: the experiment, for any full.mat."""
+        path = directory / "full.mat"
+        if self.lda is None or not path.exists():
+            return replace(self, traces=True)
+        whole = _finite(read_matrix(path), path).astype(np.float64)
+        if not {whole.shape[1], self.lda.shape[1]} <= {len(whole), len(whole) + 1}:
+            _log.warning("%s does not fit final.mat, and is not used", path)
+            return replace(self, traces=True)
+        inverse = np.linalg.pinv(whole[:, : len(whole)])
+        return replace(self, traces=True, within=inverse @ inverse.T)
+
+    @property
+    def takes_estimates(self) -> bool:
+        """Whether `apply` transforms the statics' `estimate`, and so needs the CMVN statistics of that.
+
+        Without normalisation it cannot, since an estimate is right only up to an offset.
+        """
+        return self.traces and self.norm_means
 
     def _normalised(self, features: UncertainFeatures, statistics: Array) -> UncertainFeatures:
         require(
@@ -71,19 +98,34 @@ class Pipeline:
     def apply(
         self, features: UncertainFeatures, statistics: Array | None, fmllr: Array | None, full: bool
     ) -> UncertainFeatures:
+        """statistics: (2, D + 1) for CMVN, or None for none. fmllr: the speaker's transform, if any."""
+        if not self.traces:
+            return self._transformed(features, statistics, fmllr, full)
+        is_estimate = self.takes_estimates and features.estimate is not None
+        own = self._transformed(features.enhanced if is_estimate else features, statistics, fmllr, full)
+        origin = replace(origin_of(features, *self._splicing(features.dim), fmllr), covariance=self.within)
+        if statistics is not None:
+            origin = with_cmvn(origin, statistics, self.skip_dims, self.norm_vars)
+        return TracedFeatures(own.mean, own.covariance, origin=origin, is_estimate=is_estimate)
+
+    def _splicing(self, dim: int) -> tuple[Array, int, int]:
+        """LDA or the deltas as a matrix on spliced frames, and how many lie to the left and to the right."""
+        if self.lda is not None:
+            return self.lda, self.left, self.right
+        reach = self._filters.shape[1] // 2
+        return np.kron(self._filters, np.eye(dim)), reach, reach
+
+    def _transformed(
+        self, features: UncertainFeatures, statistics: Array | None, fmllr: Array | None, full: bool
+    ) -> UncertainFeatures:
         """The linear steps are multiplied out first, so the variances are exact even without `full`."""
         if statistics is not None:
             features = self._normalised(features, statistics)
-        if self.lda is not None:
-            matrix, left, right = self.lda, self.left, self.right
-        else:
-            filters = self._filters
-            if fmllr is None and not self.delta_order:
+        if self.lda is None and fmllr is None:
+            if not self.delta_order:
                 return features if full else features.diagonal()
-            if fmllr is None:
-                return filter_frames(features, filters, full, self.correlation)
-            matrix = np.kron(filters, np.eye(features.dim))
-            left = right = filters.shape[1] // 2
+            return filter_frames(features, self._filters, full, self.correlation)
+        matrix, left, right = self._splicing(features.dim)
         if fmllr is not None:
             matrix = compose(matrix, fmllr, (left + 1 + right) * features.dim)
         return transform(features, matrix, left, right, full, self.correlation)
@@ -128,12 +170,15 @@ def transform_files(directory: Path) -> list[Path]:
 def transformed(
     utterances: _Utterances,
     pipeline: Pipeline,
-    cmvn: str | None,
+    cmvn: str | Mapping[str, Array] | None,
     utt2spk: Path | str | None,
     transform_dir: Path | None,
     full: bool | None,
 ) -> Iterator[tuple[str, UncertainFeatures]]:
-    """cmvn: an rspecifier. Without utt2spk, statistics and transforms are by utterance. full: None keeps the form."""
+    """cmvn: an rspecifier, or the statistics. Without utt2spk, they and the transforms are by utterance.
+
+    full: None keeps the form.
+    """
     speakers = read_map(utt2spk) if utt2spk else {}
     transforms = {
         speaker: _finite(matrix, f"{path}, speaker {speaker}")
@@ -141,12 +186,14 @@ def transformed(
         for speaker, matrix in read_matrices(f"ark:{path.absolute()}", ndim=2)
     }
     with ExitStack() as stack:
-        lookup = stack.enter_context(MatrixLookup(cmvn, ndim=2)) if cmvn and pipeline.norm_means else None
+        given = cmvn if pipeline.norm_means and cmvn != "" else None
+        lookup = stack.enter_context(MatrixLookup(given, ndim=2)) if isinstance(given, str) else given
+        name = given if isinstance(given, str) else "CMVN"
         for key, features in utterances:
             speaker = speakers.get(key, key)
             try:
                 if len(features):
-                    require(lookup is None or speaker in lookup, f"{cmvn} has no statistics for {speaker}")
+                    require(lookup is None or speaker in lookup, f"{name} has no statistics for {speaker}")
                     require(
                         not transform_dir or speaker in transforms,
                         f"{transform_dir} has no transform for {speaker}",

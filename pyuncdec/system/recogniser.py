@@ -164,6 +164,8 @@ class Recogniser:
                 alignment = self._aligner.decode(self.scorer(statics, truth, transform)).alignment
                 features = self.features(statics, truth, transform)
                 assert alignment is not None
+                model = self._model.before_adaptation if transform is None else self._model
+                features = model.for_adaptation(features, alignment)
                 yield (
                     UncertainFeatures(features.mean) if self.system.types["rule"] == "plain" else features,
                     alignment,

@@ -53,9 +53,10 @@ def _filled(statics: UncertainFeatures, powers: Array, places: Array) -> Uncerta
     def fill(part: Array) -> Array:
         return np.insert(part, places, part[quiet].mean(axis=0), axis=0)
 
-    return UncertainFeatures(
-        fill(statics.mean), None if statics.covariance is None else fill(statics.covariance)
+    covariance, estimate = (
+        None if part is None else fill(part) for part in (statics.covariance, statics.estimate)
     )
+    return UncertainFeatures(fill(statics.mean), covariance, estimate=estimate)
 
 
 def _frame_powers(samples: Array, framing: Framing) -> Array:

@@ -17,8 +17,8 @@ from pyuncdec.system import model_loading
 from pyuncdec.system.fitting import named_system
 
 SYSTEMS = sorted(path.stem for path in (Path(__file__).parents[2] / "conf/systems").glob("*.yaml"))
-ALWAYS_USED = {"baseline", "wiener", "wiener_ud", "wiener_mi", "neural", "neural_ud"}
-ALWAYS_REFUSED = {"wiener_oracle", "fbank_soft", "afe"}
+ALWAYS_USED = {"baseline", "wiener", "wiener_ud", "wiener_mi", "neural", "neural_ud", "best", "neural_best"}
+ALWAYS_REFUSED = {"wiener_oracle", "fbank_soft", "afe", "model_vts", "soft_cepstral"}
 
 
 def named(system):

@@ -37,7 +37,8 @@ class Neural(FrontEnd):
     was trained for plain decoding.
     weights: a file that egs/front_end made; by default the shipped one.
     checksum: of that file. It is filled in, so that nothing made with other weights of the same name is reused.
-    strength: the share of the gains, in decibels, that is applied. The variances stay as they are.
+    strength: the share of the gains, in decibels, that is applied. Below 1 the features of the whole gains come
+    along as their `estimate`. The variances stay as they are.
     """
 
     is_calibrated: ClassVar[bool] = True
@@ -71,14 +72,15 @@ class Neural(FrontEnd):
         shapes = _feature_shapes(utterance.rate, *response)
         full = features.settings().get("covariance", "diagonal") != "diagonal"
 
-        def of_block(spectrum: UncertainSpectrum, variance: Array) -> UncertainFeatures:
-            mean, variance = features.compute(spectrum, framing).mean, all_orders(variance)
+        def of_block(spectra: list[UncertainSpectrum], variance: Array) -> UncertainFeatures:
+            mean, *whole = (features.compute(spectrum, framing).mean for spectrum in spectra)
+            estimate, variance = whole[0] if whole else None, all_orders(variance)
             if not uncertain:
-                return UncertainFeatures(mean)
+                return UncertainFeatures(mean, estimate=estimate)
             errors = UncertainFeatures(np.zeros_like(variance), variance)
-            return UncertainFeatures(mean, linear(errors, shapes, full=full).covariance)
+            return UncertainFeatures(mean, linear(errors, shapes, full=full).covariance, estimate=estimate)
 
-        blocks = enhanced_blocks(self._weights, utterance, framing, uncertain, self.strength)
+        blocks = enhanced_blocks(self._weights, utterance, framing, uncertain, *sorted({self.strength, 1.0}))
         return joined(of_block(*block) for block in blocks)
 
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
@@ -90,8 +92,8 @@ class Neural(FrontEnd):
         blocks, variances = zip(
             *enhanced_blocks(self._weights, utterance, framing, uncertain, self.strength), strict=True
         )
-        mean = np.concatenate([each.mean for each in blocks])
-        scale = np.concatenate([each.energy_scale for each in blocks])
+        mean = np.concatenate([each.mean for [each] in blocks])
+        scale = np.concatenate([each.energy_scale for [each] in blocks])
         if not uncertain:
             return UncertainSpectrum(mean, None, scale)
         shapes = error_shapes(utterance.rate, tuple(mel(framing.frequencies)))

@@ -72,16 +72,21 @@ def _at_times(weights: Weights, utterance: Utterance, seconds: Array, uncertain:
 
 
 def enhanced_blocks(
-    weights: Weights, utterance: Utterance, framing: Framing, uncertain: bool, strength: float = 1.0
-) -> Iterator[tuple[UncertainSpectrum, Array]]:
-    """Successive blocks of the enhanced spectrum, each with its (T, CEPSTRA) variances. strength: the gains' power."""
+    weights: Weights, utterance: Utterance, framing: Framing, uncertain: bool, *strengths: float
+) -> Iterator[tuple[list[UncertainSpectrum], Array]]:
+    """Successive blocks of the spectrum, enhanced with the gains to the power of each of the `strengths`, and their
+    (T, CEPSTRA) variances."""
     spreading, done = gain_spreading(network_rate(utterance.rate), framing), 0
     centre = (framing.length if framing.snip_edges else framing.shift) / 2
     for block in framing.analyse_blocks(utterance.mono):
         seconds = ((done + np.arange(len(block.mean))) * framing.shift + centre) / framing.rate
         found, done = _at_times(weights, utterance, seconds, uncertain), done + len(seconds)
-        gains = np.sqrt(np.exp(strength * np.clip(found[:, :GAINS], *LOG_GAIN_RANGE)) @ spreading)
-        yield UncertainSpectrum(block.mean * gains, None, block.energy_scale), found[:, GAINS:]
+        log_gains = np.clip(found[:, :GAINS], *LOG_GAIN_RANGE)
+        gains = (np.sqrt(np.exp(strength * log_gains) @ spreading) for strength in strengths)
+        yield (
+            [UncertainSpectrum(block.mean * each, None, block.energy_scale) for each in gains],
+            found[:, GAINS:],
+        )
 
 
 def all_orders(variance: Array) -> Array:

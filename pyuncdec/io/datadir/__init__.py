@@ -32,7 +32,7 @@ CHANNELS = "utt2channel"
 """The table of each utterance's channel, counted from 0, or `mix`."""
 PAUSES = "utt2added_pauses"
 """The table with a 1 for each tight clip that gets a pause on each side."""
-FEATURE_TABLES = ("feats.scp", "vars.scp", "cmvn.scp", "utt2num_frames", "vad.scp")
+FEATURE_TABLES = ("feats.scp", "vars.scp", "estimates.scp", "cmvn.scp", "utt2num_frames", "vad.scp")
 """The tables that new features make untrue."""
 
 _ORIGIN = ".origin"
@@ -138,7 +138,7 @@ class DataDir:
             return "speaker"
         if table.startswith("reco2") or table in ("wav.scp", "clean.scp"):
             return "recording"
-        if not table.endswith(".scp") or table in ("feats.scp", "vars.scp", "vad.scp"):
+        if not table.endswith(".scp") or table in ("feats.scp", "vars.scp", "estimates.scp", "vad.scp"):
             return "utterance"
         kinds: tuple[KeyKind, ...] = ("utterance", "recording", "speaker")
         return max(kinds, key=lambda kind: len(self.keys_of(kind, self.utt2spk) & self.tables[table].keys()))
