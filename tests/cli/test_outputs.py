@@ -232,7 +232,7 @@ def test_every_command_declares_its_outputs():
         written = {
             action.dest
             for action in parser._actions
-            if re.search("WSPEC|OUT|NEW|DEST|WORK", str(action.metavar))
+            if re.search("WSPEC|OUT|NEW(?!-LANG)|DEST|WORK", str(action.metavar))
         }
         # One job of a step writes numbered files into a directory that the step has made.
         assert written <= parser.outputs.keys() or "--job" in parser._option_string_actions, name
