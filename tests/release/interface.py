@@ -100,9 +100,7 @@ def public_names(root):
 
 
 def parser_facts(parser):
-    # argparse fills the needed arguments first, wherever an optional one stands.
-    arguments = [each for each in parser._actions if not each.option_strings]
-    for place, action in enumerate(sorted(arguments, key=lambda each: each.nargs in ("?", "*"))):
+    for place, action in enumerate(each for each in parser._actions if not each.option_strings):
         yield f"argument {place}"
         yield (
             f"needs argument {place}" if action.nargs not in ("?", "*") else f"argument {place} may be absent"

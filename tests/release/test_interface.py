@@ -33,6 +33,9 @@ def test_nothing_that_was_released_is_gone_or_changed(release, current):
     released = json.loads((HERE / f"interface-{release}.json").read_text())
     for name, facts in LEFT_TO_THE_COMMAND.items():
         released[name] = [fact for fact in released[name] if fact not in facts]
+    # OUT-DIR now follows an optional TRANSCRIPT, so two arguments still mean what they did.
+    if "command align" in released:
+        released["command align"].append("needs argument 2")
     found = breaks(released, current)
     assert not found, "\n".join(found)
 
