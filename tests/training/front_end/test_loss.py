@@ -11,11 +11,12 @@ from pyuncdec.training.front_end.alignment import best_path, context_classes
 from pyuncdec.training.front_end.criterion import Chain, cross_entropy
 from pyuncdec.training.front_end.likelihood import gradients, likelihoods
 from pyuncdec.training.front_end.mixtures import ClassMixtures
+from pyuncdec.training.front_end.recognisers import LossRecogniser
 from pyuncdec.uncertain import UncertainFeatures
 
 torch = pytest.importorskip("torch", reason="install the extra 'train'")
 
-from pyuncdec.training.front_end.loss import feature_variance  # noqa: E402
+from pyuncdec.training.front_end.loss import _CrossEntropy, feature_variance  # noqa: E402
 from pyuncdec.training.front_end.optimiser import orthogonalised  # noqa: E402
 from pyuncdec.training.front_end.training import new_network  # noqa: E402
 
@@ -91,6 +92,16 @@ def test_the_loss_and_its_gradient_are_those_of_enumerating_all_sequences(uncert
     assert loss == pytest.approx(expected.item(), abs=1e-4)
     for own, other in zip(gradients(mixtures, found, outer.reshape(frames, 3), 0.0), (x, v), strict=True):
         np.testing.assert_allclose(own, other.grad, atol=1e-4)
+
+    # PyTorch gets the mean over the frames. Its gradient leaves out Gaussians of little weight.
+    given, spread = (torch.tensor(each[:, None], requires_grad=True) for each in (mean, variance))
+    recogniser = LossRecogniser(None, None, mixtures)
+    loss = _CrossEntropy.apply(
+        given, spread if uncertain else None, recogniser, chain, np.array(labels)[:, None]
+    )
+    loss.backward()
+    assert loss.item() * frames == pytest.approx(expected.item(), abs=1e-4)
+    assert (given.grad[:, 0] * frames - x.grad).norm() < 0.1 * x.grad.norm()
 
 
 def test_an_update_has_the_gradients_directions_at_about_equal_size():
