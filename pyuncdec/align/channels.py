@@ -16,7 +16,9 @@ _FRAME_SECONDS, _FRAMES_AT_ONCE, _MOST_FRAMES = 0.05, 600, 6000
 _BAND = 200, 4000
 _FEWEST_FRAMES = 5
 # In dB. Steady noise swings by about 2 between its quiet and its loud frames, and speech in noise at 0 dB by over 5.
-_STEADY, _WEAKER, _FAINT = 3.5, 6.0, 30.0
+_STEADY, _WEAKER, _FAINT = 3.5, 3.0, 30.0
+# Of the swing of speech in the same noise.
+_NOISE_SWING = 0.6
 # Levels that rise and fall together so closely are those of one voice.
 _CROSSTALK_CORRELATION = 0.8
 # On the 16-bit scale: what dither leaves of silence.
@@ -70,7 +72,7 @@ def _better_channel(recording: Recording, turns: Sequence[Turn], usual: int) -> 
         if alone and loud[other] > loud[usual] + _WEAKER:
             if _rise_together(levels[:, usual], levels[:, other]):
                 return other, "has only a faint copy of the speech"
-            if swing[usual] < swing[other] / 2:
+            if swing[usual] < _NOISE_SWING * swing[other]:
                 return other, "has only faint noise"
     return None
 

@@ -94,11 +94,14 @@ class _Tier:
         return _share([len(each.text.split()) == 1 for each in self.intervals]) >= _MOST
 
     @cached_property
-    def has_phones(self) -> bool:
-        """Short labels in Latin or IPA letters, on short intervals. Stress and place in the word may follow."""
+    def has_short_labels(self) -> bool:
+        """Of one or two Latin or IPA letters. Stress and the place in the word may follow."""
         labels = (re.sub(r"[\W\dʰ-˿]|_[BIES]$", "", each.text) for each in self.intervals)
-        are_short = [len(label) <= 2 and max(label, default="") < "\u2000" for label in labels]
-        return _share(are_short) >= _MOST and self.usual_length < _LONGEST_USUAL_PHONE and self.is_joined
+        return _share([len(label) <= 2 and max(label, default="") < "\u2000" for label in labels]) >= _MOST
+
+    @property
+    def has_phones(self) -> bool:
+        return self.has_short_labels and self.usual_length < _LONGEST_USUAL_PHONE and self.is_joined
 
     @cached_property
     def has_codes(self) -> bool:
@@ -163,7 +166,7 @@ def _is_aligned(tier: _Tier, tiers: Sequence[_Tier]) -> bool:
     """Whether it has words, and another tier their phones."""
     finer = (each for each in tiers if each is not tier and len(each.intervals) >= len(tier.intervals))
     return tier.has_single_words and any(
-        (each.has_phones or _SELDOM_SPOKEN.search(each.name))
+        (each.has_short_labels or _SELDOM_SPOKEN.search(each.name))
         and each.usual_length < _LONGEST_USUAL_WORD
         and tier.has_edges_in(each)
         for each in finer

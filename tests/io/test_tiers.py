@@ -90,6 +90,7 @@ LAYOUTS = {
         {"Laute": phones(ANN), "Wörter": words(ANN, "sil")},
         {"Wörter": plain(ANN)},
     ),
+    "one slow word": ({"x": [(1, 1.4, "z"), (1.4, 1.7, "uː")], "y": [(1, 1.7, "zoo")]}, {"y": "zoo"}),
     "words alone": ({"w": words(ANN)}, {"w": plain(ANN)}),
     "a translation": ({"Ann": ANN, "Bob": BOB, "French": FRENCH}, {"Ann": whole(ANN), "Bob": whole(BOB)}),
     "ELAN's tiers": (
