@@ -100,6 +100,10 @@ class Aligner:
             _log.warning("%s: %s", recording.name, note)
         require(words, f"{recording.name}: its transcript has no words")
         lexicon = self._dictionary.look_up(words)
+        if all(entry.source == "noise" for entry in lexicon.values()):
+            _log.warning(
+                "%s: no word of its transcript has a pronunciation, so the times mean nothing", recording.name
+            )
         try:
             (turn,) = with_channels(recording, [Turn(text)], self._choices.channel)
             require_sound(recording, turn)

@@ -67,13 +67,6 @@ class Frames:
         return self.spectra.take(steps.astype(np.int64), axis=0, mode="clip")
 
 
-def _one_channel(recording: Recording, turn: Turn, chosen: int | str | None) -> Recording:
-    """A mono file in a corpus of stereo ones is taken as it is."""
-    usual = turn.side if recording.channels == 2 else None
-    given = [turn.channel, *([chosen, usual] if recording.channels > 1 else [])]
-    return next((recording.channel(each) for each in given if each is not None), recording)
-
-
 def _spectra_after(samples: Array, seconds: float) -> Array:
     """Of (N, channels) samples at the fine spectra's rate, from that time on."""
     first = round(seconds * RATE)
@@ -81,15 +74,15 @@ def _spectra_after(samples: Array, seconds: float) -> Array:
     return fine_spectra(samples[first - round(lead * STEP * RATE) :].mean(axis=1, dtype=np.float32))[lead:]
 
 
-def read_frames(model: Model, recording: Recording, turn: Turn, channel: int | str | None = None) -> Frames:
-    """Runs the front end a block at a time. channel: from 0, or `mix`; None leaves it to the turn."""
+def read_frames(model: Model, recording: Recording, turn: Turn) -> Frames:
+    """Runs the front end a block at a time."""
     require(recording.rate >= _MIN_RATE, f"a rate of {recording.rate} Hz is too low")
     duration = recording.length / recording.rate
     require(duration, "it has no samples")
     end = duration if turn.end is None else turn.end
     require(turn.start < duration and end <= duration + _MAX_OVERSHOOT, f"the audio ends at {duration:g} s")
     end, framing = min(end, duration), model.system.features.framing(model.rate)
-    recording = _one_channel(recording, turn, channel)
+    recording = recording if turn.channel is None else recording.channel(turn.channel)
     shift, blocks, spectra = framing.shift / model.rate, [], list[Array]()
     count = max(round((end - turn.start) / shift / _BLOCK), 1)
     for block in range(count):

@@ -78,7 +78,7 @@ def _utterances(transcriber: "Transcriber", args: argparse.Namespace) -> Iterato
 
     def transcribe(key: str) -> list["Transcript"]:
         audio = data.audio(key)
-        return [transcriber.transcribe(audio.samples, audio.rate)]
+        return [transcriber.transcribe(audio.samples, audio.rate, name=key)]
 
     return ((key, key, partial(transcribe, key)) for key in data.utterances)
 

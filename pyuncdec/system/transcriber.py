@@ -148,15 +148,21 @@ class Transcriber:
         return self._recogniser.rate
 
     def transcribe(
-        self, samples: Array, rate: int, enhanced: Array | None = None, channel: int | str | None = None
+        self,
+        samples: Array,
+        rate: int,
+        enhanced: Array | None = None,
+        channel: int | str | None = None,
+        name: str = "the samples",
     ) -> Transcript:
         """The words of (N,) or (N, channels) samples: integers, or floats with full scale at 1 or at 32768.
 
         enhanced: the same from an outside enhancer, for a system that reads that.
         channel: a number from 0, or `mix`. Without it the system gets all, and mixes them if it takes one.
+        name: for messages.
         """
         other = None if enhanced is None else recording_of("the enhanced samples", enhanced, rate)
-        recording = recording_of("the samples", samples, rate)
+        recording = recording_of(name, samples, rate)
         self._check(recording, other)
         return self._transcribe(recording, other, channel)
 
