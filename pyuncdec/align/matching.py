@@ -8,6 +8,7 @@ voice's words fit, and it sinks wherever noise masks them.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,16 +22,18 @@ class Setting(NamedTuple):
     """level: what the filler gains in a step. skipped_word: the cost of each, beside that of opening a skip."""
 
     level: float
-    opening: ChainCosts = ChainCosts(pause=6.0, filler=30.0, skip=40.0, substitute=30.0, filler_edges=0.2)
+    opening: ChainCosts = ChainCosts(
+        pause=6.0, filler=20.0, skip=55.0, substitute=5.0, stumble=20.0, stumble_step=0.7
+    )
     skipped_word: float = 1.0
 
 
 # docs/constants.md says how these were chosen.
-USUAL, LENIENT = Setting(2.9), Setting(0.5)
+USUAL, LENIENT = Setting(3.1), Setting(0.5)
 # Only words that have no room are skipped.
 _EXACT = Setting(-1.0, skipped_word=40.0)
 # Once so many words are skipped, the transcript is known to be loose: further skips cost less, and the level rises.
-_LOOSE_WORDS, _LOOSE_SKIP, _LOOSE_SUBSTITUTE, _LOOSE_LEVEL = 4, 20.0, 15.0, 1.25
+_LOOSE_WORDS, _LOOSE_SKIP, _LOOSE_SUBSTITUTE, _LOOSE_LEVEL = 4, 25.0, 5.0, 1.25
 # The median word's gain at which the level is the lenient one, and the usual one. Wrong words gain less than either.
 _POOR_GAIN, _GOOD_GAIN = 2.7, 5.8
 # Where right words are known to fit well, so many good words are counted in. A larger share found needs no second look.
@@ -38,11 +41,13 @@ _PRIOR_WORDS, _MOST = 8, 0.6
 # What moving through its states costs a word in each step.
 _MOVING = 1.2
 # Between these two contrasts noise hides speech more and more, until the filler and a pause pay so much a step.
-_CLEAR, _FLAT, _MASKED_FILLER, _MASKED_PAUSE, _MASKING_STEPS = 22.0, 12.0, 4.5, 5.8, 15
-# A skip pays so much at an edge that has no pause of this length and gain, and so much more if it is masked.
-_EDGE, _EDGE_STEPS, _PAUSE_GAIN, _MASKED_EDGE = 40.0, 5, 8.0, 15.0
+_CLEAR, _FLAT, _MASKED_FILLER, _MASKED_PAUSE, _MASKING_STEPS = 22.0, 12.0, 3.5, 5.8, 15
+# An edge costs so much without a pause of this length and gain. A skip costs so much more where noise hides speech.
+_EDGE, _EDGE_STEPS, _PAUSE_GAIN, _MASKED_SKIP = 32.0, 5, 8.0, 100.0
 # A word without a pronunciation fits as the filler does, so only these keep it short and keep it there.
 _NOISE_STEP, _SKIPPED_NOISE = 0.15, 5.0
+# In seconds: words that last so little, between two such gaps, pay so much for lying apart from the others.
+_STRAY, _LONG_GAP, _STRAYING, _FAR = 0.5, 1.5, 30.0, 1e6
 # In seconds: how far off hints may be, to which a drift between frame rates adds. Once the words around a word
 # have told their error, a hint is about right.
 _HINT_ERROR, _HINT_DRIFT, _CORRECTED_ERROR, _NEIGHBOURS = 10.0, 0.045, 1.5, 61
@@ -117,11 +122,12 @@ def _gates(hints: Hints) -> WordPriors:
 
 @dataclass(frozen=True, eq=False)
 class Matcher:
-    """is_whole: whether the steps must account for all the words."""
+    """is_whole: whether the steps must account for all the words. is_first: whether they begin the turn."""
 
     steps: Steps
     words: Sequence[Word]
     is_whole: bool
+    is_first: bool = False
 
     @cached_property
     def _masking(self) -> Array:
@@ -134,7 +140,7 @@ class Matcher:
         """(T,) sentences are left out whole far more often than in part, so an edge is cheap at a pause."""
         pause = minimum_filter1d(uniform_filter1d(self.steps.pause, _EDGE_STEPS), _EDGE_STEPS // 2 + 1)
         pause[0] = -_PAUSE_GAIN
-        return np.asarray(_EDGE * np.clip(1 + pause / _PAUSE_GAIN, 0, 1) + _MASKED_EDGE * self._masking)
+        return np.asarray(_EDGE * np.clip(1 + pause / _PAUSE_GAIN, 0, 1))
 
     @cached_property
     def _is_noise(self) -> Array:
@@ -148,7 +154,7 @@ class Matcher:
         steps.costs[:, -1] = filler - _MOVING + _NOISE_STEP
         priors = priors or WordPriors(*np.zeros((len(WordPriors._fields), len(self.words))))
         priors = priors._replace(skip=priors.skip + setting.skipped_word + _SKIPPED_NOISE * self._is_noise)
-        gaps = np.column_stack([pause, filler, self._edges])
+        gaps = np.column_stack([pause, filler, self._edges, _MASKED_SKIP * self._masking])
         path = follow_chain(
             steps.costs, gaps, steps.times, self.words, setting.opening, priors, self.is_whole
         )
@@ -167,6 +173,8 @@ class Matcher:
             match = self.search(setting, gates)
         if hints and gates and self._departs(match):
             match = self.search(setting, self._corrected(hints, gates, match))
+        elif not hints and (priors := self._against_strays(match)):
+            match = self.search(setting, priors)
         return match, setting
 
     def _adapted(self, expected: Expectations, gates: WordPriors | None) -> tuple[Match, Setting]:
@@ -197,10 +205,26 @@ class Matcher:
     def _departs(self, match: Match) -> bool:
         return bool(self._skipped(match) or (match.path == FILLER).any())
 
+    def _against_strays(self, match: Match) -> WordPriors | None:
+        """Somewhere in a long gap any short word fits, so it must fit much better there than beside other words."""
+        if not len(match.found):
+            return None
+        starts, stops = self.steps.times[match.starts], self.steps.times[match.stops - 1]
+        before = np.r_[-_FAR if self.is_first else self.steps.times[0], stops]
+        after = np.r_[starts, _FAR if self.is_whole else stops[-1]]
+        skip, earliest, latest, limit, slope = np.zeros((len(WordPriors._fields), len(self.words)))
+        for first, last in pairwise(np.flatnonzero(after - before > _LONG_GAP)):
+            if stops[last - 1] - starts[first] < _STRAY and len(match.found) > last - first:
+                own = match.found[first:last]
+                earliest[own], latest[own] = before[first] + _STRAY, after[last] - 2 * _STRAY
+                skip[own] = limit[own] = _STRAYING / len(own)
+                slope[own] = -_STRAYING
+        return WordPriors(skip, earliest, latest, limit, slope) if limit.any() else None
+
     def _corrected(self, hints: Hints, gates: WordPriors, match: Match) -> WordPriors:
         """Words that were found are drawn to their corrected hints, which chooses among repeated lines. Those that
         were not may lie anywhere, unless their time is still to come."""
-        is_due = self.is_whole | (gates.earliest < self.steps.times[-1])
+        is_due = self.is_whole | (np.minimum.accumulate(gates.earliest[::-1])[::-1] < self.steps.times[-1])
         skip, limit = np.zeros(len(self.words)), np.where(is_due, 0.0, _GATE)
         earliest, latest, found = gates.earliest.copy(), gates.latest.copy(), match.found
         errors = median_filter(self.steps.times[match.starts] - hints.times[found], _NEIGHBOURS)

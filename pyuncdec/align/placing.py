@@ -22,6 +22,8 @@ _ANCHOR, _LOOKAHEAD = 8, 50
 _KEPT_SHARE, _KEPT_STEPS = 0.3, 30
 # Steps that are looked for further on, and the words by which each such search may reach further.
 _EXCERPT, _REACH = 400, 3000
+# A match of under so many lookaheads may be a trailer.
+_TRAILER = 3
 # No word spans a step of this cost.
 _SPLICE = 1000.0
 
@@ -91,7 +93,7 @@ class Placer:
     def _matcher(self, first: int) -> Matcher:
         last = self._last(first)
         is_whole = last == len(self._words) and self._unread == len(self._path)
-        return Matcher(self._steps, self._words[first:last], is_whole)
+        return Matcher(self._steps, self._words[first:last], is_whole, first == 0)
 
     def _window_hints(self, count: int) -> Hints | None:
         if self._hints is None:
@@ -155,15 +157,24 @@ class Placer:
         other = Matcher(self._steps, self._words[first : self._last(first)], False).search(setting)
         anchors, speech = _anchors(other), self._steps.is_active
         is_most = 2 * (speech & (other.path >= 0) & (match.path < 0)).sum() > speech.sum()
-        if not len(anchors) or not (is_most or len(other.found) > len(match.found) + _LOOKAHEAD):
+        if not len(anchors) or not (is_most or (match.path[other.starts] < 0).sum() > _LOOKAHEAD):
             return False
         head = anchors[0] - (_ANCHOR - 1)
+        if len(other.found) < _TRAILER * _LOOKAHEAD and self._is_ahead_of_hints(first + other.found[head]):
+            return False
         self._clear_after(match, other.starts[head], first + other.found[head])
         later = slice(other.starts[head], None)
         self._path[self._numbers[later]] = np.where(other.path < 0, other.path, other.path + first)[later]
         self._first = first
         self._settle(other, anchors[anchors < len(other.found) - _LOOKAHEAD].max(initial=anchors[0]))
         return True
+
+    def _is_ahead_of_hints(self, word: int) -> bool:
+        """Whether going to this word would pass over words whose time is still to come, as a trailer does."""
+        if self._hints is None or self._unread == len(self._path):
+            return False
+        passed = self._hints[self._first : word] + self._hint_error
+        return bool((passed > self._steps.times[-1]).sum() > _ANCHOR)
 
     def _clear_after(self, match: Match, step: int, word: int) -> None:
         """Of a match that is left, only words before these stay, and only if they are no chance matches."""

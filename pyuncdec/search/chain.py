@@ -1,8 +1,9 @@
 """An exact Viterbi search for a transcript that may be loose, in steps of three frames.
 
-Each pronunciation of a word is a chain of states. In the gap between two words a path may pause, stay in a filler
-that takes any sound, skip words in no time, or skip them and put a filler in their stead. To open any of these
-costs much and to go on costs little, so a path departs from the transcript seldom, and then for as long as it must.
+Each pronunciation of a word is a chain of states. In the gap between two words a path may pause, skip words in no
+time, and stay in a filler that takes any sound. To open these costs much and to go on costs little, so a path
+departs from the transcript seldom, and then for as long as it must. A stumble, such as "um" or a false start, is a
+filler that is cheaper to open and dearer to stay in.
 """
 
 from collections.abc import Sequence
@@ -29,25 +30,26 @@ _HUGE = 1e30
 # of a word's first chain also store the choices of the gap before it.
 _GAP = 3
 # What a path comes from in a gap.
-_WORD, _PAUSE, _SUBSTITUTE, _SKIP, _FILLER = range(5)
+_WORD, _PAUSE, _FILLER, _SKIP, _STUMBLE = range(5)
 
 
 class ChainCosts(NamedTuple):
-    """Of opening a pause, a filler, a skip, and a filler in the stead of skipped words.
+    """Of opening a pause, a filler, a skip, a filler in the stead of skipped words, and a stumble.
 
-    filler_edges: the share of the cost of an edge that a filler pays at each end if it skips no words.
+    stumble_step: what a stumble pays in each step beyond the filler's cost.
     """
 
     pause: float
     filler: float
     skip: float
     substitute: float
-    filler_edges: float
+    stumble: float
+    stumble_step: float
 
 
 class WordPriors(NamedTuple):
     """(N,) each. skip: the cost of skipping a word. To begin outside the times `earliest` to `latest` costs
-    `slope` for each unit of time, and at most `limit`."""
+    `slope` for each unit of time, and at most `limit`. With a negative slope, it costs to begin inside them."""
 
     skip: Array
     earliest: Array
@@ -84,11 +86,11 @@ def _forward(
     starts: the first place of each chain. firsts: the first chain of each word.
     """
     size, gaps, huge = len(columns), len(firsts) - 1, f32(_HUGE)
-    to_pause, to_filler, to_skip, to_substitute, filler_edges = opening
+    to_pause, to_filler, to_skip, to_substitute, to_stumble, stumble_step = opening
     old, new = np.full(size + _GAP, huge), np.full(size + _GAP, huge)
     pauses, fillers, leaving = np.full(gaps, huge), np.full(gaps, huge), np.empty(gaps, f32)
     ended, chosen = np.full(gaps, huge), np.zeros((_GAP, gaps), np.uint8)
-    skips, substitutes = np.full(gaps, huge), np.full(gaps, huge)
+    skips, stumbles = np.full(gaps, huge), np.full(gaps, huge)
     ended[0] = pauses[0] = 0
     for t in range(len(costs) + 1):
         places = old[_GAP:]
@@ -102,30 +104,31 @@ def _forward(
                 least, way = min(least, cost), 4 * (chain - firsts[n - 1]) + back if cost < least else way
             ended[n], chosen[2, n] = least, way
         pause_cost, filler_cost, edge = gap_costs[t, 0], gap_costs[t, 1], gap_costs[t, 2]
-        skip = huge
+        skip, opening_skip = huge, to_skip + edge + gap_costs[t, 3]
         for n in range(gaps - 1):
-            skip, chosen[1, n + 1] = _least(ended[n] + to_skip + edge, pauses[n] + to_skip + edge, huge, skip)
+            skip, chosen[1, n + 1] = _least(ended[n] + opening_skip, pauses[n] + opening_skip, huge, skip)
             skips[n + 1] = skip = skip + priors[0, n]
         for n in range(gaps):
             word, pause, skip = ended[n], pauses[n], skips[n]
-            closed, filled = substitutes[n] + edge, fillers[n] + filler_edges * edge
-            left, left_from = _least(word, pause, closed, skip)
-            paused, paused_from = _least(word + to_pause, pause, closed + to_pause, skip + to_pause)
-            opened, substituted = word + to_filler + filler_edges * edge, skip + to_substitute
-            chosen[0, n] = (
-                (_FILLER if filled < left else left_from)
-                | paused_from << 3
-                | int(opened < fillers[n]) << 5
-                | int(substituted < substitutes[n]) << 6
+            filler, stumble = fillers[n], stumbles[n]
+            left, left_from = _least(word, pause, filler + edge, skip)
+            paused, paused_from = _least(word + to_pause, pause, filler + edge + to_pause, skip + to_pause)
+            filled, filled_from = _least(
+                word + to_filler + edge, pause + to_filler + edge, filler, skip + to_substitute
             )
-            leaving[n], pauses[n] = min(left, filled), paused + pause_cost
-            fillers[n] = min(opened, fillers[n]) + filler_cost
-            substitutes[n] = min(substituted, substitutes[n]) + filler_cost
+            chosen[0, n] = (
+                (_STUMBLE if stumble < left else left_from)
+                | paused_from << 3
+                | filled_from << 5
+                | int(word + to_stumble < stumble) << 7
+            )
+            leaving[n], pauses[n], fillers[n] = min(left, stumble), paused + pause_cost, filled + filler_cost
+            stumbles[n] = min(word + to_stumble, stumble) + filler_cost + stumble_step
         ended[0] = huge
         if t < len(costs):
             for n in range(gaps):
-                off = max(priors[1, n] - times[t], times[t] - priors[2, n], f32(0))
-                entry = leaving[n] + min(priors[4, n] * off, priors[3, n])
+                off = max(priors[1, n] - times[t], times[t] - priors[2, n])
+                entry = leaving[n] + min(max(priors[4, n] * off, f32(0)), priors[3, n])
                 for chain in range(firsts[n], firsts[n + 1]):
                     places[starts[chain] + 2] = entry
             row, arrived = costs[t], new[_GAP:]
@@ -160,9 +163,9 @@ def _backward(
             if source == _PAUSE:
                 source = moves[t, gap] >> 3 & 3
             elif source == _FILLER:
-                source = _WORD if moves[t, gap] >> 5 & 1 else _FILLER
+                source = moves[t, gap] >> 5 & 3
             else:
-                source = _SKIP if moves[t, gap] >> 6 else _SUBSTITUTE
+                source = _WORD if moves[t, gap] >> 7 else _STUMBLE
         elif place < 0:
             n -= 1
             chain = firsts[n] + (moves[t, gap + 2] >> 2)
@@ -189,8 +192,9 @@ def follow_chain(
 ) -> ChainPath:  # fmt: skip
     """The best path. It takes a byte for each step and state. A word may have up to 64 pronunciations.
 
-    costs: (T, P) float32, of each pdf; a negative pdf counts from the end. gap_costs: (T, 3) of a pause, of
-    the filler, and of an edge: of beginning a skip, or ending its filler, before that step. times: (T,) of the steps.
+    costs: (T, P) float32, of each pdf; a negative pdf counts from the end. gap_costs: (T, 4) of a pause; of the
+    filler; of an edge before the step, where a skip or a filler begins or a filler ends; and further of a skip there.
+    times: (T,) of the steps.
     is_whole: whether words that are left when the steps end count as skipped.
     """
     # The gap after the last word has an empty chain.
