@@ -205,7 +205,9 @@ def _spoken(tiers: Sequence[_Tier], audio: Path) -> list[_Tier]:
         rivals = [each for each in views if tier.has_edges_in(each) or each.has_edges_in(tier)]
         # Each side of a call may be one interval, as long as the recording.
         is_whole = len(candidates) == 2 and min(len(each.intervals) for each in candidates) == 1
-        if tier not in views and (not rivals or (is_whole and _has_two_sides(audio))):
+        if tier not in views and (
+            not rivals or (is_whole and not _is_aligned(rivals[0], tiers) and _has_two_sides(audio))
+        ):
             taken.append(tier)
             views += [tier, *copies[tier]]
     return [tier for tier in tiers if tier in taken]
