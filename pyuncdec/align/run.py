@@ -71,17 +71,6 @@ def _words(batch: Sequence[FilePart]) -> Iterator[str]:
     return (word for part in batch for said in part.turns for word in said.words)
 
 
-def _pronounceable(
-    batches: Sequence[list[FilePart]], corpus: Corpus, lexicon: Mapping[str, WordEntry]
-) -> list[list[FilePart]]:
-    """Without the files whose words are all noise, which fits any audio."""
-    parts = [part for batch in batches for part in batch]
-    kept = {part.name for part in parts if any(lexicon[word].source != "noise" for word in _words([part]))}
-    cause = "no word of its transcript has a pronunciation; see --language and --dictionary"
-    corpus.unusable |= {part.name: cause for part in parts if part.name not in kept}
-    return [own for batch in batches if (own := [part for part in batch if part.name in kept])]
-
-
 def _audio_state(batch: Sequence[FilePart]) -> str:
     """Changes with the size and time of the audio files."""
     return DataDir({"wav.scp": {part.name: part.audio for part in batch}}, Path()).fingerprint()
@@ -113,15 +102,24 @@ def _outcome(file: File, results: Sequence[PartResult], dictionary: Dictionary) 
 
 
 def _outcomes(
-    corpus: Corpus, dictionary: Dictionary, work: Path, keys: Mapping[str, list[str]]
+    corpus: Corpus,
+    dictionary: Dictionary,
+    lexicon: Mapping[str, WordEntry],
+    work: Path,
+    keys: Mapping[str, list[str]],
 ) -> Iterator[tuple[File, Outcome]]:
     """With only a few batches in memory. keys: each file's batches."""
     stored = lru_cache(8)(read_results)
     for file in (file for file in corpus.files if file.name in keys):
-        yield (
-            file,
-            _outcome(file, [stored(work / f"{key}.done")[file.name] for key in keys[file.name]], dictionary),
+        outcome = _outcome(
+            file, [stored(work / f"{key}.done")[file.name] for key in keys[file.name]], dictionary
         )
+        if all(lexicon[each.word].source == "noise" for turn in outcome.turns for each in turn.written):
+            outcome.problems.append(
+                "no word of its transcript has a pronunciation, so any times are those of noise;"
+                " see --language and --dictionary"
+            )
+        yield file, outcome
 
 
 def align_corpus(
@@ -139,7 +137,6 @@ def align_corpus(
     batches = list(_batches(corpus, dictionary))
     counts = Counter(word for batch in batches for word in _words(batch))
     lexicon, made_with = dictionary.look_up(counts), [passes.model.identity, choices.channel, passes.settings]
-    batches = _pronounceable(batches, corpus, lexicon)
     keys: dict[str, list[str]] = {}
     waiting = []
     work.mkdir(parents=True, exist_ok=True)
@@ -174,6 +171,6 @@ def align_corpus(
     with outputs.keeping_users_files():
         passes.model.method.record(out)
         outputs.write_unknown_words(lexicon, counts)
-        problems = outputs.write(_outcomes(corpus, dictionary, work, keys), lexicon)
+        problems = outputs.write(_outcomes(corpus, dictionary, lexicon, work, keys), lexicon)
     shutil.rmtree(work)
     return problems

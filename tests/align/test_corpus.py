@@ -175,7 +175,7 @@ def test_nothing_to_align_fails_the_file(tri1, corpus, tmp_path):
     (corpus / "ann/silent.txt").write_text("yes")
     (corpus / "ann/b.txt").write_text("[cough] (door slams)")
     problems = tri1.align_corpus(corpus, tmp_path / "out")
-    assert problems.keys() == {"ann/silent", "ann/b"} and not (tmp_path / "out/ann/b.TextGrid").exists()
+    assert problems.keys() == {"ann/silent", "ann/b"} and not (tmp_path / "out/ann/silent.TextGrid").exists()
     assert "silent" in problems["ann/silent"] and "has a pronunciation" in problems["ann/b"]
 
 
