@@ -22,18 +22,16 @@ class Setting(NamedTuple):
     """level: what the filler gains in a step. skipped_word: the cost of each, beside that of opening a skip."""
 
     level: float
-    opening: ChainCosts = ChainCosts(
-        pause=6.0, filler=20.0, skip=55.0, substitute=5.0, stumble=20.0, stumble_step=0.7
-    )
     skipped_word: float = 1.0
 
 
 # docs/constants.md says how these were chosen.
+_OPENING = ChainCosts(pause=6.0, filler=25.0, skip=55.0, substitute=5.0, stumble=27.0, stumble_step=0.7)
 USUAL, LENIENT = Setting(3.1), Setting(0.5)
 # Only words that have no room are skipped.
 _EXACT = Setting(-1.0, skipped_word=40.0)
-# Once so many words are skipped, the transcript is known to be loose: further skips cost less, and the level rises.
-_LOOSE_WORDS, _LOOSE_SKIP, _LOOSE_SUBSTITUTE, _LOOSE_LEVEL = 4, 25.0, 5.0, 1.25
+# Once so many words are skipped, the transcript is known to be loose, and the level rises by this factor.
+_LOOSE_WORDS, _LOOSE_LEVEL = 4, 1.2
 # The median word's gain at which the level is the lenient one, and the usual one. Wrong words gain less than either.
 _POOR_GAIN, _GOOD_GAIN = 2.7, 5.8
 # Where right words are known to fit well, so many good words are counted in. A larger share found needs no second look.
@@ -155,9 +153,7 @@ class Matcher:
         priors = priors or WordPriors(*np.zeros((len(WordPriors._fields), len(self.words))))
         priors = priors._replace(skip=priors.skip + setting.skipped_word + _SKIPPED_NOISE * self._is_noise)
         gaps = np.column_stack([pause, filler, self._edges, _MASKED_SKIP * self._masking])
-        path = follow_chain(
-            steps.costs, gaps, steps.times, self.words, setting.opening, priors, self.is_whole
-        )
+        path = follow_chain(steps.costs, gaps, steps.times, self.words, _OPENING, priors, self.is_whole)
         found, starts, stops = word_spans(path.words)
         sums = np.r_[0, np.cumsum(np.minimum(steps.pause, 0) + relief - path.costs - _MOVING)]
         gains = (sums[stops] - sums[starts]) / (stops - starts)
@@ -168,8 +164,7 @@ class Matcher:
         gates = hints and _gates(hints)
         match, setting = self._adapted(expected, gates)
         if setting is not _EXACT and self._skipped(match) >= _LOOSE_WORDS:
-            opening = setting.opening._replace(skip=_LOOSE_SKIP, substitute=_LOOSE_SUBSTITUTE)
-            setting = Setting(_LOOSE_LEVEL * setting.level, opening)
+            setting = Setting(_LOOSE_LEVEL * setting.level)
             match = self.search(setting, gates)
         if hints and gates and self._departs(match):
             match = self.search(setting, self._corrected(hints, gates, match))

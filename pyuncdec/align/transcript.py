@@ -40,6 +40,7 @@ class Transcripts:
     def __init__(self, model: Model, lexicon: Mapping[str, WordEntry]) -> None:
         self._model, self._lexicon = model, lexicon
         self._compiler = TranscriptCompiler(model.tree, model.acoustic.transitions, self._lexicon_graph([]))
+        self._cached_pdfs = cache(self._pdfs)
 
     def _lexicon_graph(self, words: Sequence[str]) -> Graph:
         """Of one transcript's words only: each word's end leads to all the others, so the cost is quadratic."""
@@ -71,22 +72,22 @@ class Transcripts:
                 kept.append(ids)
         return kept[:_MAX_WAYS]
 
+    def _pdfs(self, *window: int) -> list[int]:
+        """Of the states of a phone in its context."""
+        tree, phone = self._model.tree, window[self._model.tree.centre]
+        states = self._model.acoustic.transitions.topologies[phone][:-1]
+        found = [tree.pdf(window, state.pdf_class) for state in states]
+        return [-1 if pdf is None or phone in self._model.phones.nonspeech else pdf for pdf in found]
+
     def chains(self, words: Sequence[str]) -> list[Word]:
         """The pdfs of each word's distinct pronunciations, without pauses, and with -1 for those of noises."""
-        tree, topologies = self._model.tree, self._model.acoustic.transitions.topologies
-        ways = {word: self._distinct_ways(word) for word in set(words)}
+        tree, ways = self._model.tree, {word: self._distinct_ways(word) for word in set(words)}
         left, right = tree.centre, tree.width - tree.centre - 1
         phones = [*[0] * left, *(phone for word in words for phone in ways[word][0]), *[0] * right]
 
-        @cache
-        def pdfs(*window: int) -> list[int]:
-            phone = window[tree.centre]
-            found = [tree.pdf(window, state.pdf_class) for state in topologies[phone][:-1]]
-            return [-1 if pdf is None or phone in self._model.phones.nonspeech else pdf for pdf in found]
-
         def chain(way: tuple[int, ...], start: int, stop: int) -> list[int]:
             around = [*phones[start - left : start], *way, *phones[stop : stop + right]]
-            return [pdf for n in range(len(way)) for pdf in pdfs(*around[n : n + tree.width])]
+            return [pdf for n in range(len(way)) for pdf in self._cached_pdfs(*around[n : n + tree.width])]
 
         edges = accumulate((len(ways[word][0]) for word in words), initial=left)
         return [

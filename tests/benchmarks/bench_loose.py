@@ -70,7 +70,7 @@ def labelled(audio, reference):
 
 def report(name, pairs):
     """pairs: of what is true of a file, and what was found."""
-    errors = np.concatenate([abs(times - truth.times).max(axis=1) for truth, (times, _) in pairs])
+    errors = np.concatenate([truth.errors(times) for truth, (times, _) in pairs])
     is_said = np.concatenate([~np.isnan(truth.times[:, 0]) for truth, _ in pairs])
     is_found = np.concatenate([~np.isnan(times[:, 0]) for _, (times, _) in pairs])
     cells, said = [], errors[is_said]
@@ -135,8 +135,8 @@ class Benchmark:
                 parts[n] = [replaced(said[n], spare[n])]
             elif case == "apart" and place < 2 * tenth:
                 parts[n] = [unwritten(said[n])] if place < tenth else [unsaid(spare[n]), said[n]]
-            elif case == "tidied" and place % 2 and len(said[n].words) > 1:
-                parts[n] = stumbling(said[n], rng)
+            elif case == "tidied" and place % 2 and min(len(said[n].words), len(said[n ^ 1].words)) > 1:
+                parts[n] = stumbling(said[n], said[n ^ 1], rng)
             elif case == "gap" and 0 <= n - len(said) // 4 < 20:
                 parts[n] = [unwritten(said[n])]
             elif case == "subtitles" and place < tenth:

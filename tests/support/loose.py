@@ -10,26 +10,37 @@ RATE = 16000
 class Part(NamedTuple):
     """Audio, and what the transcript says there. times: (N, 2) of the words, or None if they were not said.
 
-    A part with no words is unwritten, and `label` says what it is.
+    A part with no words is unwritten, and `label` says what it is. repeated: how many of the first words
+    the part before says too, so that either time is right.
     """
 
     samples: np.ndarray
     words: tuple = ()
     times: np.ndarray | None = None
     label: str = ""
+    repeated: int = 0
 
 
 class Joined(NamedTuple):
-    """times: (N, 2), with NaN for unsaid words. unwritten: the start, end and label of each such part."""
+    """times: (N, 2), with NaN for unsaid words. earlier: (N,) by how much a word was said before, or 0.
+
+    unwritten: the start, end and label of each such part.
+    """
 
     samples: np.ndarray
     words: list
     times: np.ndarray
+    earlier: np.ndarray
     unwritten: list
 
     @property
     def text(self):
         return " ".join(self.words)
+
+    def errors(self, found):
+        """(N,) of the worse end of each word, for (N, 2) times."""
+        takes = self.times, self.times - self.earlier[:, None]
+        return np.minimum(*(abs(found - times).max(axis=1) for times in takes))
 
 
 def join(parts):
@@ -38,10 +49,16 @@ def join(parts):
         np.full((len(part.words), 2), np.nan) if part.times is None else start + part.times
         for start, part in zip(starts, parts, strict=False)
     ]
+    earlier = [
+        (starts[n] - starts[n - 1]) * (place < part.repeated)
+        for n, part in enumerate(parts)
+        for place in range(len(part.words))
+    ]
     return Joined(
         np.concatenate([part.samples for part in parts]),
         [word for part in parts for word in part.words],
         np.concatenate(times),
+        np.array(earlier),
         [(*starts[n : n + 2], part.label) for n, part in enumerate(parts) if part.label],
     )
 
@@ -59,16 +76,27 @@ def replaced(part, other):
     return Part(part.samples, other.words, label="speech")
 
 
-def stumbling(part, rng):
-    """Parts in which a word or two are said twice, or the first of them broken off, but written once."""
-    first = int(rng.integers(len(part.words) - 1))
-    start, end = part.times[first, 0], part.times[first + rng.integers(2), 1]
-    start, end = round(RATE * start), round(RATE * (end - (end - start) * rng.choice([0, 0.4])))
-    quiet = np.resize(part.samples[: RATE // 20], RATE // 5)
+def stumbling(part, other, rng):
+    """Parts with a stumble that is not written: a word or two said twice, the same broken off, or as a filler
+    some words of the other sentence. Then comes a short pause."""
+    kind, count = rng.choice(["repetition", "false start", "filler"]), rng.integers(1, 3)
+    source = other if kind == "filler" else part
+    first = int(rng.integers(min(len(part.words), len(source.words)) - 1))
+    start, end = source.times[first, 0], source.times[first + count - 1, 1]
+    end -= 0.4 * (end - start) * (kind == "false start")
+    stumble = np.r_[
+        source.samples[round(RATE * start) : round(RATE * end)], np.resize(part.samples[:800], RATE // 5)
+    ]
+    at = round(RATE * part.times[first, 0])
     return [
-        Part(part.samples[:start], part.words[:first], part.times[:first]),
-        Part(np.r_[part.samples[start:end], quiet], label="speech"),
-        Part(part.samples[start:], part.words[first:], part.times[first:] - start / RATE),
+        Part(part.samples[:at], part.words[:first], part.times[:first]),
+        Part(stumble, label="speech"),
+        Part(
+            part.samples[at:],
+            part.words[first:],
+            part.times[first:] - at / RATE,
+            repeated=count * (kind == "repetition"),
+        ),
     ]
 
 
