@@ -30,7 +30,6 @@ done
 pyuncdec prepare-custom --check-only "${inputs[@]}" -- "$recipe/conf" "$work"
 mkdir -p -- "$work"
 own_conf=$(CDPATH='' cd -- "$work" && pwd -P)/data/conf
-if [[ $model =~ ^(lda|sat)$ && $experiment == default ]]; then experiment=lda; fi
 open_work
 # Without the work directory's own conf, which comes first and may still describe the last run's model.
 pyuncdec check-systems "${selection[@]:1}" >&2

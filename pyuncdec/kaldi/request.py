@@ -54,11 +54,12 @@ def _completed(plan: DecodePlan, request: DecodeRequest, system: System | None) 
             plan = replace(plan, rule="plain")
     if system and "covariance" not in request.given:
         plan = replace(plan, covariance=system.dynamics.settings().get("covariance", plan.covariance))
+    compensates = bool(system and plan.own_rule and system.rule.needs_origin(system.features, None))
     if request.fmllr or (
         request.fmllr is None
         and plan.unadapted_model
         and not plan.transform_dir
-        and (_keeps_plain(request, system) or request.dev or request.auto_scale)
+        and (_keeps_plain(request, system) or compensates or request.dev or request.auto_scale)
     ):
         require(not plan.transform_dir, "--fmllr true estimates the transforms; leave out --transform-dir")
         plan = replace(plan, alignment_model=plan.alignment_model or plan.unadapted_model or plan.model)

@@ -26,6 +26,8 @@ SYSTEMS = {
     "scaled": "front_end: wiener\ndynamics: {normalise: mean}\ncalibration: {type: scale, gain: 0.1}\nrule: ud\n"
     + SMALL % "",
     "vts": "features: {energy: false}\nrule: model_vts\n" + SMALL % ", kind: triphones",
+    "soft": "base: best\ntune: {rule.exponent: null, rule.noise_from: null, model.variance_floor: null}\n"
+    + SMALL % "",
 }
 
 
@@ -43,7 +45,7 @@ def home(root, tmp_path_factory):
     options = (
         "--train=train --dev=dev --test=test --lexicon=lexicon --model=sat --noise=white --work=work --nj=1"
     )
-    words = [root / "egs/custom/run.sh", *options.split(), "--systems=scaled.yaml vts.yaml"]
+    words = [root / "egs/custom/run.sh", *options.split(), "--systems=scaled.yaml vts.yaml soft.yaml"]
     done = subprocess.run(words, cwd=home, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return home
@@ -53,9 +55,10 @@ def test_one_option_trains_sat_and_a_system_may_choose_otherwise(home):
     rows = read_results(home / "work/exp/results.tsv")
     assert {row.system for row in rows} == set(SYSTEMS) and all(row.counts.errors <= 1 for row in rows)
     assert "speaker-adapted triphones" in (home / "work/data/source").read_text()
-    scaled, vts = (Recogniser.load(home / "work/exp/train" / name) for name in SYSTEMS)
+    scaled, vts, soft = (Recogniser.load(home / "work/exp/train" / name) for name in SYSTEMS)
     assert scaled.alignment_model.mixtures.dim == len(scaled.system.calibration.learnt["factors"]) == 9
     assert vts.alignment_model is None and vts.model.mixtures.dim == 39
+    assert soft.alignment_model.mixtures.dim == 9 and soft.system.types["rule"] == "soft_cepstral"
 
 
 def test_adaptation_undoes_a_change_of_the_speakers_features(home):

@@ -1,4 +1,4 @@
-description: The default without model compensation, which LDA rules out
+description: The baseline, and the Wiener filter with and without its uncertainty
 systems:
   - baseline_cmn
   - wiener
