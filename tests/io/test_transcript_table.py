@@ -59,6 +59,7 @@ WHOLE = {
     "the name of a passage": f"file,text,said\n1.wav,rainbow,{ONE}\n2.wav,rainbow,{TWO}\n",
     "a list's letter": f"file,text,sentence\n1.wav,A,{ONE}\n2.wav,B,{TWO}\n",
     "classes of two words": f"file,label,said\n1.wav,very calm,{ONE}\n2.wav,quite sad,{TWO}\n",
+    "counts that add up": f"file,errors,total,right,text\n1.wav,1,4,3,{ONE}\n2.wav,0,4,4,{TWO}\n",
     "measurements": f"file,f0,f1,text\n1.wav,120.5,900.2,{ONE}\n2.wav,130.5,1500,{TWO}\n",
     "JSON with the times of words": lines(
         *({"file": n, "text": text, "words": [{"text": "x", "start": 0.5, "end": 1}]} for n, text, *_ in BOTH)

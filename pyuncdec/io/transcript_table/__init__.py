@@ -12,18 +12,12 @@ from typing import NamedTuple
 from pyuncdec.errors import InputError, require
 from pyuncdec.io.folders import RecordingNames
 from pyuncdec.io.transcript_table import headings
+from pyuncdec.io.transcript_table.clocks import ROLES, Lengths, TableRow, Times
 from pyuncdec.io.transcript_table.columns import Column, cell, columns_of, speaker_column, text_column
 from pyuncdec.io.transcript_table.layouts import open_layouts
 from pyuncdec.io.transcript_table.sample import Sample, best_sample
-from pyuncdec.io.transcript_table.times import (
-    ROLES,
-    Lengths,
-    TableRow,
-    Times,
-    bare_time_columns,
-    headed_time_columns,
-    read_times,
-)
+from pyuncdec.io.transcript_table.time_columns import bare_time_columns, headed_time_columns
+from pyuncdec.io.transcript_table.times import read_times
 
 NO_COLUMN = "none"
 
@@ -79,12 +73,11 @@ def _roles(
         roles["text"] = text_column(free(), files, path)
     if may_have_times and "start" not in roles:
         rows = {n: TableRow(n, file, roles["text"].cells[n], "", ()) for n, file in enumerate(files) if file}
-        roles |= bare_time_columns(free(), rows, lengths, path)
+        roles |= bare_time_columns(free(), rows, options.time_unit, lengths, path)
     if not sample.header and "speaker" not in options.columns:
         others = [each for each in free() if not each.has_times or "start" not in roles]
-        if speaker := speaker_column(
-            [each for each in others if not each.resembles(roles["text"])], files, path
-        ):
+        others = [each for each in others if not each.resembles(roles["text"])]
+        if speaker := speaker_column(others, files, path):
             roles["speaker"] = speaker
     for each in free():
         if headings.squeezed(each.heading) == "channel" and len(set(each.values)) > 1:
@@ -93,25 +86,20 @@ def _roles(
     return roles
 
 
+def _copy_of(text: Column, sample: Sample) -> int | None:
+    """A column to fall back on: LJSpeech's kin leave the spelt-out text empty where it would be the same."""
+    for each in columns_of(sample.header, [cells for _, cells in sample.rows]):
+        may_be_text = not each.heading or headings.squeezed(each.heading) in headings.TRANSCRIPTS
+        if may_be_text and each.index != text.index and each.has_sentences and each.resembles(text):
+            return each.index
+    return None
+
+
 def _rows(
     sample: Sample, roles: Mapping[str, Column], names: RecordingNames, skip: Callable[[str], None]
 ) -> Iterator[TableRow]:
     index = {role: column.index for role, column in roles.items()}
-    # LJSpeech's kin leave the spelt-out copy empty where it would be the same.
-    columns = columns_of(sample.header, [cells for _, cells in sample.rows])
-    copies = (
-        each
-        for each in columns
-        if not each.heading or headings.squeezed(each.heading) in headings.TRANSCRIPTS
-    )
-    copy = next(
-        (
-            each.index
-            for each in copies
-            if each.index != index["text"] and each.has_sentences and each.resembles(roles["text"])
-        ),
-        None,
-    )
+    copy = _copy_of(roles["text"], sample)
     for number, cells in sample.all_rows(index["text"]):
         where, name = f"{sample.layout.unit} {number}", cell(cells, index["file"])
         text, speaker = cell(cells, index["text"]) or cell(cells, copy), cell(cells, index.get("speaker"))
