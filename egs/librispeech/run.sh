@@ -5,6 +5,7 @@
 # Usage: run.sh [options]
 #   --sources DIR    where the open audio is kept; what it lacks is downloaded (default: WORK/downloads)
 #   --lm ARPA        a language model in place of pocketsphinx's
+#   --big-lm ARPA    one in capitals to rescore lattices with (default: the first, with all its n-grams)
 #   --words N        the vocabulary that pocketsphinx's model is cut to (default: 20000)
 #   --ngrams N       and about how many bigrams and trigrams it keeps (default: 400000)
 #   --systems LIST   to compare (default: baseline wiener wiener_ud afe neural neural_ud multi); also any other system
@@ -18,7 +19,7 @@
 #   --cmd CMD        runs the jobs (default: as in cmd.sh)
 set -euo pipefail
 recipe=$(dirname -- "$(readlink -f -- "$0")")
-sources='' lm='' words=20000 ngrams=400000 dev_size=60 test_size=475
+sources='' lm='' big_lm='' words=20000 ngrams=400000 dev_size=60 test_size=475
 # The sizes of the models, and a schedule shorter than Kaldi's. They are options too.
 shortest=400 leaves=2500 lda_gaussians=15000 sat_gaussians=11000 iterations=20
 . "$recipe/cmd.sh"
@@ -32,10 +33,12 @@ if at_stage 0 "fetch the corpus and the noises, and write the data directories";
 fi
 
 if at_stage 1 "make the dictionaries, the language model and the lang directories"; then
-  once data/local pyuncdec make-librispeech-lm ${lm:+--lm "$lm"} --words "$words" --ngrams "$ngrams" data/train/text data/local
+  once data/local pyuncdec make-librispeech-lm ${lm:+--lm "$lm"} --words "$words" --ngrams "$ngrams" --whole true \
+    data/train/text data/local
   once data/lang utils/prepare_lang.sh data/local/dict "<UNK>" data/local/tmp data/lang
   once data/lang_words utils/prepare_lang.sh data/local/dict_test "<UNK>" data/local/tmp data/lang_words
   once data/lang_test utils/format_lm.sh data/lang_words data/local/lm.arpa.gz data/local/dict_test/lexicon.txt data/lang_test
+  once data/lang_whole utils/build_const_arpa_lm.sh "${big_lm:-data/local/lm_whole.arpa.gz}" data/lang_words data/lang_whole
 fi
 
 if at_stage 2 "make MFCCs"; then
@@ -61,11 +64,16 @@ if at_stage 5 "train speaker-adapted triphones, and pack them for pyuncdec align
   "$recipe/local/pack_aligner.sh" exp/sat conf/mfcc.conf exp/english.zip
 fi
 
-if at_stage 6 "decode clean speech, at LM weight 15"; then
+if at_stage 6 "decode clean speech, and rescore its lattices with the whole language model"; then
+  sweep=(--scoring-opts "--min-lmwt 10 --max-lmwt 20")
   for model in lda sat; do once "exp/$model/graph" utils/mkgraph.sh data/lang_test "exp/$model" "exp/$model/graph"; done
   for set in dev test; do
-    once "exp/lda/decode_$set" steps/decode.sh --acwt 0.066667 exp/lda/graph "data/$set" "exp/lda/decode_$set"
-    once "exp/sat/decode_$set" steps/decode_fmllr.sh --acwt 0.066667 exp/sat/graph "data/$set" "exp/sat/decode_$set"
+    once "exp/lda/decode_$set" steps/decode.sh --acwt 0.066667 "${sweep[@]}" exp/lda/graph "data/$set" "exp/lda/decode_$set"
+    once "exp/sat/decode_$set" steps/decode_fmllr.sh --acwt 0.066667 "${sweep[@]}" exp/sat/graph "data/$set" "exp/sat/decode_$set"
+    for decoded in exp/{lda,sat}/decode_"$set"; do
+      once "${decoded}_whole" steps/lmrescore_const_arpa.sh "${sweep[@]}" data/lang_test data/lang_whole "data/$set" \
+        "$decoded" "${decoded}_whole"
+    done
   done
 fi
 
@@ -109,9 +117,10 @@ if at_stage 9 "tune each system in noise, and test it"; then
       once "data/$name/$set" pyuncdec "${features[@]}" "data/$set" "data/$name/$set"
     done
     noisy=$model/${name}_noisy clean=$model/${name}_clean
-    once "$noisy" steps/decode.sh --dev "data/$name/tune_noisy" "$model/graph" "data/$name/eval_noisy" "$noisy"
-    once "$clean" steps/decode.sh --acwt "$(tuned "$noisy" acwt)" --variance-scale "$(tuned "$noisy" variance_scale)" \
-      --variance-floor "$(tuned "$noisy" variance_floor)" "$model/graph" "data/$name/eval_clean" "$clean"
+    once "$noisy" steps/decode.sh --lattices false --dev "data/$name/tune_noisy" "$model/graph" "data/$name/eval_noisy" "$noisy"
+    once "$clean" steps/decode.sh --lattices false --acwt "$(tuned "$noisy" acwt)" \
+      --variance-scale "$(tuned "$noisy" variance_scale)" --variance-floor "$(tuned "$noisy" variance_floor)" \
+      "$model/graph" "data/$name/eval_clean" "$clean"
   done
 fi
 

@@ -18,6 +18,7 @@ def configure(parser: Parser) -> None:
     parser.add_argument(
         "--ngrams", type=positive_int, default=400_000, metavar="N", help="to keep, about (default: 400000)"
     )
+    parser.add_flag("--whole", "also write lm_whole.arpa.gz, with all the n-grams of those words")
     parser.add_argument("text", type=Path, metavar="TEXT")
     parser.add_output("out", output_kinds.LIBRISPEECH_LANGUAGE, type=Path, metavar="OUT-DIR")
 
@@ -25,4 +26,4 @@ def configure(parser: Parser) -> None:
 def run(args: Namespace) -> None:
     from pyuncdec.corpora.librispeech.language import write_language
 
-    write_language(args.text, args.out, args.lm, args.words, args.ngrams)
+    write_language(args.text, args.out, args.lm, args.words, args.ngrams, args.whole)

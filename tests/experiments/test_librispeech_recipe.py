@@ -50,7 +50,7 @@ def test_it_trains_compares_and_resumes(root, few_sources, tmp_path):
     rows = [
         line.split("|") for line in (work / "RESULTS.md").read_text().splitlines() if line.startswith("| `")
     ]
-    assert [row[1].strip(" `") for row in rows] == ["lda", "sat", "wiener_ud"]
+    assert [row[1].strip(" `") for row in rows] == ["lda", "lda, whole", "sat", "sat, whole", "wiener_ud"]
     low, high = map(float, rows[-1].pop(-2).split(" to "))
     assert all(float(cell) >= 0 for row in rows for cell in row[2:-1])
     assert low - 1 <= float(rows[-1][-2]) <= high + 1

@@ -8,6 +8,15 @@ wer() {
   if [ -f "$1/scoring_kaldi/best_wer" ]; then awk '{ print $2 }' "$1/scoring_kaldi/best_wer"; else echo -; fi
 }
 
+# The LM weight and the penalty that are best in decode directory $1, and the WER with them there and in $2.
+tuned_on() {
+  local details=$1/scoring_kaldi/wer_details weight penalty tested=-
+  [ -f "$1/scoring_kaldi/best_wer" ] || { echo "| | - | -"; return; }
+  weight=$(cat "$details/lmwt") penalty=$(cat "$details/wip")
+  [ ! -f "$2/wer_${weight}_$penalty" ] || tested=$(awk '$1 == "%WER" { print $2 }' "$2/wer_${weight}_$penalty")
+  echo "$weight | $penalty | $(wer "$1") | $tested"
+}
+
 # The 95 % interval of the WER in decode directory $1, over resampled readers.
 interval() {
   local scoring=$1/scoring_kaldi words
@@ -26,9 +35,15 @@ echo
 echo "Word error rates in %. A dash stands for what has not been run."
 ! grep -q '\.ogg' data/test/wav.scp || echo "The audio is a copy in Ogg Vorbis, not the original FLAC."
 echo
-echo "| clean speech | dev: $(size data/dev) | test: $(size data/test) |"
-echo "|---|--:|--:|"
-for model in lda sat; do echo "| \`$model\` | $(wer "exp/$model/decode_dev") | $(wer "exp/$model/decode_test") |"; done
+echo "The LM weight and the word penalty are chosen on dev. \`whole\` is after rescoring with the whole language model."
+echo
+echo "| clean speech | LM weight | penalty | dev: $(size data/dev) | test: $(size data/test) |"
+echo "|---|--:|--:|--:|--:|"
+for model in lda sat; do
+  for lm in "" whole; do
+    echo "| \`$model${lm:+, $lm}\` | $(tuned_on "exp/$model/decode_"{dev,test}"${lm:+_$lm}") |"
+  done
+done
 echo
 echo "Each system below was tuned on $(size data/tune_noisy) in other noise, and tested on $(size data/eval_noisy)."
 echo

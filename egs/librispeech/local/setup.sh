@@ -11,6 +11,8 @@ for name in words ngrams dev_size test_size shortest leaves lda_gaussians sat_ga
 done
 [ -z "$lm" ] || [ -f "$lm" ] || fail "--lm $lm: no such file"
 [[ -z $lm || $lm == /* ]] || lm=$PWD/$lm
+[ -z "$big_lm" ] || [ -f "$big_lm" ] || fail "--big-lm $big_lm: no such file"
+[[ -z $big_lm || $big_lm == /* ]] || big_lm=$PWD/$big_lm
 [[ -z $sources || $sources == /* ]] || sources=$PWD/$sources
 # shellcheck source=egs/librispeech/path.sh
 . "$recipe/path.sh"
@@ -72,8 +74,8 @@ once() {
   pyuncdec up-to-date "${inputs[@]}" || status=$?
   [ "$status" = 3 ] || return "$status"
   case ${program[*]} in
-    steps/decode*) options=(--nj "${nj:?}" --cmd "${cmd:?}" --lattices false) ;;
-    steps/train_[ls]*) options=(--cmd "$cmd") ;;
+    steps/decode*) options=(--nj "${nj:?}" --cmd "${cmd:?}") ;;
+    steps/train_[ls]* | steps/lmrescore*) options=(--cmd "$cmd") ;;
     steps/[mta]* | *make-mfcc | *make-afe-feats | *decode-outside) options=(--nj "$nj" --cmd "$cmd") ;;
   esac
   log_line "${*:2}"

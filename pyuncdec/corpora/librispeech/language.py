@@ -2,6 +2,7 @@
 
 import gzip
 import importlib.util
+import sys
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -91,11 +92,19 @@ def write_arpa(path: Path, ngrams: Ngrams) -> None:
         partial.write_bytes(gzip.compress("\n".join([*lines, "\n\\end\\\n"]).encode(), 3, mtime=0))
 
 
-def write_language(text: Path, directory: Path, arpa: Path | None, vocabulary: int, size: int) -> None:
-    """Writes lm.arpa.gz and two dictionaries. That of training is apart, so that a new LM retrains nothing."""
+def write_language(
+    text: Path, directory: Path, arpa: Path | None, vocabulary: int, size: int, whole: bool = False
+) -> None:
+    """Writes lm.arpa.gz and two dictionaries. That of training is apart, so that a new LM retrains nothing.
+
+    whole: also write lm_whole.arpa.gz, of the same words but with none of pocketsphinx's n-grams cut.
+    """
     lexicon = english_lexicon()
     spoken = Counter(word for words in read_map(text).values() for word in split_fields(words))
     ngrams = own_ngrams(arpa) if arpa else english_ngrams(lexicon, spoken, vocabulary, size)
     write_dictionary(directory / "dict_test", lexicon, {ngram[-1] for ngram in ngrams})
     write_dictionary(directory / "dict", lexicon, spoken)
     write_arpa(directory / "lm.arpa.gz", ngrams)
+    if whole:
+        uncut = ngrams if arpa else english_ngrams(lexicon, spoken, vocabulary, sys.maxsize)
+        write_arpa(directory / "lm_whole.arpa.gz", uncut)
