@@ -9,7 +9,8 @@
 #   --words N        the vocabulary that pocketsphinx's model is cut to (default: 20000)
 #   --ngrams N       and about how many bigrams and trigrams it keeps (default: 400000)
 #   --systems LIST   to compare (default: baseline wiener wiener_ud afe neural neural_ud multi); also any other system
-#                    with MFCCs, pocketsphinx, and whisper, which needs pip install 'pyuncdec[whisper]'
+#                    with MFCCs, pocketsphinx, and whisper, which needs pip install '.[whisper]' in the checkout
+#   --whisper NAME|DIR  its name on Hugging Face, or a folder (default: openai/whisper-tiny)
 #   --dev-size N     utterances that each system is tuned on (default: 60)
 #   --test-size N    utterances of each test set that the systems are compared on (default: all 475)
 #   --work DIR       where data/ and exp/ go (default: the recipe's directory)
@@ -19,7 +20,7 @@
 #   --cmd CMD        runs the jobs (default: as in cmd.sh)
 set -euo pipefail
 recipe=$(dirname -- "$(readlink -f -- "$0")")
-sources='' lm='' big_lm='' words=20000 ngrams=400000 dev_size=60 test_size=475
+sources='' lm='' big_lm='' whisper='' words=20000 ngrams=400000 dev_size=60 test_size=475
 # The sizes of the models, and a schedule shorter than Kaldi's. They are options too.
 shortest=400 leaves=2500 lda_gaussians=15000 sat_gaussians=11000 iterations=20
 . "$recipe/cmd.sh"
@@ -105,8 +106,10 @@ if at_stage 9 "tune each system in noise, and test it"; then
     name=$(basename -- "$system" .yaml) model=exp/lda features=(make-mfcc --system "$system")
     case $system in
       pocketsphinx | whisper)
+        [ "$system" = whisper ] && model=$whisper || model=
         for set in noisy clean; do
-          once "exp/outside/${name}_$set" pyuncdec decode-outside "$system" "data/eval_$set" "exp/outside/${name}_$set"
+          once "exp/outside/${name}_$set" pyuncdec decode-outside ${model:+--model "$model"} "$system" \
+            "data/eval_$set" "exp/outside/${name}_$set"
         done
         continue
         ;;

@@ -93,9 +93,7 @@ def _lattice_words(grid: Grid, options: ScoringOptions, lattice: Lattice) -> lis
     ]
 
 
-def _score_lattices(
-    data_dir: Path, lang: Path, directory: Path, grid: Grid, options: ScoringOptions
-) -> float:
+def score_lattices(data_dir: Path, lang: Path, directory: Path, grid: Grid, options: ScoringOptions) -> float:
     data, symbols = _transcribed(data_dir), read_symbols(lang / "words.txt")
     tables: list[dict[str, str]] = [{} for _ in grid]
     work = partial(_lattice_words, grid, options)
@@ -119,7 +117,7 @@ def sweep_directory(data: Path, lang: Path, directory: Path, options: ScoringOpt
         hypothesis_path(directory, *each): each
         for each in _own_grid(directory, options) + options.sweep_grid()
     }
-    return _score_lattices(data, lang, directory, tuple(points.values()), options)
+    return score_lattices(data, lang, directory, tuple(points.values()), options)
 
 
 def _can_run_local_script() -> bool:
@@ -145,7 +143,7 @@ def score_as_recipe(data: Path, lang: Path, directory: Path, scoring_opts: str, 
     is_first = not (directory / "scoring_kaldi").exists() and (data / "text").exists()
     is_ours = b"exec pyuncdec score-lattices" in LOCAL_SCRIPT.read_bytes()
     if is_first and not is_ours and _own_grid(directory, ScoringOptions()):
-        _score_lattices(
+        score_lattices(
             data, lang, directory, _own_grid(directory, ScoringOptions.parse(scoring_opts)), ScoringOptions()
         )
     # As in Kaldi, the options are split at white space, and a script without a #! line runs too.

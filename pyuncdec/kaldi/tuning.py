@@ -12,9 +12,11 @@ from pyuncdec.kaldi.calibration import clean_twins, with_calibration
 from pyuncdec.kaldi.decoding import decode_directory
 from pyuncdec.kaldi.features import STORE, copy_with_features, with_learnt_statics
 from pyuncdec.kaldi.plan import DecodePlan
-from pyuncdec.kaldi.scoring import score_directory
+from pyuncdec.kaldi.scoring import score_directory, score_lattices
+from pyuncdec.kaldi.scoring_options import ScoringOptions
 from pyuncdec.system.definition import Definition
 from pyuncdec.system.fitting import kaldi_system
+from pyuncdec.system.grid_search import LATTICE_BEAM, lattice_covers
 from pyuncdec.system.store import write_system
 from pyuncdec.system.system import STATIC_SECTIONS, System
 from pyuncdec.tuning.coordinate_descent import Choices
@@ -95,6 +97,8 @@ class _Trials:
             system, rate = kaldi_system(source.definition, source.config)
             self._twins = clean_twins(system, rate, dev, scratch / "clean", runner)
         self._prepared: dict[str, tuple[DecodePlan, tuple[System, int] | None]] = {}
+        self._tried: set[str] = set()
+        self._latticed = "", 0.0
 
     def check(self, choices: Choices) -> None:
         lowest = min(choices.get("variance_scale", 0), choices.get("variance_floor", 0))
@@ -114,11 +118,22 @@ class _Trials:
         return self._prepared.get(repr(own), (self._plan, None))
 
     def run(self, choices: Choices) -> Trial[tuple[System, int] | None]:
+        """Once settings come again with another LM weight, one search's lattices serve for the weights near it."""
         (plan, system), directory = self.prepared(choices), self._scratch / "decode"
-        if system:
-            write_system(directory, *system)
-        decode_directory(_with_choices(plan, choices), directory, self._runner)
-        return Trial(score_directory(directory), system)
+        plan, others = _with_choices(plan, choices), repr({**choices, "lm_weight": None})
+        is_repeat, weight = others in self._tried, 1 / plan.acwt
+        self._tried.add(others)
+        if not (self._latticed[0] == others and lattice_covers((self._latticed[1], 0), weight, 0)):
+            if system:
+                write_system(directory, *system)
+            decode_directory(
+                replace(plan, lattice_beam=LATTICE_BEAM if is_repeat else None), directory, self._runner
+            )
+            self._latticed = others if is_repeat else "", weight
+        if not is_repeat:
+            return Trial(score_directory(directory), system)
+        places = Path(plan.data), Path(plan.graph_dir), directory
+        return Trial(score_lattices(*places, plan.grid, ScoringOptions()), system)
 
 
 def tune(

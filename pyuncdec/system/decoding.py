@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from pyuncdec.errors import UtteranceError
+from pyuncdec.errors import InputError, UtteranceError
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.text import read_map, write_map
 from pyuncdec.jobs.failures import Failures, gather_failures
@@ -16,6 +16,7 @@ from pyuncdec.jobs.runner import Runner
 from pyuncdec.jobs.share import Share
 from pyuncdec.search.options import BestPath
 from pyuncdec.system.features import read_statics
+from pyuncdec.system.grid_search import GridDecoder
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.scoring import hypothesis_path
 from pyuncdec.system.searching import Search, best_paths
@@ -57,6 +58,9 @@ def joined_words(decode_dir: Path, weight: float, penalty: float) -> dict[str, s
 def _system_search(recogniser: Recogniser, features: Path) -> Search:
     data = cache(lambda: DataDir.read(features))
     twins = Twins(recogniser.system, data, recogniser.rate)
+    by_lattice = GridDecoder.if_quicker(
+        recogniser.graph, recogniser.model.transitions.pdf_of, recogniser.system.search
+    )
 
     def truth(key: str, statics: UncertainFeatures) -> Array | None:
         return twins.for_oracle(key, len(statics))
@@ -71,6 +75,10 @@ def _system_search(recogniser: Recogniser, features: Path) -> Search:
     def search(key: str, statics: UncertainFeatures) -> list[BestPath]:
         own = recogniser.for_speaker(data().utt2spk[key]) if recogniser.speaker_models else recogniser
         adaptation = transform(data().utt2spk[key]) if recogniser.alignment_model else None
+        if by_lattice:
+            # The searches take over where no lattice can be made, and report any other fault.
+            with suppress(InputError):
+                return by_lattice.decode_all(own.scorer(statics, truth(key, statics), adaptation))
         return own.search(statics, truth(key, statics), adaptation)
 
     return search

@@ -1,5 +1,7 @@
 import gzip
 import struct
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given
@@ -97,3 +99,12 @@ def test_damaged_binary_files_are_named(tmp_path):
     ]:
         with pytest.raises(InputError, match=f"lat.*{cause}"):
             read(tmp_path, content)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+def test_damaged_lattices_and_models_give_only_input_errors(root, tmp_path):
+    command = [sys.executable, "-m", "support.fuzz_lattices", tmp_path, "150"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=root / "tests")
+    assert done.returncode == 0 and not done.stderr, done.stderr
+    refused, _, total, _ = done.stdout.split()
+    assert int(total) / 3 < int(refused) < int(total)

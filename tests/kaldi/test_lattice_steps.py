@@ -10,8 +10,10 @@ import pytest
 from pyuncdec.cli._main import main
 from pyuncdec.corpora.librispeech.language import write_arpa
 from pyuncdec.io.lattices import read_lattices
+from pyuncdec.io.settings import read_yaml
 from pyuncdec.io.tables import MatrixWriter, read_matrices
 from pyuncdec.io.text import read_map
+from pyuncdec.kaldi import tuning
 from pyuncdec.lattices.paths import best_path
 
 SWEEP = {f"wer_{weight}_{penalty}" for weight in range(7, 18) for penalty in (0.0, 0.5, 1.0)}
@@ -233,3 +235,19 @@ def test_the_command_decode_writes_lattices_under_each_rule(run, rule):
         [key, *map(str, best_path(lattice, 0.1).words)] for key, lattice in read_lattices(Path("lat.gz"))
     ]
     assert found == [row.split() for row in expected.splitlines()]
+
+
+def test_tuning_on_lattices_chooses_as_searches_do_with_fewer_of_them(run, monkeypatch):
+    searches, decode = [], tuning.decode_directory
+    monkeypatch.setattr(tuning, "decode_directory", lambda *each: searches.append(decode(*each)))
+
+    def tuned():
+        searches.clear()
+        run("decode-dir", "--rule=plain", "--variance-floor=0", "--nj=1", "--dev=data", *PLACES)
+        return read_yaml(Path("tri1/decode/tuning.yaml")), len(searches)
+
+    by_lattices, fewer = tuned()
+    monkeypatch.setattr(tuning, "LATTICE_BEAM", 0.001)
+    monkeypatch.setattr(tuning, "lattice_covers", lambda *_: False)
+    by_searches, more = tuned()
+    assert by_lattices["chosen"] == by_searches["chosen"] and fewer < more == len(by_searches["trials"])

@@ -13,6 +13,7 @@ done
 [[ -z $lm || $lm == /* ]] || lm=$PWD/$lm
 [ -z "$big_lm" ] || [ -f "$big_lm" ] || fail "--big-lm $big_lm: no such file"
 [[ -z $big_lm || $big_lm == /* ]] || big_lm=$PWD/$big_lm
+[[ ! -d $whisper || $whisper == /* ]] || whisper=$PWD/$whisper
 [[ -z $sources || $sources == /* ]] || sources=$PWD/$sources
 # shellcheck source=egs/librispeech/path.sh
 . "$recipe/path.sh"

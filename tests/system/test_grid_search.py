@@ -1,0 +1,43 @@
+from dataclasses import replace
+
+import pytest
+from support.kaldi_an4 import An4System
+
+from pyuncdec.io.graph import read_graph
+from pyuncdec.rules.rule import RuleContext
+from pyuncdec.scorer import MatrixScorer
+from pyuncdec.search.viterbi import Decoder
+from pyuncdec.system.grid_search import GridDecoder
+from pyuncdec.system.registry import named_rule
+from pyuncdec.system.settings import SearchSettings
+
+SEARCH = SearchSettings((7, 11, 16), (-1, 0.5, 2), beam=156, min_active=200)
+
+
+@pytest.fixture(scope="module")
+def system(kaldi):
+    return An4System(kaldi, "tri1")
+
+
+def test_one_lattice_gives_the_costs_of_a_search_at_each_point(system):
+    graph, pdf_of = read_graph(system.exp / "graph/HCLG.fst"), system.model.transitions.pdf_of
+    searches, by_lattice = (
+        Decoder(graph, pdf_of, *SEARCH.options()),
+        GridDecoder.if_quicker(graph, pdf_of, SEARCH),
+    )
+    score, agree = named_rule("plain").prepare(system.model.mixtures, RuleContext()), []
+    for features in list(system.features.values())[::2]:
+        scorer = MatrixScorer(score(features).matrix())
+        for one, other in zip(searches.decode_all(scorer), by_lattice.decode_all(scorer), strict=True):
+            agree.append(len(one.words) == len(other.words) and abs(one.cost - other.cost) < 0.05)
+    assert sum(agree) > 0.9 * len(agree)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"lm_weights": (11,), "penalties": (0, 1)}, {"lm_weights": (1,)}, {"lm_weights": (4, 11, 30)}]
+    + [{"penalties": (0, 15, 30)}, {"beam": None}],
+)
+def test_searches_stay_where_they_are_cheap_or_a_lattice_would_differ(system, change):
+    graph = read_graph(system.exp / "graph/HCLG.fst")
+    assert not GridDecoder.if_quicker(graph, system.model.transitions.pdf_of, replace(SEARCH, **change))
