@@ -36,7 +36,7 @@ scoring_opts=
 skip_scoring=false
 decode_extra_opts=
 # Taken so that a recipe's calls work as they are. A job uses one thread.
-num_threads=1 parallel_opts=
+num_threads=1 parallel_opts='' skip_diagnostics=false max_fmllr_jobs=
 system=
 mfcc_config=conf/mfcc.conf
 channel=

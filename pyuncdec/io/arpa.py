@@ -123,8 +123,8 @@ def read_arpa(path: Path) -> Ngrams:
     return ngrams
 
 
-def scan_arpa(path: Path, add: AddNgram, most: int) -> None:
-    """Gives each n-gram to `add`, and holds none. A file of over `most` is refused."""
+def scan_arpa(path: Path, add: AddNgram, most: int, most_unpacked: int | None = None) -> None:
+    """Gives each n-gram to `add`, and holds none. A file of over `most` n-grams is refused."""
     faults = _Faults()
     counts: dict[int, int] = {}
     order = left = 0
@@ -134,7 +134,7 @@ def scan_arpa(path: Path, add: AddNgram, most: int) -> None:
         left = max(left - 1, 0)
         faults.add(number, "skipped what is not UTF-8; if the file is in a code page, convert it with iconv")
 
-    lines = read_lines(path, unpack=True, undecodable=skip)
+    lines = read_lines(path, unpack=True, undecodable=skip, most_unpacked=most_unpacked)
     _skip_comment(lines, path)
     for number, line in lines:
         try:

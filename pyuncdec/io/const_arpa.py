@@ -19,6 +19,7 @@ from pyuncdec.search.ngram import END, START
 from pyuncdec.uncertain import Array
 
 MAX_NGRAMS = 300_000_000
+MAX_ARPA_BYTES = 1 << 34
 
 _log = logging.getLogger(__name__)
 
@@ -37,7 +38,7 @@ def compile_arpa(path: Path, word_ids: Mapping[str, int], unknown: int = -1) -> 
         else:
             values[len(words) - 1].extend((probability, back_off))
 
-    scan_arpa(path, add, MAX_NGRAMS)
+    scan_arpa(path, add, MAX_NGRAMS, MAX_ARPA_BYTES)
     if word_ids[END] not in ids[0] or len(set(ids[0]) - {word_ids[START], word_ids[END], unknown}) == 0:
         raise InputError(f"{path}: it gives no probability to {END}, or to any word of words.txt")
     orders = [

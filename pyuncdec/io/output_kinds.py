@@ -255,7 +255,7 @@ LIBRISPEECH_DATA = DirectoryKind(
 )
 LIBRISPEECH_LANGUAGE = DirectoryKind(
     "the dictionaries of egs/librispeech",
-    {"dict/*.txt": TEXT_TABLE, "dict_test/*.txt": TEXT_TABLE, "lm.arpa.gz": ANYTHING},
+    {"dict/*.txt": TEXT_TABLE, "dict_test/*.txt": TEXT_TABLE, "lm*.arpa.gz": ANYTHING},
     marks=("dict_test",),
-    backed_up=("dict/*", "dict_test/*", "lm.arpa.gz"),
+    backed_up=("dict/*", "dict_test/*", "lm*.arpa.gz"),
 )

@@ -55,21 +55,24 @@ class _Rewound(io.RawIOBase):
         return self._head.read(size) or self._stream.read(size)
 
 
-def unpacked_chunks(stream: BinaryIO, name: str) -> Iterator[bytes]:
-    """The bytes of `stream`, unpacked if they are gzip, bzip2 or xz, whatever the file is called."""
+def unpacked_chunks(stream: BinaryIO, name: str, most: int | None = None) -> Iterator[bytes]:
+    """The bytes of `stream`, unpacked if they are gzip, bzip2 or xz, whatever the file is called.
+
+    most: the limit on the unpacked bytes, if not MAX_UNPACKED_BYTES.
+    """
     chunk = stream.read(_CHUNK)
     for kind, signature, module, program in _COMPRESSIONS:
         if re.match(signature, chunk):
             if module is None:
                 raise InputError(f"{name}: it is compressed with {kind}; unpack it with '{program}'")
-            yield from _unpack(_Rewound(chunk, stream), name, kind, module)
+            yield from _unpack(_Rewound(chunk, stream), name, kind, module, most or MAX_UNPACKED_BYTES)
             return
     while chunk:
         yield chunk
         chunk = stream.read(_CHUNK)
 
 
-def _unpack(stream: _Rewound, name: str, kind: str, module: str) -> Iterator[bytes]:
+def _unpack(stream: _Rewound, name: str, kind: str, module: str, most: int) -> Iterator[bytes]:
     try:
         library = importlib.import_module(module)
     except ImportError:
@@ -79,8 +82,8 @@ def _unpack(stream: _Rewound, name: str, kind: str, module: str) -> Iterator[byt
         with library.open(stream) as packed:
             while chunk := packed.read(_CHUNK):
                 size += len(chunk)
-                if size > MAX_UNPACKED_BYTES:
-                    raise InputError(f"{name}: over the limit of {MAX_UNPACKED_BYTES} bytes once unpacked")
+                if size > most:
+                    raise InputError(f"{name}: over the limit of {most} bytes once unpacked")
                 yield chunk
     # An xz header may ask for a dictionary of gigabytes.
     except (OSError, EOFError, MemoryError, zlib.error, getattr(library, "LZMAError", OSError)) as error:

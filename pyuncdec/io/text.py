@@ -46,11 +46,16 @@ def _why_not_text(line: str, position: int) -> str:
 
 
 def _all_lines(
-    source: str | Path, unpack: bool = False, undecodable: Callable[[int, str], None] | None = None
+    source: str | Path,
+    unpack: bool = False,
+    undecodable: Callable[[int, str], None] | None = None,
+    most_unpacked: int | None = None,
 ) -> Generator[tuple[int, str], None, None]:
     name = describe(source)
     with open_input(source) as stream:
-        chunks = unpacked_chunks(stream, name) if unpack else iter(lambda: stream.read(_CHUNK), b"")
+        chunks = (
+            unpacked_chunks(stream, name, most_unpacked) if unpack else iter(lambda: stream.read(_CHUNK), b"")
+        )
         chunk = next(chunks, b"")
         if kind := what_is_not_text(chunk):
             raise InputError(f"{name}: this is not plain text: it is {kind}")
@@ -96,14 +101,17 @@ def read_first_line(source: str | Path) -> str:
 
 
 def read_lines(
-    source: str | Path, unpack: bool = False, undecodable: Callable[[int, str], None] | None = None
+    source: str | Path,
+    unpack: bool = False,
+    undecodable: Callable[[int, str], None] | None = None,
+    most_unpacked: int | None = None,
 ) -> Iterator[tuple[int, str]]:
     """The number and trimmed text of each line that is not blank. A str is an rxfilename, a Path a file.
 
-    unpack: whether to read through gzip, bzip2 and xz.
+    unpack: whether to read through gzip, bzip2 and xz. most_unpacked: their limit in bytes, if not the usual.
     undecodable: is told the number and the fault of a line that is not UTF-8, which is then skipped, not refused.
     """
-    for number, line in _all_lines(source, unpack, undecodable):
+    for number, line in _all_lines(source, unpack, undecodable, most_unpacked):
         if line and not line.isspace():
             yield number, line.strip(_SPACE)
 

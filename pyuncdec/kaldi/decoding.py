@@ -12,7 +12,7 @@ from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.model import read_model
 from pyuncdec.io.text import read_text, write_map
 from pyuncdec.io.versions import record_version
-from pyuncdec.jobs.failures import gather_failures, report_failures
+from pyuncdec.jobs.failures import gather_failures, relay_warnings, report_failures
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.adaptation import FIRST_PASS, adapt
 from pyuncdec.kaldi.decode_job import decode_share
@@ -118,5 +118,7 @@ def _search(plan: DecodePlan, data: DataDir, directory: Path, runner: Runner) ->
     failed = gather_failures(directory, jobs)
     require(len(failed) < len(feats), f"{data.path}: no utterance was decoded; see {directory / 'failed'}")
     report_failures(directory, "were not decoded")
+    if plan.lattice_beam:
+        relay_warnings(directory / "log/decode", jobs, failed)
     for point in () if plan.has_lattices else plan.grid:
         write_map(hypothesis_path(directory, *point), joined_words(directory, *point))

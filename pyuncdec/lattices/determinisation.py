@@ -12,12 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyuncdec.errors import UtteranceError
-from pyuncdec.kernels.compiled import in_place_kernel
+from pyuncdec.kernels.compiled import bits_of, f32, in_place_kernel
 from pyuncdec.lattices.lattice import ROUNDING, Lattice, LatticeArcs
 from pyuncdec.lattices.paths import best_path
 from pyuncdec.uncertain import Array
 
 __all__ = ["determinise"]
+
+u64 = np.uint64
 
 MAX_BYTES = 50_000_000
 """Kaldi's default for --max-mem."""
@@ -28,7 +30,6 @@ _SAME_COST = 1 / 1024
 _FIRST_BYTES = 1 << 20
 _STEPS_PER_BYTE = 4
 _TRIES = 24
-_BLOCK = 5
 
 _SUBSET = np.dtype([("first", "i4"), ("size", "i4"), ("same_hash", "i4"), ("next", "i4"), ("before", "f8")])
 _MEMBER = np.dtype(
@@ -61,7 +62,7 @@ class _New(NamedTuple):
     """Tables that are filled as far as `used` says.
 
     hashed, waiting: the heads of lists of subsets, by hash and by lowest old state. 0 ends a list.
-    busy: whether any of 2^_BLOCK old states is `reached` and not yet followed.
+    busy: a bit for each old state, set if it is `reached` and not yet followed.
     """
 
     subsets: Array
@@ -78,51 +79,54 @@ class _New(NamedTuple):
 
 
 @in_place_kernel
-def _reach(new: _New, state: int, cost: float, graph: float, arc: int, source: int) -> None:
-    held = new.reached[state]
+def _reach(reached: Array, busy: Array, state: Any, cost: float, graph: float, arc: Any, source: int) -> None:
+    held = reached[state]
     if cost < held["cost"]:
         held["cost"], held["graph"], held["arc"], held["source"] = cost, graph, arc, source
-        new.busy[state >> _BLOCK] = True
+        busy[state >> u64(6)] |= u64(1) << (state & u64(63))
 
 
 @in_place_kernel
-def _close(old: _Old, new: _New, low: int, high: int) -> int:
+def _close(old: _Old, new: _New, low: Any, high: Any) -> int:
     """Follows wordless arcs from the reached states, which lie from `low` to `high`. Lists them all in `found`."""
-    count, block = 0, low >> _BLOCK
-    while block <= high >> _BLOCK:
-        if new.busy[block]:
-            for state in range(block << _BLOCK, min((block + 1) << _BLOCK, len(old.after))):
-                cost, graph = new.reached[state]["cost"], new.reached[state]["graph"]
-                if cost == np.inf:
-                    continue
-                new.found[count], count = state, count + 1
-                for arc in range(old.offsets[state], old.offsets[state + 1]):
-                    if not old.words[arc]:
-                        target = np.int64(old.targets[arc])
-                        _reach(new, target, cost + old.costs[arc], graph + old.graph_costs[arc], arc, state)
-                        high = max(high, target)  # type: ignore[assignment]
-            new.busy[block] = False
-        block += 1
-    new.used[_STEPS_LEFT] -= 4 * count + block - (low >> _BLOCK)
+    reached, busy, count, block = new.reached, new.busy, 0, low >> u64(6)
+    while block <= high >> u64(6):
+        bits = busy[block]
+        if not bits:
+            block += u64(1)
+            continue
+        # The exponent of the lowest bit, as a real number, is its place.
+        lowest, busy[block] = bits & (~bits + u64(1)), bits & (bits - u64(1))
+        state = (block << u64(6)) + u64((bits_of(f32(lowest)) >> 23) - 127)
+        cost, graph = reached[state]["cost"], reached[state]["graph"]
+        new.found[count], count = state, count + 1
+        for arc in range(u64(old.offsets[state]), u64(old.offsets[state + u64(1)])):
+            if not old.words[arc]:
+                target, further = u64(old.targets[arc]), graph + old.graph_costs[arc]
+                _reach(reached, busy, target, cost + old.costs[arc], further, arc, np.int64(state))
+                high = max(high, target)
+    new.used[_STEPS_LEFT] -= 4 * count + np.int64(high - low) // 64
     return count
 
 
 @in_place_kernel
-def _spell(old: _Old, new: _New, state: Any, at: int) -> int:
+def _spell(old: _Old, new: _New, state: Any, at: Any) -> Any:
     """Writes the transition-ids that led to a reached state, last first, from `at` on. Returns their end, or -1."""
+    reached, ids = new.reached, new.ids
     while state > 0:
-        arc = new.reached[state]["arc"]
-        if at + old.id_offsets[arc + 1] - old.id_offsets[arc] > len(new.ids):
+        arc = u64(reached[u64(state)]["arc"])
+        first, end = old.id_offsets[arc], old.id_offsets[arc + u64(1)]
+        if at + end - first > len(ids):
             return -1
-        for i in range(old.id_offsets[arc + 1] - 1, old.id_offsets[arc] - 1, -1):
-            new.ids[at], at = old.ids[i], at + 1
-        state = np.int64(new.reached[state]["source"])
+        while end > first:
+            ids[u64(at)], at, end = old.ids[u64(end - 1)], at + 1, end - 1
+        state = np.int64(reached[u64(state)]["source"])
     if state < 0:
         member = new.members[-1 - state]
-        if at + member["length"] > len(new.ids):
+        if at + member["length"] > len(ids):
             return -1
         for i in range(member["first"], member["first"] + member["length"]):
-            new.ids[at], at = new.ids[i], at + 1
+            ids[u64(at)], at = ids[u64(i)], at + 1
     return at
 
 
@@ -230,13 +234,14 @@ def _expand(old: _Old, new: _New, source: int, cutoff: float) -> bool:
             or member["cost"] + old.costs[leaving[0, k]] + old.after[old.targets[leaving[0, k]]] > room
         ):
             continue
-        low, high = len(old.after), 0
+        low, high = u64(len(old.after)), u64(0)
         for j in range(count):
             if leaving[2, j] == word:
                 own, member, leaving[2, j] = leaving[0, j], new.members[leaving[1, j]], 0
-                state, graph = np.int64(old.targets[own]), np.float64(member["graph"]) + old.graph_costs[own]
-                _reach(new, state, member["cost"] + old.costs[own], graph, np.int64(own), -1 - leaving[1, j])
-                low, high = min(low, state), max(high, state)  # type: ignore[assignment]
+                state, graph = u64(old.targets[own]), np.float64(member["graph"]) + old.graph_costs[own]
+                cost = member["cost"] + old.costs[own]
+                _reach(new.reached, new.busy, state, cost, graph, u64(own), -1 - leaving[1, j])
+                low, high = min(low, state), max(high, state)
         size = _gather(old, new, _close(old, new, low, high))
         new.used[_STEPS_LEFT] -= count
         is_full = new.used[_ARCS] == len(new.arcs) or new.used[_SUBSETS] == len(new.subsets)
@@ -255,8 +260,8 @@ def _expand(old: _Old, new: _New, source: int, cutoff: float) -> bool:
 def _determinise(old: _Old, new: _New, cutoff: float) -> bool:
     """Subset 1 is the start. Returns False if a table is full or the steps are used up."""
     zero: Any = np.int64(0)
-    _reach(new, zero, 0.0, 0.0, zero, zero)
-    size = _gather(old, new, _close(old, new, zero, zero))
+    _reach(new.reached, new.busy, u64(0), 0.0, 0.0, u64(0), zero)
+    size = _gather(old, new, _close(old, new, u64(0), u64(0)))
     if size < 0:
         return False
     new.subsets[_subset(new, size, zero + new.members[0]["length"])]["before"] = 0
@@ -283,7 +288,7 @@ def _tables(lattice: Lattice, size: int) -> _New:
         np.zeros(rows | 1, np.int32),
         np.zeros(states, np.int32),
         reached,
-        np.zeros((states >> _BLOCK) + 1, np.bool_),
+        np.zeros(states // 64 + 1, np.uint64),
         np.empty(states, np.int32),
         np.empty((3, np.count_nonzero(lattice.words)), np.int32),
     )

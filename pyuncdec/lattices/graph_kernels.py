@@ -7,6 +7,31 @@ from pyuncdec.uncertain import Array
 
 
 @in_place_kernel
+def group_arcs(sources: Array, targets: Array, offsets: Array, order: Array) -> int:
+    """Lists the arcs by source in `order`, without those that have a negative end, and returns their number.
+
+    offsets: (S + 2,) zeros, of which all but the last become the states' offsets.
+    """
+    for arc in range(len(sources)):
+        if min(sources[arc], targets[arc]) >= 0:
+            offsets[sources[arc] + 2] += 1
+    for state in range(2, len(offsets)):
+        offsets[state] += offsets[state - 1]
+    for arc in range(len(sources)):
+        if min(sources[arc], targets[arc]) >= 0:
+            order[offsets[sources[arc] + 1]] = arc
+            offsets[sources[arc] + 1] += 1
+    return offsets[-1]  # type: ignore[no-any-return]
+
+
+@in_place_kernel
+def gather_ids(old: Array, firsts: Array, id_offsets: Array, ids: Array) -> None:
+    for arc in range(len(firsts)):
+        for i in range(id_offsets[arc + 1] - id_offsets[arc]):
+            ids[id_offsets[arc] + i] = old[firsts[arc] + i]
+
+
+@in_place_kernel
 def rank_states(offsets: Array, targets: Array, start: int, ranks: Array, work: Array) -> bool:
     """Numbers the states on paths from `start` to the end so that arcs lead upwards, and the others -1.
 

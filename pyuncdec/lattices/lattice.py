@@ -59,25 +59,30 @@ class Lattice:
     @classmethod
     def from_arcs(cls, arcs: LatticeArcs, start: int, end: int) -> "Lattice":
         """Sorts the states, and drops what is on no path from `start` to `end`, the highest state."""
-        by_source = np.argsort(arcs.sources, kind="stable")
-        offsets = np.searchsorted(arcs.sources[by_source], np.arange(end + 2))
-        ranks = np.empty(end + 1, np.int32)
-        work = np.zeros((2, end + 1), np.int32)
-        if not kernels.rank_states(offsets, arcs.targets[by_source].astype(np.int32), start, ranks, work):
+        sources, targets = (np.array(each, np.int32) for each in arcs[:2])
+        offsets, order = np.zeros(end + 3, np.int64), np.empty(len(sources), np.int64)
+        kernels.group_arcs(sources, targets, offsets, order)
+        ranks, work = np.empty(end + 1, np.int32), np.zeros((2, end + 1), np.int32)
+        if not kernels.rank_states(offsets, targets[order], start, ranks, work):
             raise UtteranceError("the lattice has a cycle")
-        sources, targets = ranks[arcs.sources], ranks[arcs.targets]
-        kept = np.flatnonzero((sources >= 0) & (targets >= 0))
-        arcs = arcs._replace(sources=sources, targets=targets).take(
-            kept[sources[kept].argsort(kind="stable")]
+        sources, targets, offsets = (
+            ranks.take(sources),
+            ranks.take(targets),
+            np.zeros(max(ranks[end], 1) + 3, np.int64),
         )
+        order = order[: kernels.group_arcs(sources, targets, offsets, order)]
+        id_offsets = np.zeros(len(order) + 1, np.int64)
+        np.cumsum(arcs.lengths[order], out=id_offsets[1:])
+        ids = np.empty(id_offsets[-1], np.int32)
+        kernels.gather_ids(np.array(arcs.ids, np.int32), arcs.firsts[order].astype(np.int64), id_offsets, ids)
         return cls(
-            np.searchsorted(arcs.sources, np.arange(max(ranks[end], 1) + 2)),
-            arcs.targets,
-            arcs.words.astype(np.int32),
-            arcs.graph_costs.astype(np.float32),
-            arcs.acoustic_costs.astype(np.float32),
-            np.append(0, np.cumsum(arcs.lengths, dtype=np.int64)),
-            arcs.ids[spans(arcs.firsts, arcs.lengths)].astype(np.int32, copy=False),
+            offsets[:-1],
+            targets[order],
+            arcs.words[order].astype(np.int32, copy=False),
+            arcs.graph_costs[order].astype(np.float32, copy=False),
+            arcs.acoustic_costs[order].astype(np.float32, copy=False),
+            id_offsets,
+            ids,
         )
 
     @property

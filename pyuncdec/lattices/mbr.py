@@ -27,8 +27,9 @@ _POSTERIOR, _START, _END = range(3)
 
 
 class MbrResult(NamedTuple):
-    """confidences: the posterior probability of each word in its place. risk: the expected number of word errors.
+    """The words that MBR decoding chose.
 
+    confidences: the posterior probability of each word in its place. risk: the expected number of word errors.
     starts, ends: expected frames. They are the words' own only if the lattice is word-aligned.
     """
 

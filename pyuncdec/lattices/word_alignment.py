@@ -30,7 +30,10 @@ class _Pending(NamedTuple):
 
 
 class WordAligner:
-    """pronunciations: phone ids by word id. Those of word 0 are the silences that may stand between words."""
+    """Aligns the lattices of one model and lexicon.
+
+    pronunciations: phone ids by word id. Those of word 0 are the silences that may stand between words.
+    """
 
     def __init__(
         self, transitions: TransitionModel, pronunciations: Mapping[int, Sequence[tuple[int, ...]]]

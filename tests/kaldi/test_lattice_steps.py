@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from support.doc_examples import run_example
 
 from pyuncdec.cli._main import main
 from pyuncdec.corpora.librispeech.language import write_arpa
@@ -161,7 +162,7 @@ def test_the_ctm_has_kaldi_s_times_in_the_recordings(run):
         assert (row[4], row[5]) == (word, "1.000") or row[4] in ("O", "OH")
 
 
-def test_a_model_that_knows_the_sentences_mends_errors_by_either_script(run, root):
+def write_lm_of_the_sentences(path):
     sentences = [("<s>", *words.split(), "</s>") for words in read_map(Path("data/text")).values()]
     vocabulary = {row.split()[0] for row in Path("lang/words.txt").read_text().splitlines()} - {"<eps>", "#0"}
     ngrams = {(word,): (-2, -1.5) for word in sorted(vocabulary)}
@@ -171,9 +172,31 @@ def test_a_model_that_knows_the_sentences_mends_errors_by_either_script(run, roo
         for each in sentences
         for n in range(len(each) - size + 1)
     }
-    write_arpa(Path("lm.gz"), ngrams)
+    write_arpa(Path(path), ngrams)
+
+
+def test_the_documented_example_runs(run, root):
+    write_lm_of_the_sentences("big.arpa.gz")
+    for link, target in {
+        "steps": root / "steps",
+        "utils": root / "utils",
+        "exp": ".",
+        "data/test": ".",
+        "data/lang": "../lang",
+    }.items():
+        Path(link).symlink_to(target)
+    shell, python = run_example("lattices.md", "recipe", Path.cwd())
+    before, after = (int(line.split()[3]) for line in shell.splitlines())
+    assert after < before / 2 and python.startswith("fclc-an146 [[")
+    assert Path("words.ctm").read_text().startswith("fclc-an146 1 ") and "fclc-an146-2" in read_map(
+        Path("nbest.txt")
+    )
+
+
+def test_either_kind_of_model_mends_errors_and_its_costs_come_off_again(run, root):
+    write_lm_of_the_sentences("lm.gz")
     run("format-lm", "lang", "lm.gz", "unused", "lang_fst")
-    subprocess.run([root / "utils/build_const_arpa_lm.sh", "lm.gz", "lang", "lang_carpa"], check=True)
+    run("build-const-arpa", "lm.gz", "lang", "lang_carpa")
     before = int(Path("tri1/decode/scoring_kaldi/best_wer").read_text().split()[3])
     for script, lang in ("lmrescore.sh", "lang_fst"), ("lmrescore_const_arpa.sh", "lang_carpa"):
         printed = subprocess.check_output(
