@@ -37,7 +37,9 @@ def home(tmp_path, monkeypatch):
     turn = turn_of("One, two never three.", TIMES, confidences={"two": 0.2})
     words = (*(word for piece in turn.pieces for word in piece.words), Interval(2.5, 2.9, ATTACK))
     for speaker in ("ann", "bob"):
-        write_textgrid(f"out/{speaker}/{NAME}.TextGrid", TextGrid(0, 3, (("words", words),)))
+        write_textgrid(
+            f"out/{speaker}/{NAME}.TextGrid", TextGrid(0, 3, (("words", words), ("Word", words[:1])))
+        )
     rows = word_rows(f"ann/{NAME}", Outcome(3, [turn]))
     (tmp_path / "out/words.csv").write_text(csv_lines([WORD_COLUMNS, *rows]))
     (tmp_path / "out/scores.csv").touch()

@@ -106,7 +106,10 @@ def _from_table(textgrid: Path) -> list[ReviewItem]:
 def read_items(textgrid: Path) -> list[ReviewItem]:
     """In order of time. The TextGrid decides: a word that was corrected there has no confidence."""
     grid, rows = read_textgrid(textgrid), _from_table(textgrid)
-    tiers = [(found[1] or "", words) for name, words in grid.tiers if (found := _WORD_TIER.fullmatch(name))]
+    named = [(found, words) for name, words in grid.tiers if (found := _WORD_TIER.fullmatch(name))]
+    # A user's own tier `Words` may have been kept beside ours.
+    ours = [(found, words) for found, words in named if found[0].endswith("words")]
+    tiers = [(found[1] or "", words) for found, words in ours or named]
     require(tiers, f"{textgrid}: it has no tier named 'words' or 'NAME - words'")
     if not rows:
         _log.warning("%s: no %s above it has its words, so none is marked as doubtful", textgrid, WORDS_TABLE)
