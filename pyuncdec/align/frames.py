@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -28,8 +28,9 @@ _BLOCK, _MARGIN = 3000, 150
 _CONTEXT = 32
 # In steps of the fine spectra: those at a block's edge lack part of their windows.
 _OVERLAP = 2
-# A word has at least so many loud frames, on average.
-_LOUD_FRAMES = 15
+# On average a word has at least so many loud frames, and takes about so many.
+_LOUD_FRAMES, _WORD_FRAMES = 15, 40
+_OTHER_GUESSES = 3
 # In standard deviations: a mean that is off by less hardly moves a word.
 _MEAN_TOLERANCE = 0.2
 _MIN_RATE = 1000
@@ -172,3 +173,15 @@ def voice_of(model: Model, turns: Iterable[tuple[Frames, Sequence[str]]]) -> Voi
     """Before any alignment, from the loud frames of turns, each with its words."""
     loud = {frames: loud_frames(_levels(model, frames), _LOUD_FRAMES * len(words)) for frames, words in turns}
     return Voice(model, {frames: _speech_statistics(frames, flags) for frames, flags in loud.items()})
+
+
+def other_voices(model: Model, frames: Frames, words: Sequence[str]) -> Iterator[Voice]:
+    """Of a voice with one turn, from each of the loudest stretches that are as long as its words may take."""
+    length = _WORD_FRAMES * len(words)
+    if len(frames) < 2 * length:
+        return
+    sums = np.convolve(_levels(model, frames), np.ones(length), "valid")
+    for _ in range(_OTHER_GUESSES):
+        if np.isfinite(sums[start := int(sums.argmax())]):
+            yield Voice(model, {frames: cmvn_statistics(frames.statics.mean[start : start + length])})
+            sums[max(start - length, 0) : start + length] = -np.inf

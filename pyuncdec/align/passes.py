@@ -12,7 +12,7 @@ from pyuncdec.acoustic.model import Mixtures
 from pyuncdec.align.alignment import Aligned
 from pyuncdec.align.boundaries import median_path
 from pyuncdec.align.cutting import Piece
-from pyuncdec.align.frames import Frames, Voice, voice_of
+from pyuncdec.align.frames import Frames, Voice, other_voices, voice_of
 from pyuncdec.align.pieces import PieceFinder
 from pyuncdec.align.refining import PiecePath, Refiner
 from pyuncdec.align.transcript import FrameSpan, Transcripts
@@ -37,6 +37,8 @@ _FMLLR_FRAMES = 1000
 # A long piece is scored on every second or third frame.
 _SCORED_FRAMES, _SCORED_EVERY = 150, 3
 _REPEATS = 2
+# With so few words, another sound can outweigh the speech among the loud frames.
+_FEW_WORDS = 100
 
 
 def _collapsed(mixtures: Mixtures) -> Mixtures:
@@ -105,6 +107,10 @@ def _not_fitting(frames: Frames, piece: Piece) -> Aligned:
     )
 
 
+def _count_found(turns: Iterable[Sequence[PiecePath | Aligned]]) -> int:
+    return sum(len(each.words) for each in chain(*turns))
+
+
 def _spoken(turns: Iterable[Sequence[PiecePath | Aligned]]) -> dict[Frames, Array]:
     """For each turn in which words were found, (T,) whether a frame is in one."""
     flags: dict[Frames, Array] = {}
@@ -161,6 +167,12 @@ class Passes:
         that are found have another mean, the passes are made again with that."""
         voice = voice_of(self.model, turns)
         found = self._paths(voice, turns, transcripts, hints)
+        if len(turns) == 1 and 2 * _count_found(found) < len(turns[0][1]) <= _FEW_WORDS:
+            for other in other_voices(self.model, *turns[0]):
+                if _count_found(retried := self._paths(other, turns, transcripts, hints)) > _count_found(
+                    found
+                ):
+                    voice, found = other, retried
         for _ in range(_REPEATS):
             if (better := voice.normalised_by(_spoken(found))) is None:
                 break
