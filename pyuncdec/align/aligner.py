@@ -113,6 +113,8 @@ class Aligner:
         (pieces,) = self._passes.align([(frames, words)], Transcripts(self._model, lexicon))
         if problems := [piece.problem for piece in pieces if piece.problem]:
             raise UtteranceError(f"{recording.name}: {problems[0]}")
+        if pieces[-1].note:
+            _log.warning("%s: %s", recording.name, pieces[-1].note)
         is_found = [
             found for piece in pieces for found in [True] * len(piece.words) + [False] * len(piece.missing)
         ]

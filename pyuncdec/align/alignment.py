@@ -26,6 +26,7 @@ class Aligned(NamedTuple):
     or `unwritten`, which is `speech` or `sound`, for a stretch that the transcript lacks.
     score: the mean over `weight` frames. problem: why words are missing, if that fails the file.
     word_spreads, phone_spreads, confidences (0 to 1): one for each word or phone, or none at all.
+    note: a warning about the whole turn, in a last piece that has nothing else.
     """
 
     start: float
@@ -40,6 +41,7 @@ class Aligned(NamedTuple):
     confidences: Sequence[float] = ()
     missing: Sequence[str] = ()
     unwritten: str = ""
+    note: str = ""
 
     @classmethod
     def from_json(cls, values: Sequence[Any]) -> "Aligned":

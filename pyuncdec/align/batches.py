@@ -149,6 +149,7 @@ def _align_together(passes: Passes, transcripts: Transcripts, parts: Sequence[li
     for (said, _, result), pieces in zip(read, aligned, strict=True):
         result.pieces[said.number] = pieces
         result.problems += [piece.problem for piece in pieces if piece.problem]
+        result.notes += [piece.note for piece in pieces if piece.note]
 
 
 def _align_batch(passes: Passes, transcripts: Transcripts, channel: int | str | None, task: Path) -> None:

@@ -29,11 +29,11 @@ class Setting(NamedTuple):
 _OPENING = ChainCosts(pause=6.0, filler=25.0, skip=55.0, substitute=5.0, stumble=27.0, stumble_step=0.7)
 USUAL, LENIENT = Setting(3.1), Setting(0.5)
 # Only words that have no room are skipped.
-_EXACT = Setting(-1.0, skipped_word=40.0)
+_EXACT = Setting(0.0, skipped_word=40.0)
 # Once so many words are skipped, the transcript is known to be loose, and the level rises by this factor.
 _LOOSE_WORDS, _LOOSE_LEVEL = 4, 1.2
-# The median word's gain at which the level is the lenient one, and the usual one. Wrong words gain less than either.
-_POOR_GAIN, _GOOD_GAIN = 2.7, 5.8
+# The median word's gain: the most of wrong words, and those at which the level is the lenient and the usual one.
+_WRONG_GAIN, _POOR_GAIN, _GOOD_GAIN = 2.4, 2.7, 5.8
 # Where right words are known to fit well, so many good words are counted in. A larger share found needs no second look.
 _PRIOR_WORDS, _MOST = 8, 0.6
 # What moving through its states costs a word in each step.
@@ -87,6 +87,10 @@ class Expectations(NamedTuple):
     is_exact: bool
     fits_well: bool
     other_gains: Callable[[], Array]
+
+    def can_tell(self) -> bool:
+        """Whether a turn in which hardly a word is found has a wrong transcript, rather than an unfit model."""
+        return self.fits_well or _median(self.other_gains()) >= _POOR_GAIN
 
 
 class Match(NamedTuple):
@@ -185,12 +189,12 @@ class Matcher:
     def _suited(self, expected: Expectations, lenient: Match) -> Setting:
         gains = np.concatenate([lenient.gains, expected.other_gains()])
         gain = _median(gains)
+        if gain < (_POOR_GAIN if expected.fits_well else _WRONG_GAIN):
+            return USUAL
         if expected.fits_well:
-            if gain < _POOR_GAIN:
-                return USUAL
             gain += (_GOOD_GAIN - gain) * _PRIOR_WORDS / (_PRIOR_WORDS + len(gains))
         elif gain - _MASKED_FILLER * _median(self._masking[lenient.path >= 0]) < _POOR_GAIN:
-            # The model cannot tell these words from wrong ones, and to lose right ones is the worse mistake.
+            # These words may be right or wrong, and to lose right ones is the worse mistake.
             return _EXACT if len(lenient.found) >= self._skipped(lenient) else USUAL
         return Setting(float(np.interp(gain, [_POOR_GAIN, _GOOD_GAIN], [LENIENT.level, USUAL.level])))
 

@@ -26,6 +26,9 @@ _LARGE_MODEL = 1000
 _QUIET_RATIO = 16.0
 # So many frames of a voice's short turns tell how well its words fit.
 _SAMPLE = 4000
+_UNSURE = (
+    "words that fit no better than wrong ones got times all the same; check the transcript and the model"
+)
 
 
 class PieceFinder:
@@ -91,11 +94,21 @@ class PieceFinder:
             is_active[start:stop] = steps.is_active
             return steps
 
-        path = Placer(transcripts.chains(words), len(is_active), steps_of, hints, expected).path()
+        placer = partial(Placer, transcripts.chains(words), len(is_active), steps_of, hints)
+        path, notes = placer(expected).path(), list[Aligned]()
+        is_unmatched = not _has_most(path, words) and (path[is_active] < 0).sum() > is_active.sum() / 2
+        if is_unmatched and not expected.is_exact and not expected.can_tell():
+            forced = placer(expected._replace(is_exact=True)).path()
+            if _has_most(forced, words):
+                path, notes = forced, [Aligned(frames.start, frames.end, note=_UNSURE)]
         unwritten = list(unwritten_stretches(frames, path, is_active))
         if is_short and not unwritten and len(word_spans(path)[0]) == len(words):
-            return [whole]
-        return list(_divided(frames, words, path, unwritten))
+            return [whole, *notes]
+        return [*_divided(frames, words, path, unwritten), *notes]
+
+
+def _has_most(path: Array, words: Sequence[str]) -> bool:
+    return 2 * len(word_spans(path)[0]) > len(words)
 
 
 def _is_hidden(turns: Sequence[Frames]) -> bool:

@@ -53,7 +53,11 @@ def assert_told_apart(truth, times):
 
 def assert_covers(first, last, start, end):
     """Most of a stretch, and nothing beyond its pauses."""
-    assert start - 0.4 < float(first) and float(last) < end + 0.4 and float(last) - float(first) > (end - start) / 2
+    assert (
+        start - 0.4 < float(first)
+        and float(last) < end + 0.4
+        and float(last) - float(first) > (end - start) / 2
+    )
 
 
 def table(path):
@@ -150,3 +154,10 @@ def test_any_pronunciation_of_a_word_is_found(english, sentences, tmp_path):
     )
     assert not found.unwritten and not found.missing
     assert found.words[0][:2] == pytest.approx((truth.times[0, 0], truth.times[count - 1, 1]), abs=0.1)
+
+
+def test_a_small_model_that_cannot_tell_keeps_the_words_and_says_so(tri1, an4, joined, caplog):
+    samples, _ = joined(list(an4)[:5])
+    wrong = " ".join(text for _, text in list(an4.values())[-8:]).lower().split()[:25]
+    assert len(tri1.align(samples, RATE, " ".join(wrong)).words) > 20
+    assert "no better than wrong ones" in caplog.text

@@ -103,10 +103,28 @@ def test_words_that_fit_less_well_are_kept_and_wrong_ones_still_left_out():
     assert story.errors(fits_well=False) == 0
 
 
-def test_a_model_that_cannot_tell_keeps_the_words_and_so_does_the_option():
+def test_words_that_fit_less_well_are_not_spread_over_long_unwritten_speech():
+    assert Story(fit=-4.2).add(300, is_written=False).add(200).errors(fits_well=False) == 0
+
+
+def test_words_that_hardly_fit_are_kept_only_in_an_exact_transcript():
     assert (Story(fit=-1.5).add(40).placed() < 0).all()
-    assert (Story(fit=-1.5).add(40).placed(fits_well=False) >= 0).all()
     assert (Story(fit=-1.5).add(400).placed(is_exact=True) >= 0).all()
+
+
+def test_any_input_gives_words_in_order(monkeypatch):
+    """`placed` asserts the order. Tiny windows reach every way of moving on."""
+    for name, value in {"_WINDOW": 200, "_WINDOW_WORDS": 30, "_LOOKAHEAD": 4, "_EXCERPT": 100}.items():
+        monkeypatch.setattr(placing, name, value)
+    for seed in range(60):
+        story = Story(seed, fit=-2 - seed % 7)
+        rng, line = story.rng, story.text(9)
+        for _ in range(rng.integers(8)):
+            text = line if rng.random() < 0.3 else int(rng.choice([1, 8, 40]))
+            story.add(text, rng.random() < 0.7, rng.random() < 0.7).pause(rng.choice([0, 0, 300]))
+        story.add(int(rng.choice([1, 8]))).pause(rng.choice([0, 400]))
+        hints = np.sort(rng.uniform(-20, 60, len(story.words))) if seed % 2 else None
+        assert len(story.placed(hints, seed % 5 == 0, seed % 3 > 0)) == len(story.words)
 
 
 def test_a_short_word_does_not_stray_to_where_it_fits_by_chance():
