@@ -117,7 +117,7 @@ class Clock(NamedTuple):
         return start, end
 
 
-class Fit(NamedTuple):
+class ClockFit(NamedTuple):
     """Whether under one reading most parts lie inside their audio, are as long as it, or overlap the next.
 
     pace: the usual letters a second.
@@ -141,7 +141,7 @@ def lies_inside(start: float, end: float, length: AudioLength) -> bool:
     return start < length.seconds and end <= length.seconds + OVERSHOOT
 
 
-def fit_of(clock: Clock, rows: Sequence[TableRow]) -> Fit:
+def fit_of(clock: Clock, rows: Sequence[TableRow]) -> ClockFit:
     inside, whole, paces, parts = 0, 0, [], []
     for row in rows:
         with suppress(ValueError):
@@ -154,7 +154,7 @@ def fit_of(clock: Clock, rows: Sequence[TableRow]) -> Fit:
                 parts.append((row.audio, start, end))
     overlaps = [b[1] < a[2] - ROUNDING for a, b in pairwise(sorted(parts)) if a[0] == b[0]]
     most = _MOST * len(rows)
-    return Fit(inside >= most, whole >= most, 2 * sum(overlaps) > len(overlaps), median(paces or [0]))
+    return ClockFit(inside >= most, whole >= most, 2 * sum(overlaps) > len(overlaps), median(paces or [0]))
 
 
 def clocks_for(units: Sequence[str | None], lengths: Lengths) -> dict[str, Clock]:

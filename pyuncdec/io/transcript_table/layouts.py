@@ -34,7 +34,7 @@ _JSON = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _
 _Lines = Callable[[], Iterator[str]]
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """unit: what the rows' numbers count, for messages. rows(): those that are not empty.
 
     separator: of a text table. unquoted: the same, with quotation marks as text. header: where the format names it.
@@ -43,7 +43,7 @@ class Layout(NamedTuple):
     unit: str
     rows: Callable[[], Iterator[Row]]
     separator: str = ""
-    unquoted: "Layout | None" = None
+    unquoted: "TableLayout | None" = None
     header: list[str] | None = None
 
 
@@ -72,13 +72,13 @@ def _quoted_rows(lines: _Lines, separator: str, path: Path) -> Iterator[Row]:
         raise QuotingError(f"{path}, line {first}: a quotation mark is not closed, or not doubled") from None
 
 
-def _text_layouts(lines: _Lines, head: list[str], has_quotes: bool, path: Path) -> Iterator[Layout]:
+def _text_layouts(lines: _Lines, head: list[str], has_quotes: bool, path: Path) -> Iterator[TableLayout]:
     """Common Voice and LJSpeech leave quotation marks as they are. Kaldi's `text` has only a space after the name."""
     declared = re.fullmatch(r'"?sep=([^"\n])"?\n', head[0]) if head else None
     found = [each for each in _SEPARATORS if any(each in line for line in head)]
     found += [] if all("\t" in line for line in head if line.strip()) else [" "]
     for separator in [declared[1]] if declared else found:
-        plain = Layout(f"{path}, line", partial(_plain_rows, lines, separator), separator)
+        plain = TableLayout(f"{path}, line", partial(_plain_rows, lines, separator), separator)
         if has_quotes and separator != " ":
             yield plain._replace(rows=partial(_quoted_rows, lines, separator, path), unquoted=plain)
         yield plain
@@ -158,7 +158,7 @@ def _start(copy: Path, encoding: str, size: int) -> str:
         return stream.read(size).decode(encoding, "ignore").lstrip("\ufeff").replace("\r", "\n")
 
 
-def _json_layout(copy: Path, encoding: str, path: Path) -> Layout:
+def _json_layout(copy: Path, encoding: str, path: Path) -> TableLayout:
     lines = partial(decode_lines, copy, path, encoding)
     records: Callable[[], Iterator[tuple[int, object]]]
     if re.match(
@@ -179,7 +179,7 @@ def _json_layout(copy: Path, encoding: str, path: Path) -> Layout:
     def rows() -> Iterator[Row]:
         return ((number, list((header | _cells(record, unit)).values())) for number, record in records())
 
-    return Layout(unit, rows, header=list(header))
+    return TableLayout(unit, rows, header=list(header))
 
 
 def _copy(path: Path, copy: Path) -> tuple[bool, bool]:
@@ -202,7 +202,7 @@ def _copy(path: Path, copy: Path) -> tuple[bool, bool]:
 
 
 @contextmanager
-def open_layouts(path: Path, sheet: str | None, encoding: str | None) -> Iterator[list[Layout]]:
+def open_layouts(path: Path, sheet: str | None, encoding: str | None) -> Iterator[list[TableLayout]]:
     """Those that the file may have. sheet: the only one to offer. encoding: as for `file_encoding`."""
     with TemporaryDirectory(prefix="pyuncdec-table-") as scratch:
         copy = Path(scratch, "table")
@@ -212,7 +212,7 @@ def open_layouts(path: Path, sheet: str | None, encoding: str | None) -> Iterato
             if sheet is not None and sheet not in sheets:
                 raise InputError(f"{path}: no sheet '{sheet}'; {suggest(sheet, sheets)}")
             yield [
-                Layout(f"{path}, sheet {name}, row", partial(sheet_rows, rows))
+                TableLayout(f"{path}, sheet {name}, row", partial(sheet_rows, rows))
                 for name, rows in sheets.items()
                 if sheet in (None, name)
             ]

@@ -11,7 +11,7 @@ from pyuncdec.errors import InputError, require
 from pyuncdec.io.folders import RecordingNames, has_audio_suffix
 from pyuncdec.io.transcript_table import headings
 from pyuncdec.io.transcript_table.columns import cell, columns_of, file_column, may_name_files
-from pyuncdec.io.transcript_table.layouts import MAX_COLUMNS, Layout, QuotingError
+from pyuncdec.io.transcript_table.layouts import MAX_COLUMNS, QuotingError, TableLayout
 from pyuncdec.io.workbook import Row
 
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 1000, 1 << 22
@@ -26,7 +26,7 @@ class Sample:
     hits: how many of `rows` name a recording. width: the cells in a row; a text table's further ones are a fault.
     """
 
-    layout: Layout
+    layout: TableLayout
     header: list[str]
     first: int
     rows: list[Row]
@@ -103,7 +103,7 @@ def _width(header: list[str], rows: Sequence[Row], file: int, separator: str) ->
 
 
 def _sample(
-    layout: Layout, names: RecordingNames, given: str | None, is_thorough: bool, path: Path
+    layout: TableLayout, names: RecordingNames, given: str | None, is_thorough: bool, path: Path
 ) -> Sample | None:
     """None if no row names a recording. is_thorough: whether to look beyond the first rows."""
     head, header, start = _few(layout.rows()), layout.header or [], 0
@@ -139,7 +139,7 @@ def _sample(
     return Sample(layout, header, first, rows, file.index, sum(name in names for name in file.values), width)
 
 
-def _named_rows(sample: Sample, layout: Layout, names: RecordingNames) -> int:
+def _named_rows(sample: Sample, layout: TableLayout, names: RecordingNames) -> int:
     cells = (cell(cells, sample.file) for _, cells in layout.rows())
     return sum(has_audio_suffix(each) or each in names for each in cells)
 
@@ -159,7 +159,7 @@ def _with_true_quoting(sample: Sample, names: RecordingNames) -> Sample:
     return replace(sample, layout=unquoted)
 
 
-def _has_plain_header(layout: Layout, given: str | None) -> bool:
+def _has_plain_header(layout: TableLayout, given: str | None) -> bool:
     try:
         return _plain_header(_few(islice(layout.rows(), _ROWS_ABOVE_HEADER)), given) is not None
     except QuotingError:
@@ -172,7 +172,9 @@ def _merit(sample: Sample) -> tuple[int, ...]:
     return sample.hits, has_columns, -sum(len(cell(cells, sample.file)) for _, cells in sample.rows)
 
 
-def best_sample(layouts: Sequence[Layout], names: RecordingNames, given: str | None, path: Path) -> Sample:
+def best_sample(
+    layouts: Sequence[TableLayout], names: RecordingNames, given: str | None, path: Path
+) -> Sample:
     """given: the column of file names, as an option names it."""
     fault = None
     layouts = [each for each in layouts if each.separator and _has_plain_header(each, given)] or layouts

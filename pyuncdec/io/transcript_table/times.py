@@ -13,7 +13,7 @@ from pyuncdec.io.transcript_table.clocks import (
     ROLES,
     ROUNDING,
     Clock,
-    Fit,
+    ClockFit,
     Lengths,
     TableRow,
     Times,
@@ -70,7 +70,7 @@ def _choose_clock(
     return likeliest
 
 
-def _check_against_audio(clock: Clock, rows: Sequence[TableRow], fit: Fit, where: str) -> None:
+def _check_against_audio(clock: Clock, rows: Sequence[TableRow], fit: ClockFit, where: str) -> None:
     for row in rows:
         (start, end), length = clock.times(row) or (0, -1), clock.lengths.of(row.audio)
         if length and not lies_inside(start, end, length):
