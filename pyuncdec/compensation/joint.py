@@ -94,7 +94,7 @@ class GaussianClasses:
         places = (means @ placement(origin, bands).T).reshape(len(means), frames, -1)
         sampled = places[:, [frames // 4, frames // 2, frames - 1 - frames // 4]]
         # In these units, distances are those between log spectra.
-        points = (sampled * np.linalg.norm(bands.slopes(origin.centre), axis=1)).reshape(len(means), -1)
+        points = (sampled * np.linalg.norm(bands.slopes(0 * origin.centre), axis=1)).reshape(len(means), -1)
         found = nearest(points, train_codebook(points, min(count, len(points))))
         self.labels = np.unique(found, return_inverse=True)[1]
         members = np.equal.outer(np.arange(self.labels.max() + 1), self.labels).astype(np.float32)

@@ -85,7 +85,7 @@ class JointCompensator:
             Layers(mixtures),
             UncertaintyDecoding().prepare(mixtures, RuleContext()),
         )
-        self._classes: GaussianClasses | None = None
+        self._classes: dict[bytes, GaussianClasses] = {}
 
     def __call__(self, features: UncertainFeatures) -> Scorer:
         traced = self._traced(features)
@@ -124,11 +124,14 @@ class JointCompensator:
         return UncertainFeatures(self._means[frames.gaussians] + errors, clean * (1 / speech - 1))
 
     def _mismatch(self, origin: Origin) -> JointMismatch:
-        settings = self._settings
-        if self._classes is None:
+        """Another speaker's map gets its own classes, so that no score depends on the utterances before."""
+        settings, key = self._settings, origin.matrix.tobytes()
+        if key not in self._classes:
             weights = self._mixtures.pooled_weights
-            self._classes = GaussianClasses(self._means, weights, origin, self._bands, settings.classes)
-        return JointMismatch(origin, self._bands, self._classes, settings.softness, settings.interaction)
+            self._classes = {
+                key: GaussianClasses(self._means, weights, origin, self._bands, settings.classes)
+            }
+        return JointMismatch(origin, self._bands, self._classes[key], settings.softness, settings.interaction)
 
     def _fit(self, features: TracedFeatures, pdfs: Array | None) -> _Fit:
         """pdfs: (T,); without them, each pass finds its own. Digital silence says nothing of the noise."""

@@ -194,6 +194,19 @@ def test_adaptation_is_given_the_speech_and_not_the_noise():
     assert cleaned.variance[states == 0].mean() > 3 * np.median(cleaned.variance[states > 0])
 
 
+def test_scores_do_not_depend_on_the_speaker_before():
+    world, rng = World(), np.random.default_rng(0)
+    statics = UncertainFeatures(world.statics(world.in_noise(world.speech(12)[1])))
+    first, second = (
+        world.pipeline.apply(statics, cmvn_statistics(statics.mean), transform, False)
+        for transform in (rng.normal(size=(6, 7)), None)
+    )
+    rule = replace(BEST, classes=4)
+    score = rule.prepare(world.mixtures, context())
+    score(first)
+    np.testing.assert_array_equal(score(second).matrix(), world.scores(second, rule))
+
+
 def test_each_ten_seconds_have_their_own_noise():
     world = World()
     states, clean = world.speech(160)
