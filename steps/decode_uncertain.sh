@@ -3,8 +3,8 @@
 # Decodes with the features' uncertainty, in place of Kaldi's steps/decode.sh. Copy this one file into a recipe.
 # Usage: steps/decode_uncertain.sh [options] GRAPH-DIR DATA-DIR DECODE-DIR
 # The model and its feature options are in the parent of DECODE-DIR. It takes the options of steps/decode.sh, and:
-#   --system NAME|FILE.yaml  decode the audio with this system's front end, calibration and rule; neural_ud needs no
-#                            other option (default: use the feats.scp and vars.scp of DATA-DIR)
+#   --system NAME|FILE.yaml  decode the audio with this system's front end, calibration and rule; neural_best needs
+#                            no other option (default: use the feats.scp and vars.scp of DATA-DIR)
 #   --mfcc-config FILE       for --system (default: conf/mfcc.conf)
 #   --channel N|each|mix     for --system, of audio with several: one, from 0; each on its own; or their mean
 #   --train DATA             for a system whose front end must be trained
@@ -16,7 +16,8 @@
 #   --variance-floor X       no variance of the model is below X times that of speech (default: 0)
 #   --covariance FORM        diagonal or full (default: the system's, or diagonal)
 #   --fmllr WHETHER          true: adapt to each speaker, with the options of steps/decode_fmllr.sh. auto (default):
-#                            if the model has a final.alimdl, with a neural system, --dev or --variance-scale auto
+#                            if the model has a final.alimdl, with a neural system, best, --dev or
+#                            --variance-scale auto
 #   --min-active N           of the search (default: 200)
 #   --lattices WHETHER       true: write lat.J.gz, and score it at every LM weight. false: the quickest way to words.
 #                            auto (default): true, by Kaldi's latgen-faster-mapped, if that is on PATH

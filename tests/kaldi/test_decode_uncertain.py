@@ -205,7 +205,7 @@ def test_the_documented_drop_in_works_from_audio(recipe):
         write_map(recipe.data / name, {key: read_map(recipe.data / name)[key] for key in keys})
     [printed] = run_example("kaldi.md", "drop-in", recipe.path)
     assert re.match(r"%WER \S+ \[ \d+ / 24,", printed)
-    made = recipe.exp / "decode_ud/data"
+    made = recipe.exp / "decode_soft/data"
     means, variances, cmvn = (
         dict(read_matrices(f"scp:{made}/{name}.scp")) for name in ("feats", "vars", "cmvn")
     )
