@@ -7,13 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyuncdec.acoustic.model import AcousticModel
-from pyuncdec.io.atomic import write_text
 from pyuncdec.io.tables import MatrixWriter, read_matrices
 from pyuncdec.io.text import read_map, read_text
 from pyuncdec.jobs.failures import Failures
 from pyuncdec.jobs.progress import progress
 from pyuncdec.jobs.runner import Runner
-from pyuncdec.jobs.share import Share
+from pyuncdec.jobs.share import Share, write_num_jobs
 from pyuncdec.kaldi.inputs import job_keys, model_features, plan_model
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scale import with_automatic_scale
@@ -83,7 +82,7 @@ def adapt(plan: DecodePlan, directory: Path, runner: Runner, auto_scale: bool) -
     def run_pass(plan: DecodePlan, number: int, place: Path) -> DecodePlan:
         plan.write(directory)
         log = directory / f"log/fmllr_pass{number}"
-        write_text(place / "num_jobs", f"{runner.run(adapt_share, speakers, log, directory, number == 1)}\n")
+        write_num_jobs(place, runner.run(adapt_share, speakers, log, directory, number == 1))
         return replace(plan, transform_dir=str(place.absolute()))
 
     if auto_scale:

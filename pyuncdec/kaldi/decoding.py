@@ -7,20 +7,19 @@ from pathlib import Path
 
 from pyuncdec.calibration.fixed import FixedScale
 from pyuncdec.errors import require
-from pyuncdec.io.atomic import write_text
 from pyuncdec.io.datadir import DataDir
 from pyuncdec.io.model import read_model
 from pyuncdec.io.text import read_text, write_map
 from pyuncdec.io.versions import record_version
 from pyuncdec.jobs.failures import gather_failures, relay_warnings, report_failures
 from pyuncdec.jobs.runner import Runner
+from pyuncdec.jobs.share import read_num_jobs, write_num_jobs
 from pyuncdec.kaldi.adaptation import FIRST_PASS, adapt
 from pyuncdec.kaldi.decode_job import decode_share
 from pyuncdec.kaldi.inputs import model_features, plan_model, warn_of_lost_tables
 from pyuncdec.kaldi.plan import DecodePlan
 from pyuncdec.kaldi.scale import with_automatic_scale
 from pyuncdec.system.decoding import joined_words
-from pyuncdec.system.lattice_dir import count_jobs
 from pyuncdec.system.method import Method
 from pyuncdec.system.pipeline import read_pipeline, transform_files
 from pyuncdec.system.registry import named_rule
@@ -101,7 +100,7 @@ def decode_directory(plan: DecodePlan, directory: Path, runner: Runner, auto_sca
 
 def search_again(plan: DecodePlan, directory: Path, cmd: str) -> None:
     """Repeats the last pass of a finished directory, with as many jobs, for the plan's new grid."""
-    runner, data = Runner(cmd, count_jobs(directory)), DataDir.read(plan.data)
+    runner, data = Runner(cmd, read_num_jobs(directory)), DataDir.read(plan.data)
     check_experiment(plan, directory)
     _check_features(plan)
     clear_results(directory)
@@ -113,7 +112,7 @@ def _search(plan: DecodePlan, data: DataDir, directory: Path, runner: Runner) ->
     # num_jobs counts both the transforms and the lattices.
     items, feats = len(data.spk2utt if plan.alignment_model else data.utterances), data.tables["feats.scp"]
     jobs = runner.run(decode_share, items, directory / "log/decode", directory)
-    write_text(directory / "num_jobs", f"{jobs}\n")
+    write_num_jobs(directory, jobs)
     record_version(directory)
     failed = gather_failures(directory, jobs)
     require(len(failed) < len(feats), f"{data.path}: no utterance was decoded; see {directory / 'failed'}")

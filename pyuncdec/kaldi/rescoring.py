@@ -6,7 +6,6 @@ import math
 from pathlib import Path
 
 from pyuncdec.errors import require
-from pyuncdec.io.atomic import write_text
 from pyuncdec.io.const_arpa import read_const_arpa
 from pyuncdec.io.graph import read_graph
 from pyuncdec.io.kaldi_lang import KaldiLang
@@ -14,7 +13,7 @@ from pyuncdec.io.lattices import LatticeWriter, read_lattices
 from pyuncdec.io.versions import record_version
 from pyuncdec.jobs.failures import Failures, gather_failures, relay_warnings, report_failures
 from pyuncdec.jobs.runner import Runner
-from pyuncdec.jobs.share import Share
+from pyuncdec.jobs.share import Share, write_num_jobs
 from pyuncdec.kaldi.decoding import clear_results
 from pyuncdec.lattices.language_models import GrammarModel, LanguageModel
 from pyuncdec.lattices.rescoring import rescore
@@ -82,7 +81,7 @@ def rescore_directory(
     _warn_of_differences(old_lm.parent, new_lm.parent)
     clear_results(directory)
     (directory / "decode.yaml").unlink(missing_ok=True)
-    write_text(directory / "num_jobs", f"{jobs}\n")
+    write_num_jobs(directory, jobs)
     log = directory / "log/rescorelm"
     Runner(cmd, jobs).run(rescore_share, jobs, log, old_lm, new_lm, source, directory, exact, acoustic_scale)
     record_version(directory)

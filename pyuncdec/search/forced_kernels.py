@@ -16,6 +16,8 @@ from pyuncdec.kernels.compiled import bits_of, f32, float_of, inline, kernel
 from pyuncdec.search.graph import Graph
 from pyuncdec.uncertain import Array
 
+_Group = tuple[Any, ...]
+
 _STATE, _RECORD = 0, 1
 _FRAME, _LIVE, _RECORDS = 0, 1, 2
 _RECORDS_A_FRAME = 32
@@ -58,10 +60,10 @@ class Search:
             state = self._live, self._live_costs, self._slots, self._records
             self._counters[[_LIVE, _RECORDS]] = _follow_silent(*self._arcs, f32(_HUGE / 2), *state, 1, 1)
 
-    def _run(self, stop: int, scores: Array, model: tuple[object, ...]) -> None:
+    def _run(self, stop: int, scores: Array, model: _Group) -> None:
         state = self._live, self._live_costs, self._keys, self._slots, self._counters, self._offset
         first = stop - len(scores)
-        while not _advance(*self._arcs, *self._settings, *state, self._records, first, stop, scores, *model):
+        while not _advance(self._arcs, self._settings, state, self._records, first, stop, scores, model):
             self._records = np.concatenate([self._records, np.empty_like(self._records)])
 
     def advance(self, scores: Array) -> None:
@@ -132,13 +134,20 @@ def _cutoff(costs: Array, count: int, within: Any, min_active: int) -> Any:
 
 @kernel
 def _advance(
-    offsets: Array, targets: Array, pdfs: Array, costs: Array, has_silent: Array,
-    scale: float, beam: float, min_active: int,
-    live: Array, live_costs: Array, keys: Array, slots: Array, counters: Array, offset: Array, records: Array,
-    first: int, stop: int, scores: Array,
-    tiles: Array, pdf_offsets: Array, roots: Array, centres: Array, constants: Array, largest: int,
-) -> bool:  # fmt: skip
-    """Searches up to frame `stop`, on `scores` from frame `first` or else on `tiles`. False if `records` is full."""
+    arcs: _Group,
+    settings: _Group,
+    search: _Group,
+    records: Array,
+    first: int,
+    stop: int,
+    scores: Array,
+    model: _Group,
+) -> bool:
+    """Searches up to frame `stop`, on `scores` from frame `first` or else on `model`. False if `records` is full."""
+    offsets, targets, pdfs, costs, has_silent = arcs
+    scale, beam, min_active = settings
+    live, live_costs, keys, slots, counters, offset = search
+    tiles, pdf_offsets, roots, centres, constants, largest = model
     arrived, arrived_costs = np.empty(len(live), np.uint32), np.empty(len(live), np.float32)
     record_before = np.empty(len(targets), np.int32)
     alive, used, size = counters[_LIVE], counters[_RECORDS], len(slots)
@@ -185,7 +194,6 @@ def _advance(
             survives = arrived_costs[n] <= cutoff
             alive, used, any_silent = alive + survives, used + survives, any_silent | has_silent[state]
         if any_silent:
-            arcs = offsets, targets, pdfs, costs, has_silent
             alive, used = _follow_silent(*arcs, cutoff - best, live, live_costs, slots, records, alive, used)
         offset[0] += best
     counters[_FRAME], counters[_LIVE], counters[_RECORDS] = stop, alive, used

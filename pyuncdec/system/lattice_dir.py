@@ -10,9 +10,10 @@ import numpy as np
 
 from pyuncdec.errors import InputError, require
 from pyuncdec.io.lattices import LatticeWriter, read_lattices
-from pyuncdec.io.text import read_symbols, read_text
+from pyuncdec.io.text import read_symbols
 from pyuncdec.jobs.failures import Failures
 from pyuncdec.jobs.progress import progress
+from pyuncdec.jobs.share import read_num_jobs
 from pyuncdec.lattices.generation import LatticeResult
 from pyuncdec.lattices.lattice import Lattice
 from pyuncdec.search.options import BestPath
@@ -25,19 +26,11 @@ def lattice_path(directory: Path, job: int) -> Path:
     return directory / f"lat.{job}.gz"
 
 
-def count_jobs(directory: Path) -> int:
-    path = directory / "num_jobs"
-    require(
-        re.fullmatch("[1-9][0-9]{0,4}", text := read_text(path).strip()), f"{path}: expected a number of jobs"
-    )
-    return int(text)
-
-
 def lattice_files(directory: Path) -> list[Path]:
     """Those of all jobs. Without num_jobs, all that there are."""
     found = {path for path in directory.glob("lat.*.gz") if re.fullmatch(r"lat\.[1-9][0-9]*\.gz", path.name)}
     require(found, f"{directory}: it has no lat.1.gz; decode with --lattices true")
-    jobs = count_jobs(directory) if (directory / "num_jobs").exists() else len(found)
+    jobs = read_num_jobs(directory) if (directory / "num_jobs").exists() else len(found)
     files = [lattice_path(directory, job) for job in range(1, jobs + 1)]
     if missing := [path for path in files if path not in found]:
         raise InputError(f"{missing[0]}: no such file, though there were {jobs} jobs")

@@ -15,6 +15,7 @@ from pyuncdec.dynamics.normalise import normalise
 from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.io.audio import check_rate
 from pyuncdec.io.audio.recording import Recording, open_recording
+from pyuncdec.io.ctm import ctm_line
 from pyuncdec.scorer import MatrixScorer
 from pyuncdec.search.options import BestPath
 from pyuncdec.search.viterbi import Decoder
@@ -64,11 +65,7 @@ class Transcript:
     def ctm(self, key: str) -> str:
         """NIST's lines of recording, channel from 1, start, duration, word and any confidence."""
         channel = (self.channel or 0) + 1
-        return "".join(
-            f"{key} {channel} {word.start:.2f} {round(word.end, 2) - round(word.start, 2):.2f} {word.text}"
-            + ("\n" if word.confidence is None else f" {word.confidence:.3f}\n")
-            for word in self.words
-        )
+        return "".join(ctm_line(key, channel, w.start, w.end, w.text, w.confidence) for w in self.words)
 
 
 def _within(word: Word, start: float, end: float) -> Word:
