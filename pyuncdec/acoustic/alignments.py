@@ -35,6 +35,15 @@ def phone_starts(transitions: TransitionModel, alignment: Array) -> Array:
     return starts
 
 
+def timed_phones(transitions: TransitionModel, alignment: Array) -> list[tuple[int, int, int]]:
+    """The id, first frame and number of frames of each phone."""
+    if len(alignment) and not 0 < alignment.min() <= alignment.max() < len(transitions.table):
+        raise UtteranceError("its alignment has transition-ids that the model lacks")
+    starts = phone_starts(transitions, alignment)
+    phones, lengths = transitions.table[alignment[starts], 0], np.diff(starts, append=len(alignment))
+    return list(zip(phones.tolist(), starts.tolist(), lengths.tolist(), strict=True))
+
+
 def phone_windows(phones: Array, width: int, centre: int) -> Array:
     """(N, width) each of N phones at `centre` among its neighbours, with 0 beyond the ends."""
     return np.lib.stride_tricks.sliding_window_view(np.pad(phones, (centre, width - 1 - centre)), width)

@@ -27,6 +27,7 @@ GROUPS = {
     "Jobs": "run-jobs run-slurm",
     "Internal, for scripts and jobs": """
         run-step acc-stats compute-feats decode-feats decode-dir-job train-speakers prepare-custom lock up-to-date
+        run-program
     """,
 }
 CALLED_BY_SCRIPTS = {

@@ -84,6 +84,10 @@ class Parser(argparse.ArgumentParser):
         for index, word in enumerate(words):
             if word == "--":
                 break
+            # Kaldi takes --boost_silence for --boost-silence.
+            name, equals, value = word.partition("=")
+            if name.startswith("--") and name.replace("_", "-") in self._option_string_actions:
+                word = words[index] = name.replace("_", "-") + equals + value
             # Kaldi's scripts take other programs' options as one value: --cmvn-opts "--norm-vars=true".
             if word.endswith("-opts") and word in self._option_string_actions and words[index + 1 :]:
                 words[index : index + 2] = [f"{word}={words[index + 1]}"]

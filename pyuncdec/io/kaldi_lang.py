@@ -173,7 +173,9 @@ class KaldiLang:
         if (model_dir / "phones.txt").exists():
             names = read_symbols(model_dir / "phones.txt")
             theirs = {index: names.get(index, name) for index, name in theirs.items()}
-        for index in sorted(ours.keys() | theirs.keys()):
+        # --phone-symbol-table leaves a gap in the numbers for each phone that the dictionary does not use.
+        gaps = {index for index in theirs.keys() - self.phones.keys() if index < max(self.phones, default=0)}
+        for index in sorted(ours.keys() | theirs.keys() - gaps):
             if ours.get(index) != theirs.get(index):
                 raise InputError(
                     f"the phones of {self.directory} do not fit the model in {model_dir}: number {index} is"

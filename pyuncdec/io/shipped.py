@@ -3,6 +3,8 @@
 import shlex
 import shutil
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from pyuncdec.errors import InputError, suggest
@@ -44,35 +46,52 @@ def _make_executable(path: Path) -> None:
     path.chmod(mode | (mode & 0o444) >> 2)
 
 
-def _fill(directory: Path, name: str) -> None:
-    root, shared = shipped_root(), directory / "shared"
-    for entry in (root / "egs" / name).iterdir():
+def write_script(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+    _make_executable(path)
+
+
+def own_command() -> str:
+    """The shell words that start this installation, whatever is on PATH."""
+    return f"{shlex.quote(sys.executable)} -P -m pyuncdec"
+
+
+def copy_shared(directory: Path) -> None:
+    """Copies the scripts and system files that all recipes use, and adds bin/pyuncdec."""
+    launcher = f'#!/bin/sh\n# For when pyuncdec is not on PATH.\nexec {own_command()} "$@"\n'
+    write_script(directory / "bin/pyuncdec", launcher)
+    for part in _SHARED:
+        _copy(shipped_root() / part, directory / part)
+
+
+def _fill(name: str, directory: Path) -> None:
+    for entry in (shipped_root() / "egs" / name).iterdir():
         if entry.name not in (*_LINKED, *_MADE_BY_A_RUN):
             _copy(entry, directory / entry.name)
-    (shared / "bin").mkdir(parents=True)
-    for part in _SHARED:
-        _copy(root / part, shared / part)
+    copy_shared(directory / "shared")
     for part in _LINKED:
         (directory / part).symlink_to(Path("shared") / part)
-    launcher = shared / "bin" / "pyuncdec"
-    command = f'exec {shlex.quote(sys.executable)} -P -m pyuncdec "$@"'
-    launcher.write_text(f"#!/bin/sh\n# For when pyuncdec is not on PATH.\n{command}\n", encoding="utf-8")
-    _make_executable(launcher)
+
+
+def fill_new_directory(directory: Path, fill: Callable[[Path], None]) -> None:
+    """`directory` must be new or empty. It gets what `fill` writes into another, if that ends well."""
+    if not directory.exists():
+        with atomic_directory(directory.resolve()) as scratch:
+            fill(scratch)
+        return
+    if not directory.is_dir() or any(directory.iterdir()):
+        raise InputError(f"{directory}: it exists and is not an empty directory")
+    # It may be a shell's working directory or a mount point, so it is filled and not replaced.
+    with atomic_directory(directory / ".recipe") as scratch:
+        fill(scratch)
+    for entry in sorted((directory / ".recipe").iterdir(), key=lambda entry: entry.name == "run.sh"):
+        entry.rename(directory / entry.name)
+    (directory / ".recipe").rmdir()
 
 
 def copy_recipe(name: str, directory: Path) -> None:
     """Makes a recipe that stands alone in `directory`, which must be new or empty."""
     if name not in recipe_names():
-        raise InputError(f"unknown recipe '{name}'; {suggest(name, recipe_names())}")
-    if not directory.exists():
-        with atomic_directory(directory.resolve()) as partial:
-            _fill(partial, name)
-        return
-    if not directory.is_dir() or any(directory.iterdir()):
-        raise InputError(f"{directory}: it exists and is not an empty directory")
-    # It may be a shell's working directory or a mount point, so it is filled and not replaced.
-    with atomic_directory(directory / ".recipe") as partial:
-        _fill(partial, name)
-    for entry in sorted((directory / ".recipe").iterdir(), key=lambda entry: entry.name == "run.sh"):
-        entry.rename(directory / entry.name)
-    (directory / ".recipe").rmdir()
+        raise InputError(f"unknown recipe '{name}'; {suggest(name, [*recipe_names(), 'kaldi'])}")
+    fill_new_directory(directory, partial(_fill, name))

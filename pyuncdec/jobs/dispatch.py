@@ -23,6 +23,8 @@ from pyuncdec.jobs.share import Share
 from pyuncdec.jobs.slurm import run_on_slurm
 
 _LOCAL = ("local", "run.py", "utils/run.py", "pyuncdec run-jobs", "run.pl")
+# Whoever's it is, run.pl means this machine, where forks spare each job the start of Python.
+_RUN_PL = re.compile(r"(.*/)?utils/+(parallel/)?run\.pl")
 _SLURM = ("slurm", "slurm.py", "utils/slurm.py", "pyuncdec run-slurm")
 # Kaldi's queue scripts pass on nothing but PATH.
 _PASSED_ON = re.compile(r"(PYUNCDEC|NUMBA)_\w+|\w+_NUM_THREADS|PYTHONPATH|PYTHONUTF8|LC_ALL")
@@ -42,6 +44,8 @@ def run_jobs(
         raise InputError(f"--cmd {cmd}: {error}") from None
     if not runner:
         raise InputError("--cmd is empty; use 'local' for this machine")
+    if _RUN_PL.fullmatch(runner[0]):
+        runner[0] = "run.pl"
     arguments = [str(argument) for argument in arguments]
     logs = [Path(f"{log}.{job}.log") for job in range(1, count + 1)]
     if not logs:
@@ -68,7 +72,7 @@ def run_jobs(
 def _own_options(runner: list[str], names: tuple[str, ...]) -> dict[str, str] | None:
     """The options after the runner's name, if that is one of `names`."""
     for name in map(str.split, names):
-        if runner[: len(name)] == name and not (name == ["run.pl"] and shutil.which("run.pl")):
+        if runner[: len(name)] == name:
             options, rest = take_options(runner[len(name) :])
             if rest:
                 raise InputError(f"--cmd: expected an option, not '{rest[0]}'")

@@ -14,14 +14,16 @@ from pyuncdec.io.output_kinds import FEATURE_STORE
 from pyuncdec.io.overwrite import check_output
 from pyuncdec.io.stamp import fingerprint
 from pyuncdec.io.tables import read_matrix
-from pyuncdec.io.text import read_first_line, write_map
+from pyuncdec.io.text import read_first_line, read_map, write_map
 from pyuncdec.jobs.failures import report_failures
 from pyuncdec.jobs.runner import Runner
 from pyuncdec.kaldi.features import check_warps, with_learnt_statics
 from pyuncdec.system.cmvn import write_cmvn
-from pyuncdec.system.features import make_features
+from pyuncdec.system.features import UNREADABLE, make_features
 from pyuncdec.system.system import System
 
+# Kaldi's share of the utterances. A small directory may lose a stray file or two, such as a README.
+_TOLERATED_SHARE, _ALWAYS_TOLERATED = 0.05, 2
 _log = logging.getLogger(__name__)
 
 
@@ -57,7 +59,7 @@ def add_features(
     for old in [old for name in FEATURE_TABLES for old in path.glob(f"split[0-9]*/[0-9]*/{name}")]:
         old.unlink()
     made, framing = (
-        make_features(system, rate, DataDir.read(audio), store, runner).tables,
+        make_features(system, rate, DataDir.read(audio), store, runner, skip_unreadable=True).tables,
         system.features.framing(rate),
     )
     frames = {key: len(read_matrix(entry)) for key, entry in made["feats.scp"].items()}
@@ -75,6 +77,12 @@ def add_features(
         (logs or path / "log").mkdir(parents=True, exist_ok=True)
         shutil.copyfile(log, (logs or path / "log") / log.name.replace("features", f"make_mfcc_{store.name}"))
     report_failures(store, "have no features; utils/fix_data_dir.sh removes them")
+    lost = sum(cause.startswith(UNREADABLE) for cause in read_map(store / "failed").values())
+    require(
+        lost <= max(_ALWAYS_TOLERATED, _TOLERATED_SHARE * len(data.utterances)),
+        f"{path}: the audio of {lost} of {len(data.utterances)} utterances cannot be read, which is too many to"
+        f" pass over; the causes are in {store / 'failed'}, and the others' features in feats.scp",
+    )
     _log.info("made the features of %d utterances of %s", len(frames), path)
 
 

@@ -89,7 +89,7 @@ def _with_places(dictionary: DictDir) -> DictDir:
     )
 
 
-def _disambiguation(entries: list[LexiconLine]) -> list[int]:
+def disambiguation_numbers(entries: list[LexiconLine]) -> list[int]:
     """For each entry, 0 or the number of the symbol that tells it from its homophones and from longer words."""
     uses = Counter(entry.phones for entry in entries)
     prefixes = {phones[:end] for phones in uses for end in range(1, len(phones))}
@@ -103,13 +103,18 @@ def _disambiguation(entries: list[LexiconLine]) -> list[int]:
 
 def _phone_ids(phones: list[str], symbols: list[str], table: Path | None) -> dict[str, int]:
     ids = {phone: index for index, phone in enumerate(["<eps>", *phones])}
+    given = ids
     if table:
         given = {name: index for index, name in read_symbols(table).items() if not name.startswith("#")}
-        if odd := given.keys() ^ ids.keys():
-            lacking = "it" if min(odd) in ids else "the dictionary"
-            raise InputError(f"{table}: it does not fit the dictionary: {lacking} has no phone '{min(odd)}'")
-        ids = given
-    return ids | {symbol: index for index, symbol in enumerate(symbols, max(ids.values()) + 1)}
+        if lacking := ids.keys() - given.keys():
+            raise InputError(f"{table}: it does not fit the dictionary: it has no phone '{min(lacking)}'")
+        if spare := given.keys() - ids.keys():
+            _log.info("%s: %d phones, such as %s, are not in the dictionary", table, len(spare), min(spare))
+    # A spare phone's number stays unused, as the model that the table is of has that phone.
+    first = max(given.values()) + 1
+    return {name: given[name] for name in ids} | {
+        symbol: index for index, symbol in enumerate(symbols, first)
+    }
 
 
 def _topology(phones: Iterable[int], states: int, is_silence: bool) -> list[str]:
@@ -122,6 +127,14 @@ def _topology(phones: Iterable[int], states: int, is_silence: bool) -> list[str]
         transitions = "".join(f"<Transition> {target} {p:.15g} " for target, p in arcs.items())
         lines.append(f"<State> {state} <PdfClass> {state} {transitions}</State>")
     return [*lines, f"<State> {states} </State>", "</TopologyEntry>"]
+
+
+def topology_text(speech: Iterable[int], silence: Iterable[int], options: KaldiLangOptions) -> str:
+    """The file `topo` for these phone ids."""
+    entries = _topology(speech, options.num_nonsil_states, False) + _topology(
+        silence, options.num_sil_states, True
+    )
+    return "\n".join(["<Topology>", *entries, "</Topology>\n"])
 
 
 def _write_phone_files(
@@ -160,9 +173,8 @@ def _write_phone_files(
     else:
         for suffix in ("txt", "int"):
             (directory / f"phones/word_boundary.{suffix}").unlink(missing_ok=True)
-    topology = _topology(map(ids.__getitem__, speech), options.num_nonsil_states, False)
-    topology += _topology(map(ids.__getitem__, silence), options.num_sil_states, True)
-    write_text(directory / "topo", "\n".join(["<Topology>", *topology, "</Topology>\n"]))
+    topology = topology_text(map(ids.__getitem__, speech), map(ids.__getitem__, silence), options)
+    write_text(directory / "topo", topology)
     write_symbols(directory / "phones.txt", {index: name for name, index in ids.items()})
 
 
@@ -203,7 +215,7 @@ def write_kaldi_lang(
         raise InputError(f"the unknown word '{oov}' has no pronunciation in the lexicon; {advice}")
     if options.position_dependent_phones:
         dictionary = _with_places(dictionary)
-    numbers = _disambiguation(dictionary.entries)
+    numbers = disambiguation_numbers(dictionary.entries)
     symbols = [f"#{number}" for number in range(max(numbers) + options.num_extra_phone_disambig_syms + 1)]
     names = _flat(dictionary.silence_phones + dictionary.nonsilence_phones)
     phones = _phone_ids(names, symbols, options.phone_symbol_table)

@@ -26,11 +26,33 @@ from pyuncdec.system.system import System
 from pyuncdec.system.utterances import AudioNotices, load_utterance
 from pyuncdec.uncertain import UncertainFeatures
 
+UNREADABLE = "unreadable: "
+"""Starts the cause, in `failed`, of an utterance that was skipped because its audio could not be read."""
+
 _STORED = ("feats", "vars", "estimates")
+
+
+@contextmanager
+def _reading(skip_unreadable: bool) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not skip_unreadable or isinstance(error, UtteranceError):
+            raise
+        raise UtteranceError(f"{UNREADABLE}{error}") from None
 
 
 def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> None:
     """Writes feats.J.{ark,scp} and, if the features have them, the same of vars and estimates."""
+    _extract(system_dir, data_dir, out, share, False)
+
+
+def extract_readable_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> None:
+    """As `extract_share`, but audio that cannot be read is listed in failed.J and does not end the job."""
+    _extract(system_dir, data_dir, out, share, True)
+
+
+def _extract(system_dir: Path, data_dir: Path, out: Path, share: Share, skip_unreadable: bool) -> None:
     system, rate = read_system(system_dir)
     data = DataDir.read(data_dir)
     failures, notices = Failures(data.origin), AudioNotices(data, rate, system.front_end.multichannel)
@@ -47,9 +69,9 @@ def extract_share(system_dir: Path, data_dir: Path, out: Path, share: Share) -> 
 
         for key in progress(share.of(data.utterances), "features"):
             with failures.guard(key), as_input_error():
-                statics = system.statics(
-                    load_utterance(data, key, rate, system.side_tables(), notices=notices)
-                )
+                with _reading(skip_unreadable):
+                    utterance = load_utterance(data, key, rate, system.side_tables(), notices=notices)
+                statics = system.statics(utterance)
                 write("feats", key, statics.mean)
                 if statics.covariance is not None:
                     write("vars", key, pack_covariance(statics))
@@ -70,7 +92,9 @@ def _unheard() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def make_features(system: System, rate: int, data: DataDir, store: Path, runner: Runner) -> DataDir:
+def make_features(
+    system: System, rate: int, data: DataDir, store: Path, runner: Runner, skip_unreadable: bool = False
+) -> DataDir:
     """Puts archives, logs, the system and the list `failed` in `store`. Returns `data` with the new features."""
     require(data.utterances, f"{data.path}: it has no utterances")
     for old in [path for table in _STORED for path in store.glob(f"{table}.*")]:
@@ -79,8 +103,11 @@ def make_features(system: System, rate: int, data: DataDir, store: Path, runner:
     # One utterance here compiles the kernels once for all the jobs.
     first = data.utterances[0]
     with suppress(UtteranceError), Failures(data.origin).naming(first), as_input_error(), _unheard():
-        system.statics(load_utterance(data, first, rate, system.side_tables()))
-    jobs = runner.run(extract_share, len(data.utterances), store / "log/features", store, data.path, store)
+        with _reading(skip_unreadable):
+            utterance = load_utterance(data, first, rate, system.side_tables())
+        system.statics(utterance)
+    step = extract_readable_share if skip_unreadable else extract_share
+    jobs = runner.run(step, len(data.utterances), store / "log/features", store, data.path, store)
     failed = gather_failures(store, jobs)
     relay_warnings(store / "log/features", jobs, failed)
     require(

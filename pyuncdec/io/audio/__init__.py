@@ -5,7 +5,7 @@ import logging
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +14,7 @@ import soundfile
 
 from pyuncdec.errors import InputError
 from pyuncdec.io.audio.decoding import FULL_SCALE, MAX_RATE, MAX_SAMPLES, Decoded, decode
-from pyuncdec.io.audio.entries import check_raw_format, parse_kaldi_entry
+from pyuncdec.io.audio.entries import check_raw_format, parse_kaldi_entry, parse_sph2pipe_entry
 from pyuncdec.io.audio.entries import kaldi_entry as kaldi_entry
 from pyuncdec.io.audio.entries import parse_raw_entry as parse_raw_entry
 from pyuncdec.io.audio.entries import raw_entry as raw_entry
@@ -90,6 +90,12 @@ def read_audio(rxfilename: str | Path) -> Audio:
     """
     if isinstance(rxfilename, str) and (raw := parse_raw_entry(rxfilename)):
         return read_raw(*raw)
+    if isinstance(rxfilename, str) and (call := parse_sph2pipe_entry(rxfilename)):
+        # A program for each file would take longer than its features. One that we cannot read is left to it.
+        with suppress(InputError):
+            audio, channel = read_audio(call[0]), call[1]
+            if channel is None or channel < audio.samples.shape[1]:
+                return audio if channel is None else Audio(audio.samples[:, [channel]], audio.rate)
     if isinstance(rxfilename, str):
         rxfilename = parse_kaldi_entry(rxfilename) or rxfilename
     with open_decoded(rxfilename) as decoded:

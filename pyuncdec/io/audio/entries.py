@@ -14,6 +14,10 @@ _RAW_ENTRY = re.compile(
 # What stands before and after the file's name.
 _FLAC = "flac -c -d -s ", " |"
 _FFMPEG = "ffmpeg -nostdin -v error -i ", " -map 0:a:0 -c:a pcm_s16le -f wav - |"
+# With no character that means something to the shell.
+_SPH2PIPE = re.compile(
+    r"(?:[\w./+-]*/)?sph2pipe((?: +-f +(?:wav|rif)| +-p| +-c +[12])+) +([\w./][\w./+-]*) *\|"
+)
 # Format 1, which is PCM, with 16 bits a sample.
 _PLAIN_WAV = re.compile(rb"RIFF....WAVEfmt ....\x01\x00.{12}\x10\x00", re.DOTALL)
 
@@ -68,3 +72,12 @@ def parse_kaldi_entry(entry: str) -> Path | None:
             path = _unquoted(entry[len(before) : -len(after)])
             return path if path and path.is_absolute() else None
     return None
+
+
+def parse_sph2pipe_entry(entry: str) -> tuple[Path, int | None] | None:
+    """The file, and any channel from 0, of the usual call of sph2pipe; or None for any other entry."""
+    match = _SPH2PIPE.fullmatch(entry.strip())
+    if not match or "-f" not in match[1]:
+        return None
+    channels = re.findall("[12]", match[1])
+    return Path(match[2]), int(channels[-1]) - 1 if channels else None

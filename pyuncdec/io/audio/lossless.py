@@ -150,12 +150,14 @@ def au(data: Span, piped: bool) -> Part:
 
 
 def sphere(data: Span, piped: bool) -> Part:
-    """libsndfile reads it to the end of the file."""
+    """libsndfile reads it to the end of the file. Only FFmpeg knows the compression `shorten`."""
     header = data.read(0, 4096).partition(b"end_head")[0]
-    if b"shorten" in header:
-        raise InputError("SPHERE compressed with shorten; read it with 'sph2pipe -f wav FILE |'")
+    is_shortened = b"shorten" in header
+    if is_shortened and b"pcm,embedded-shorten" not in header:
+        raise InputError("SPHERE of mu-law compressed with shorten; read it with the LDC's own sph2pipe")
     count = re.search(rb"sample_count -i ([0-9]{1,18})", header)
-    return Part(data, data.size, libsndfile=True, frames=int(count[1]) if count else 0, lossless=True)
+    demuxer = "nistsphere" if is_shortened else None
+    return Part(data, data.size, demuxer, not is_shortened, int(count[1]) if count else 0, lossless=True)
 
 
 def flac(data: Span, piped: bool) -> Part:

@@ -13,14 +13,22 @@ def evenly_spread(keys: Sequence[str], count: int) -> list[str]:
     return [keys[(2 * index + 1) * len(keys) // (2 * count)] for index in range(count)]
 
 
+def _number(data: DataDir, table: str, key: str) -> float:
+    value = data.entry(table, key)
+    try:
+        return float(value)
+    except ValueError:
+        raise InputError(f"{data.path / table}: {key}: expected a number, not '{value}'") from None
+
+
 def _length(data: DataDir, key: str) -> float:
-    for name in ("utt2num_frames", "utt2dur"):
-        if name in data.tables:
-            value = data.entry(name, key)
-            try:
-                return float(value)
-            except ValueError:
-                raise InputError(f"{data.path / name}: {key}: expected a number, not '{value}'") from None
+    return _number(data, "utt2num_frames", key) if "utt2num_frames" in data.tables else duration(data, key)
+
+
+def duration(data: DataDir, key: str) -> float:
+    """In seconds: by utt2dur, or else by segments, or else by the audio."""
+    if "utt2dur" in data.tables:
+        return _number(data, "utt2dur", key)
     if "segments" in data.tables:
         segment = parse_segment(data.entry("segments", key), f"{data.path / 'segments'}: utterance {key}")
         if segment.end > 0:

@@ -246,4 +246,7 @@ def train(plan: StepPlan, runner: Runner, stage: int | None = None) -> None:
     """Writes tree, final.mdl, final.occs, ali.J.gz and the feature options; final.mat with LDA; and with SAT,
     final.alimdl and trans.J. Only monophones take their number of jobs from `runner`."""
     training = _Training(plan, runner)
+    # Kaldi keeps 0.mdl to start again from. Ours is gone by the end, but comes out the same each time.
+    if plan.kind == "mono" and stage is not None and stage <= 0 and not (plan.directory / "0.mdl").exists():
+        stage = training.stages()[0][0]
     training.carry_out(training.stages(), FEATURE_FILES if plan.kind == "sat" else (), stage)
