@@ -22,11 +22,12 @@ from pyuncdec.io.lattices import read_lattices
 from pyuncdec.io.model import read_model
 from pyuncdec.jobs.failures import Failures
 from pyuncdec.jobs.progress import progress
+from pyuncdec.jobs.share import read_num_jobs
 from pyuncdec.lattices.lattice import Lattice, LatticeArcs
 from pyuncdec.lattices.paths import best_path
 from pyuncdec.lattices.word_alignment import WordAligner
 from pyuncdec.lexicon.phones import without_position
-from pyuncdec.system.lattice_dir import count_jobs, lattice_path
+from pyuncdec.system.lattice_dir import lattice_path
 from pyuncdec.uncertain import Array
 
 _log = logging.getLogger(__name__)
@@ -120,7 +121,7 @@ def count_pronunciations(data_dir: Path, lang_dir: Path, directory: Path, weight
         return _as_lattice(lang.transcript(data.text[key]), found)
 
     total = 0
-    for job in range(1, count_jobs(directory) + 1):
+    for job in range(1, read_num_jobs(directory) + 1):
         entries: Iterator[tuple[str, Array | Lattice]] = (
             read_alignments(directory / f"ali.{job}.gz")
             if has_alignments

@@ -64,7 +64,7 @@ def _checked_text(source: str, tables: list[tuple[str | None, Any]]) -> str:
                 f"{where}: expected two states, {len(tables)} labels and any cost; or a final state"
             )
         for field, (path, table) in zip(states + labels, [(None, None)] * len(states) + tables, strict=False):
-            if path and field not in table:
+            if table is not None and field not in table:
                 raise InputError(f"{where}: '{field}' is not in {path}")
             if not path and not _NUMBER.fullmatch(field):
                 raise InputError(
