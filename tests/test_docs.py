@@ -1,6 +1,7 @@
 import re
 
 from support.doc_examples import run_example
+from support.manual import PAGES
 
 from pyuncdec.cli._commands import GROUPS, command_files
 
@@ -9,9 +10,8 @@ def test_the_api_example_runs(tmp_path):
     assert run_example("python-api.md", "steps", tmp_path) == ["(98, 2)\n"]
 
 
-def test_links_lead_to_files(root):
-    pages = [root / "README.md", *(root / "docs").rglob("*.md")]
-    links = [(page, link) for page in pages for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
+def test_links_lead_to_files():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
     assert links and not [(page.name, link) for page, link in links if not (page.parent / link).exists()]
 
 

@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from support.manual import PAGES, README, ROOT, cell, links, prose, sections
+from support.manual import CONTENTS, PAGES, README, ROOT, cell, links, prose, sections
 
 DIARY = re.compile(
     r"\b(?:w(?:as|ere) (?:also )?tried(?!, with)|we (?:also )?tried|gained nothing|issue #?\d+|this session"
@@ -27,8 +27,13 @@ def test_links_lead_to_headings():
     ]
 
 
-def test_the_readme_leads_to_every_page_and_some_page_to_every_picture():
-    assert not set(PAGES) - {README, *(target for target, _ in links(README))}
+def test_the_contents_list_every_page_once():
+    items = re.findall(r"(?m)^- \[.*?\]\((.*?)\): \S.*\.$", prose(CONTENTS))
+    listed = [(CONTENTS.parent / path).resolve() for path in items]
+    assert sorted(map(name, listed)) == sorted(map(name, set(PAGES) - {README, CONTENTS}))
+
+
+def test_some_page_shows_every_picture():
     assert not set((ROOT / "docs").rglob("*.svg")) - {target for page in PAGES for target, _ in links(page)}
 
 
@@ -85,8 +90,8 @@ def test_the_readmes_figures_are_those_of_their_sources():
     assert re.findall(r"(?<![\w-])\d+(?:\.\d+)?", stated) == expected
 
 
-def test_the_results_page_rounds_the_recipe_s_figures():
-    page, checked = prose(ROOT / "docs/results.md"), 0
+def test_the_table_of_results_rounds_the_recipe_s_figures():
+    page, checked = sections(ROOT / "docs/choosing.md")["results"], 0
     recipe = (ROOT / "egs/aurora2/RESULTS.md").read_text(encoding="utf-8")
     ranking = recipe.partition("**WER (%) on A, B, C, with")[2].split("\n\n")[1] + "\n"
     for system, *stated in re.findall(
