@@ -84,7 +84,7 @@ def _is_large_file(descriptor: int) -> bool:
 
 
 def read_audio(rxfilename: str | Path) -> Audio:
-    """The audio of a file, a command or a place in a Kaldi WAV archive, in any format of docs/audio.md.
+    """The audio of a file, a command or a place in a Kaldi WAV archive, in any format of docs/formats.md.
 
     Audio that is cut short, damaged or left out gives an InputError or a logged warning.
     """
