@@ -33,7 +33,7 @@ _EXACT = Setting(0.0, skipped_word=40.0)
 # Once so many words are skipped, the transcript is known to be loose, and the level rises by this factor.
 _LOOSE_WORDS, _LOOSE_LEVEL = 4, 1.2
 # The median word's gain: the most of wrong words, and those at which the level is the lenient and the usual one.
-_WRONG_GAIN, _POOR_GAIN, _GOOD_GAIN = 2.4, 2.7, 5.8
+_WRONG_GAIN, _POOR_GAIN, _GOOD_GAIN = 1.9, 2.5, 5.6
 # Where right words are known to fit well, so many good words are counted in. A larger share found needs no second look.
 _PRIOR_WORDS, _MOST = 8, 0.6
 # What moving through its states costs a word in each step.

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from pyuncdec.align.alignment import Aligned
 from pyuncdec.align.cutting import LONGEST_PIECE, Piece, cut
@@ -11,9 +13,9 @@ from pyuncdec.align.frames import Frames, Voice
 from pyuncdec.align.matching import LENIENT, Expectations, Matcher, Steps, word_spans
 from pyuncdec.align.placing import Placer
 from pyuncdec.align.transcript import Transcripts
-from pyuncdec.align.unwritten import Unwritten, background, input_powers, unwritten_stretches
+from pyuncdec.align.unwritten import Unwritten, background, input_powers, lively_frames, unwritten_stretches
 from pyuncdec.rules.rule import PreparedRule
-from pyuncdec.search.chain import STEP
+from pyuncdec.search.chain import STEP, Word
 from pyuncdec.search.ranks import rank_costs
 from pyuncdec.system.model import Model
 from pyuncdec.uncertain import Array
@@ -26,9 +28,28 @@ _LARGE_MODEL = 1000
 _QUIET_RATIO = 16.0
 # So many frames of a voice's short turns tell how well its words fit.
 _SAMPLE = 4000
+# A sound is steady if one of a sample of pdfs costs so little on average for so many steps.
+_HELD_PDFS, _HELD_COST, _HELD_STEPS = 500, -6.5, 17
+# The usual length of a word.
+_WORD_FRAMES = 30
 _UNSURE = (
     "words that fit no better than wrong ones got times all the same; check the transcript and the model"
 )
+
+
+class _Placed(NamedTuple):
+    """path, is_active: for each step, as `Placer` and `Steps` give them. found: the share of the words."""
+
+    path: Array
+    is_active: Array
+    found: float
+
+    @property
+    def is_unmatched(self) -> bool:
+        """Neither most of the words nor most of the speech is explained."""
+        return self.found <= 1 / 2 and bool(
+            2 * (self.path[self.is_active] >= 0).sum() <= self.is_active.sum()
+        )
 
 
 class PieceFinder:
@@ -64,7 +85,8 @@ class PieceFinder:
         features = voice.features(frames, STEP * start, min(STEP * stop, len(frames)))[::STEP]
         costs, contrast = rank_costs(self._rough(features).matrix())
         times = frames.origin + STEP * frames.shift * np.arange(start, stop)
-        return Steps(np.pad(costs, ((0, 0), (0, 1))), costs[:, self._pause_pdfs].min(axis=1), contrast, times)
+        pause = np.minimum(costs[:, self._pause_pdfs].min(axis=1), _held(costs))
+        return Steps(np.pad(costs, ((0, 0), (0, 1))), pause, contrast, times)
 
     def _gains(self, voice: Voice, transcripts: Transcripts, turns: Sequence[_Turn]) -> Array:
         """What the words of some short turns gain. Long ones have enough words of their own."""
@@ -87,6 +109,30 @@ class PieceFinder:
         whole, is_short = Piece(0, len(frames), words), len(frames) <= LONGEST_PIECE
         if is_short and self._is_exact:
             return [whole]
+        place = partial(self._place, frames, transcripts.chains(words), hints)
+        placed, notes = place(voice, expected), list[Aligned]()
+        # A loud song spoils the voice's mean, if no front end takes it for noise.
+        if placed.is_unmatched and (
+            other := voice.normalised_by({frames: lively_frames(frames, _WORD_FRAMES * len(words))})
+        ):
+            placed = max(placed, place(other, expected), key=lambda each: each.found)
+        if placed.is_unmatched and not expected.is_exact and not expected.can_tell():
+            forced = place(voice, expected._replace(is_exact=True))
+            if forced.found > 1 / 2:
+                placed, notes = forced, [Aligned(frames.start, frames.end, note=_UNSURE)]
+        unwritten = list(unwritten_stretches(frames, placed.path, placed.is_active))
+        if is_short and not unwritten and placed.found == 1:
+            return [whole, *notes]
+        return [*_divided(frames, words, placed.path, unwritten), *notes]
+
+    def _place(
+        self,
+        frames: Frames,
+        words: Sequence[Word],
+        hints: Sequence[float] | None,
+        voice: Voice,
+        expected: Expectations,
+    ) -> _Placed:
         is_active = np.zeros(-(-len(frames) // STEP), np.bool_)
 
         def steps_of(start: int, stop: int) -> Steps:
@@ -94,21 +140,16 @@ class PieceFinder:
             is_active[start:stop] = steps.is_active
             return steps
 
-        placer = partial(Placer, transcripts.chains(words), len(is_active), steps_of, hints)
-        path, notes = placer(expected).path(), list[Aligned]()
-        is_unmatched = not _has_most(path, words) and (path[is_active] < 0).sum() > is_active.sum() / 2
-        if is_unmatched and not expected.is_exact and not expected.can_tell():
-            forced = placer(expected._replace(is_exact=True)).path()
-            if _has_most(forced, words):
-                path, notes = forced, [Aligned(frames.start, frames.end, note=_UNSURE)]
-        unwritten = list(unwritten_stretches(frames, path, is_active))
-        if is_short and not unwritten and len(word_spans(path)[0]) == len(words):
-            return [whole, *notes]
-        return [*_divided(frames, words, path, unwritten), *notes]
+        path = Placer(words, len(is_active), steps_of, hints, expected).path()
+        return _Placed(path, is_active, len(word_spans(path)[0]) / len(words))
 
 
-def _has_most(path: Array, words: Sequence[str]) -> bool:
-    return 2 * len(word_spans(path)[0]) > len(words)
+def _held(costs: Array) -> Array:
+    """(T,) the cost of a steady sound, such as a note or a hiss, which else would pay a word to hold one state."""
+    sample, steps = costs[:, :: costs.shape[1] // _HELD_PDFS + 1], np.arange(len(costs))
+    around = uniform_filter1d(sample, _HELD_STEPS, axis=0, mode="constant")
+    best = around.argmin(axis=1)
+    return np.where(around[steps, best] < _HELD_COST, sample[steps, best], np.inf)
 
 
 def _is_hidden(turns: Sequence[Frames]) -> bool:

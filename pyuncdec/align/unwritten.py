@@ -19,7 +19,7 @@ _SPEECH_SHARE, _SPEECH_CHANGE = 0.45, 0.65
 _FAST, _SLOW, _CEPSTRA = 5, 40, 4
 # In dB: a sound stands so far above the background of the words, and at most so far below the words.
 _ABOVE_BACKGROUND, _BELOW_WORDS = 6.0, 15.0
-_BACKGROUND_PERCENTILE = 15
+_BACKGROUND_PERCENTILE, _FAINT_PERCENTILE = 15, 25
 _NOTHING, _SPEECH, _SOUND = range(3)
 
 
@@ -47,6 +47,12 @@ def _spectral_change(frames: Frames) -> Array:
     return np.asarray(np.linalg.norm(change[::STEP], axis=1))
 
 
+def lively_frames(frames: Frames, count: int) -> Array:
+    """(T,) flags of about so many frames whose spectrum changes most at the pace of syllables, as music's does not."""
+    change = np.repeat(uniform_filter1d(_spectral_change(frames), _SHORTEST_SOUND), STEP)[: len(frames)]
+    return np.asarray(change >= np.quantile(change, max(1 - count / len(frames), 0)))
+
+
 def input_powers(frames: Frames) -> Array:
     """For each step, of the audio itself, since a front end turns music into a pause."""
     spectra = frames.spectra_at(np.arange(0, len(frames), STEP))
@@ -60,8 +66,6 @@ def background(powers: Array) -> float:
 
 def _is_loud(frames: Frames, is_speech: Array) -> Array:
     """For each step."""
-    if not is_speech.any():
-        return np.zeros(len(is_speech), np.bool_)
     powers = input_powers(frames)
     least = max(
         background(powers[is_speech]) * 10 ** (_ABOVE_BACKGROUND / 10),
@@ -71,14 +75,16 @@ def _is_loud(frames: Frames, is_speech: Array) -> Array:
 
 
 def _stretches(labels: Array) -> list[Unwritten]:
-    """A short stretch that touches a longer one of the other kind is part of that."""
+    """A short stretch that touches a longer one of the other kind is part of that. Short sounds are left out."""
     found = []
     for start, stop in runs_of(labels != _NOTHING).tolist():
         is_speech = labels[start:stop] == _SPEECH
         is_speech = uniform_filter1d(is_speech.astype(np.float64), 2 * _SHORTEST_SOUND + 1) > 0.5
         for label, flags in ("speech", is_speech), ("sound", ~is_speech):
             found += [Unwritten(start + a, start + b, label) for a, b in runs_of(flags).tolist()]
-    return sorted(found)
+    return sorted(
+        each for each in found if each.label == "speech" or each.stop - each.start >= _SHORTEST_SOUND
+    )
 
 
 def unwritten_stretches(frames: Frames, path: Array, is_active: Array) -> Iterator[Unwritten]:
@@ -87,19 +93,24 @@ def unwritten_stretches(frames: Frames, path: Array, is_active: Array) -> Iterat
     gaps = [(a, b) for a, b in runs_of(~is_word).tolist() if b - a >= _SHORTEST_SOUND or is_filled[a:b].any()]
     if not gaps:
         return
-    change, is_loud = _spectral_change(frames), _is_loud(frames, is_word if is_word.any() else is_filled)
-    usual_change = change[is_word].mean() if is_word.any() else 0.0
+    change, energy = _spectral_change(frames), frames.statics.mean[::STEP, 0]
+    is_speech = is_word if is_word.any() else is_filled
+    if not is_speech.any():
+        return
+    is_loud, least_change = _is_loud(frames, is_speech), _SPEECH_CHANGE * change[is_speech].mean()
+    least_energy = np.percentile(energy[is_speech], _FAINT_PERCENTILE)
     for start, stop in gaps:
         labels = np.full(stop - start, _NOTHING)
         for a, b in _joined_runs(is_loud[start:stop]):
-            labels[a:b] = _SOUND if b - a >= _SHORTEST_SOUND else _NOTHING
+            labels[a:b] = _SOUND
         for a, b in _joined_runs(is_filled[start:stop]):
             own = slice(start + a, start + b)
-            if is_filled[own].sum() < _SYLLABLE:
-                continue
-            # A short stretch may be one held vowel, such as "um".
-            is_lively = b - a < _SHORTEST_SOUND or change[own].mean() >= _SPEECH_CHANGE * usual_change
-            labels[a:b] = _SPEECH if is_lively and is_filled[own].mean() >= _SPEECH_SHARE else _SOUND
+            if b - a < _SHORTEST_SOUND:
+                # It may be one held vowel, such as "um", but it is not faint, as clatter is after a front end.
+                is_like_speech = (is_filled[own] & (energy[own] > least_energy)).sum() >= _SYLLABLE
+            else:
+                is_like_speech = change[own].mean() >= least_change
+            labels[a:b] = _SPEECH if is_like_speech and is_filled[own].mean() >= _SPEECH_SHARE else _SOUND
         yield from (
             each._replace(start=start + each.start, stop=start + each.stop) for each in _stretches(labels)
         )

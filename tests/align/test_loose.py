@@ -161,3 +161,10 @@ def test_a_small_model_that_cannot_tell_keeps_the_words_and_says_so(tri1, an4, j
     wrong = " ".join(text for _, text in list(an4.values())[-8:]).lower().split()[:25]
     assert len(tri1.align(samples, RATE, " ".join(wrong)).words) > 20
     assert "no better than wrong ones" in caplog.text
+
+
+def test_a_loud_song_does_not_spoil_the_normalisation_without_a_front_end(sentences):
+    truth = join([music(20, 3 * LEVEL, np.random.default_rng(0)), *sentences[:3]])
+    found = Aligner(system="baseline").align(truth.samples, RATE, truth.text)
+    assert_told_apart(truth, times_of(found))
+    assert [each.text for each in found.unwritten] == ["sound"]
