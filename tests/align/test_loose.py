@@ -167,4 +167,4 @@ def test_a_loud_song_does_not_spoil_the_normalisation_without_a_front_end(senten
     truth = join([music(20, 3 * LEVEL, np.random.default_rng(0)), *sentences[:3]])
     found = Aligner(system="baseline").align(truth.samples, RATE, truth.text)
     assert_told_apart(truth, times_of(found))
-    assert [each.text for each in found.unwritten] == ["sound"]
+    assert_covers(*found.unwritten[0][:2], *truth.unwritten[0][:2])
