@@ -1,4 +1,4 @@
-description: Algonquin with the model trained on cleaned speech; for multi-condition training
+description: Algonquin with the model trained on enhanced speech; for multi-condition training
 base: algonquin
 posterior: {exponent: 1, clean_twins: true, variance: false}
 model: {train_on: processed}

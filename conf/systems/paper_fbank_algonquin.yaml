@@ -1,4 +1,4 @@
-description: Log mel energies without deltas, cleaned by Algonquin (Kristjansson, table D.13)
+description: Log mel energies without deltas, enhanced by Algonquin (Kristjansson, table D.13)
 base: paper_baseline
 # Section 10.5: the bands of the standard front end, the first 20 frames, and the recogniser's own Gaussians as the
 # speech model. The thesis gives no error variance; this one suits both scores on development data.

@@ -1,4 +1,4 @@
-"""Write a web page on which to hear a recording's words and see the doubtful ones.
+"""Write a web page that plays a recording's words and marks the uncertain ones.
 
     pyuncdec review-alignment corpus/anna/a.wav aligned
 

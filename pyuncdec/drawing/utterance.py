@@ -1,4 +1,4 @@
-"""A drawing of one utterance: what the front end made of it, and what each system heard."""
+"""A drawing of one utterance: what the front end made of it, and what each system recognised."""
 
 from collections.abc import Mapping, Sequence
 

@@ -53,7 +53,7 @@ class Word:
 
 @dataclass(frozen=True)
 class Transcript:
-    """The words of one recording. channel: the one of several that they were heard on, from 0."""
+    """The words of one recording. channel: which of several channels they come from, counted from 0."""
 
     words: tuple[Word, ...]
     channel: int | None = None
@@ -132,7 +132,7 @@ class Transcriber:
             raise InputError(
                 f"{directory}: the system reads {', '.join(self._tables)}, so it needs a data directory"
             )
-        # A system that was trained on tight clips has never heard a pause, and wants its clips as they come.
+        # A system that was trained on tight clips has never met a pause, and wants its clips as they come.
         self._expects_pauses = recogniser.silence_share >= _LEAST_SILENCE_SHARE
         self._longest = round(max_seconds * STEPS_A_SECOND)
         self._options = self._system.search.options()[0]

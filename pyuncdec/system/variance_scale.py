@@ -11,8 +11,9 @@ from pyuncdec.uncertain import UncertainFeatures
 
 SCALES = (0.0, *(2.0**power for power in range(-5, 8)))
 
-# Errors last for several frames, which the search takes as independent evidence, so it wants more doubt than fits
-# single frames. Chosen on noisy AN4 training speakers, with the Wiener filter and DTLN before three Kaldi models.
+# Errors last for several frames, which the search takes as independent evidence, so it needs more variance
+# than fits single frames. Chosen on noisy AN4 training speakers, with the Wiener filter and DTLN before three
+# Kaldi models.
 FOR_THE_SEARCH = 4
 
 

@@ -112,7 +112,7 @@ def read_items(textgrid: Path) -> list[ReviewItem]:
     tiers = [(found[1] or "", words) for found, words in ours or named]
     require(tiers, f"{textgrid}: it has no tier named 'words' or 'NAME - words'")
     if not rows:
-        _log.warning("%s: no %s above it has its words, so none is marked as doubtful", textgrid, WORDS_TABLE)
+        _log.warning("%s: no %s above it has its words, so none is marked uncertain", textgrid, WORDS_TABLE)
 
     def key(start: float, end: float, word: str) -> tuple[float, float, str]:
         return round(start, 4), round(end, 4), word

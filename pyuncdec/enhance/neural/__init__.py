@@ -1,4 +1,4 @@
-"""A small trained network that estimates the clean speech, and how far to trust the estimate."""
+"""A small trained network that estimates the clean speech, and the variance of the estimate."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +19,7 @@ from pyuncdec.uncertain import Array, UncertainFeatures, UncertainSpectrum
 
 __all__ = ["Neural"]
 
-# The variance of the log power of a bin that is all doubt, that is, of an exponential variable.
+# The variance of the log power of a bin of mean zero, that is, of an exponential variable.
 _LOG_EXPONENTIAL_VARIANCE = np.pi**2 / 6
 
 
@@ -84,9 +84,9 @@ class Neural(FrontEnd):
         return joined(of_block(*block) for block in blocks)
 
     def enhance(self, utterance: Utterance, framing: Framing) -> UncertainSpectrum:
-        """The variance moves power from the mean, more where the network's log power is less sure.
+        """The variance moves power from the mean, more where the network's log power has a larger variance.
 
-        Bins are independent here, so this keeps where the doubt lies, but not its size in the features.
+        Bins are independent here, so this keeps the pattern of the uncertainty, but not its size in the features.
         """
         uncertain = self.estimate == "uncertain"
         blocks, variances = zip(
@@ -97,6 +97,6 @@ class Neural(FrontEnd):
         if not uncertain:
             return UncertainSpectrum(mean, None, scale)
         shapes = error_shapes(utterance.rate, tuple(mel(framing.frequencies)))
-        doubt = all_orders(np.concatenate(variances)) @ shapes**2
-        share = doubt / (doubt + np.float32(_LOG_EXPONENTIAL_VARIANCE))
+        log_variance = all_orders(np.concatenate(variances)) @ shapes**2
+        share = log_variance / (log_variance + np.float32(_LOG_EXPONENTIAL_VARIANCE))
         return UncertainSpectrum(mean * np.sqrt(1 - share), share * np.abs(mean) ** 2, scale)
