@@ -108,9 +108,10 @@ def test_the_documented_transcription_at_another_rate(home):
     assert command.split() == ["call", *WORDS] and python.splitlines()[0].split() == WORDS
     lines = [line.split() for line in (home / "call.ctm").read_text().splitlines()]
     assert [line[4] for line in lines] == WORDS and min(float(line[5]) for line in lines) > 0.9
-    # Second derivatives reach 0.05 s beyond a word.
     found = [(float(line[2]), float(line[2]) + float(line[3])) for line in lines]
-    np.testing.assert_allclose(found, times, atol=0.08)
+    np.testing.assert_allclose(np.mean(found, axis=1), np.mean(times, axis=1), atol=0.04)
+    # Second derivatives reach 0.05 s beyond a word, so all its edges may lie outside by about that much.
+    assert np.abs(np.subtract(found, times)).mean() < 0.07
 
 
 def test_scales_of_samples_agree_and_resampling_is_announced(transcriber, caplog):

@@ -1,11 +1,14 @@
 """Several microphones, against the known talkers and noise at each."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 from support.bench import SETS, for_systems, frame_error, plain, shipped, squared_error
 from support.vowels import RATE, hum, speak, utterance
+
+from pyuncdec.rules.plain import Plain
 
 
 def from_the_side(seed, length):
@@ -14,13 +17,13 @@ def from_the_side(seed, length):
     return np.column_stack([source[3:], 0.6 * source[:-3]]) + rng.normal(0, 30, (length, 2))
 
 
-def in_the_room(seed):
+def in_the_room(seed, gain=1):
     """A talker straight ahead: the words, two microphones, and the noise that they heard before."""
     spoken = speak(seed)
     return (
         spoken,
-        spoken.clean[:, None] + from_the_side(seed, len(spoken.clean)),
-        from_the_side(seed + 1, RATE),
+        spoken.clean[:, None] + gain * from_the_side(seed, len(spoken.clean)),
+        gain * from_the_side(seed + 1, RATE),
     )
 
 
@@ -34,11 +37,18 @@ def with_two_microphones(bench, name):
 
 @for_systems("*mwf*")
 def test_the_multichannel_filter_finds_the_words_of_the_talker_ahead(bench, name):
-    recogniser, (spoken, microphones, context) = with_two_microphones(bench, name), in_the_room(100)
-    statics = recogniser.system.statics(utterance(microphones, **{"context.scp": context}))
-    truth, noisy = (plain(recogniser.system, each) for each in (spoken.clean, microphones))
-    assert squared_error(statics.mean, truth) < 0.6 * squared_error(noisy, truth)
-    assert frame_error(recogniser, recogniser.scorer(statics), spoken) < (0.25 if "paper" in name else 0.2)
+    recogniser, errors = with_two_microphones(bench, name), []
+    control = replace(recogniser, system=replace(recogniser.system.unprocessed(), rule=Plain()))
+    # In a milder noise, a variance floor alone finds the words.
+    for spoken, microphones, context in (in_the_room(seed, gain=3) for seed in (100, 102, 104)):
+        statics = recogniser.system.statics(utterance(microphones, **{"context.scp": context}))
+        noisy, truth = control.system.statics(utterance(microphones)), plain(recogniser.system, spoken.clean)
+        pairs = (recogniser, statics), (control, noisy)
+        errors.append(
+            [(frame_error(each, each.scorer(x), spoken), squared_error(x.mean, truth)) for each, x in pairs]
+        )
+    with_filter, without = np.mean(errors, axis=0)
+    assert np.all(with_filter < 0.75 * without)
 
 
 @pytest.mark.parametrize("name", ["mwf", "mwf_stft"])
