@@ -30,13 +30,13 @@ class TierNames(NamedTuple):
 
 
 class SpeakerTiers(NamedTuple):
-    """In order of time and without pauses. Labels are in the form in which they are compared."""
+    """In order of time and without pauses. Phones are as `plain_phone` leaves them."""
 
     words: list[Interval]
     phones: list[Interval]
 
 
-def plain_word(text: str) -> str:
+def _plain_word(text: str) -> str:
     """Without case, punctuation, or the number of a pronunciation."""
     text = re.sub(r"\(\d+\)$", "", unicodedata.normalize("NFC", text.strip().casefold()))
     return "".join(each for each in text if not unicodedata.category(each).startswith("P")) or text
@@ -61,7 +61,7 @@ def read_tiers(path: Path, names: TierNames) -> dict[str, SpeakerTiers]:
                 continue
         else:
             continue
-        plain = plain_word if is_words else plain_phone
+        plain = str.strip if is_words else plain_phone
         spoken = [each for each in intervals if not _PAUSE.fullmatch(each.text.strip())]
         tier = speakers.setdefault(speaker, SpeakerTiers([], []))[not is_words]
         tier[:] = sorted([*tier, *(each._replace(text=plain(each.text)) for each in spoken)])
@@ -108,7 +108,8 @@ def match_names(own: Iterable[str], others: Iterable[str]) -> Mapping[str, str]:
 
 
 def pair_words(reference: SpeakerTiers, aligned: SpeakerTiers) -> list[tuple[int, int]]:
-    return list(pair_labels(reference.words, aligned.words))
+    tiers = ([(a, b, _plain_word(text)) for a, b, text in each.words] for each in (reference, aligned))
+    return list(pair_labels(*tiers))
 
 
 def _phones_of_words(tiers: SpeakerTiers) -> list[range]:

@@ -12,7 +12,7 @@ from pyuncdec.uncertain import Array
 
 # In steps: the spans before and after a boundary whose means are compared, and the length that a pause is given.
 _SPAN, _VOICING_SPAN, _PAUSE = 3, 4, 20
-# Of the mean energy. Changes below these are not heard, between phones and beside a pause.
+# Of the mean energy. Changes below these do not count, between phones and beside a pause.
 _FLOOR, _PAUSE_FLOOR = 1e-3, 1e-4
 # Voicing is the energy up to about 600 Hz, down to 45 dB under its peak.
 _VOICING_BANDS, _VOICING_RANGE = 7, 3e-5

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pyuncdec.refinement.chain import OFFSETS
 from pyuncdec.refinement.sounds import ARPABET, Manner
 from pyuncdec.refinement.spectra import BANDS, relative_energies
 from pyuncdec.uncertain import Array
@@ -79,14 +78,14 @@ def describe_steps(weights: Mapping[str, Array], spectra: Array) -> Array:
     return np.maximum(_dense(weights, "last", _taps(hidden, 1)), 0)
 
 
-def network_scores(weights: Mapping[str, Array], steps: Array, centres: Array, sounds: Array) -> Array:
-    """(K, W) log-likelihoods of the places around (K,) `centres`.
+def network_scores(weights: Mapping[str, Array], seen: Array, sounds: Array) -> Array:
+    """(K, W) log-likelihoods of W successive places for each boundary.
 
-    steps: from `describe_steps`. sounds: (K + 1, 2) the manner and identity of the phones that the boundaries part.
+    seen: (K, W, WIDTH) their descriptions. sounds: (K + 1, 2) the manner and identity of the phones and pauses.
     """
     around = neighbourhoods(sounds)
     embedded = weights["manners.weight"][around[..., 0]] + weights["identities.weight"][around[..., 1]]
     context = np.maximum(_dense(weights, "context", embedded.reshape(len(around), -1)), 0)
     queries = _dense(weights, "queries", context).reshape(len(around), 2, WIDTH)
-    answers = queries @ steps.take(centres[:, None] + OFFSETS, axis=0, mode="clip").transpose(0, 2, 1)
+    answers = queries @ seen.transpose(0, 2, 1)
     return np.asarray(answers[:, 0] + SIDE_SCALE * answers[:, 1].cumsum(axis=1))

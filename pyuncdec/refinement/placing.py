@@ -1,19 +1,20 @@
 """Places a path's boundaries by the signal's evidence and the path's own, and says how sure each one is."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pyuncdec.refinement.chain import OFFSETS, REACH, boundary_posteriors, quantile, softmax
-from pyuncdec.refinement.cues import cue_scores
+from pyuncdec.refinement.network import describe_steps, network_scores
+from pyuncdec.refinement.reliability import boundary_spreads
 from pyuncdec.refinement.sounds import Manner
 from pyuncdec.refinement.spectra import STEP
 from pyuncdec.uncertain import Array
 
 # Kinds of boundary, each with a bias of its own.
 INNER, START, END = range(3)
-# In seconds. A model whose frames see 40 ms to each side hears a word about that much before it starts. These
+# In seconds. A model whose frames see 40 ms to each side finds a word about that much before it starts. These
 # guesses, and how far to trust them, count only until a voice has a few boundaries of its own.
 _USUAL_BIAS, _BIAS_SPREAD = np.array([-0.004, 0.03, -0.03]), np.array([0.005, 0.01, 0.01])
 _BIASES_TRIED = np.linspace(-0.05, 0.05, 51)
@@ -28,7 +29,8 @@ _SHORTEST = 0.005
 # In steps: what is seen before the first word and after the last.
 _CONTEXT = 80
 _QUIET_PERCENT = 5
-_OUT_OF_BOUNDS = -200.0
+# As logarithms, against a window's best place.
+_LEAST_SCORE, _OUT_OF_BOUNDS = -30.0, -200.0
 
 
 class RoughBoundaries(NamedTuple):
@@ -84,17 +86,22 @@ def _with_context(spectra: Array, first: int, stop: int) -> Array:
     return found
 
 
-def gather_evidence(spectra: Array, rough: RoughBoundaries) -> Evidence:
-    expected = np.clip(rough.times + _USUAL_BIAS[rough.kinds], rough.first, rough.last)
-    centres = np.rint(expected / STEP).astype(np.int64)
+def describe_places(weights: Mapping[str, Array], spectra: Array, centres: Array) -> Array:
+    """(K, W, WIDTH) what the network sees at the places around (K,) `centres`."""
     first = max(centres.min() - _CONTEXT, -REACH)
     stop = max(min(centres.max() + _CONTEXT, len(spectra) + REACH), centres.max() + 1)
-    scores = cue_scores(_with_context(spectra, first, stop), centres - first, rough.sounds[:, 0])
+    steps = describe_steps(weights, _with_context(spectra, first, stop))
+    return steps.take(centres[:, None] - first + OFFSETS, axis=0, mode="clip")
+
+
+def gather_evidence(weights: Mapping[str, Array], spectra: Array, rough: RoughBoundaries) -> Evidence:
+    expected = np.clip(rough.times + _USUAL_BIAS[rough.kinds], rough.first, rough.last)
+    centres = np.rint(expected / STEP).astype(np.int64)
+    scores = network_scores(weights, describe_places(weights, spectra, centres), rough.sounds)
     times = (centres[:, None] + OFFSETS) * STEP
     is_inside = (rough.first - STEP / 2 <= times) & (times <= rough.last + STEP / 2)
-    return Evidence(
-        rough, centres, np.where(is_inside, scores - scores.max(axis=1, keepdims=True), _OUT_OF_BOUNDS)
-    )
+    relative = np.maximum(scores - scores.max(axis=1, keepdims=True), _LEAST_SCORE)
+    return Evidence(rough, centres, np.where(is_inside, relative, _OUT_OF_BOUNDS))
 
 
 def _log_student(deviations: Array) -> Array:
@@ -138,5 +145,5 @@ def place(evidence: Evidence, scores: Array) -> Placed:
     posteriors, rough = boundary_posteriors(evidence.centres, scores, _DURATION_WEIGHTS), evidence.rough
     medians = quantile(posteriors, 0.5)
     deviations = STEP * np.sqrt((posteriors * (OFFSETS - medians[:, None]) ** 2).sum(axis=1))
-    spreads = np.sqrt(0.008**2 + deviations**2 + rough.errors**2)
+    spreads = boundary_spreads(deviations, rough.errors, rough.sounds[:, 0])
     return Placed(_in_order((evidence.centres + medians) * STEP, rough.first, rough.last), spreads)

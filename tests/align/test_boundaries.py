@@ -53,9 +53,11 @@ def test_the_path_has_the_least_expected_error_of_all(seed):
     ends = starts + np.column_stack([((said == word) & (phones != PAUSE)).sum(axis=1) for word in (1, 2)])
     times, labels = np.hstack([starts, ends]), 10 * said + phones
     risks = (abs(times[:, None] - times).sum(axis=2) + (labels[:, None] != labels).sum(axis=2)) @ weights
-    path = median_path(GRAPH, TRANSITIONS, PAUSE, COLUMNS, scores).path
+    path, errors = median_path(GRAPH, TRANSITIONS, PAUSE, COLUMNS, scores)
     chosen = (GRAPH.inputs[arcs] == path.alignment).all(axis=1) & (starts == path.word_frames).all(axis=1)
     assert risks[chosen].min() == pytest.approx(risks.min()) == pytest.approx(path.cost, abs=1e-4)
+    own = times[chosen][0]
+    assert_allclose(errors[own[[0, 3]]], (weights @ abs(times - own))[[0, 3]], atol=1e-4)
 
 
 def test_a_transcript_that_fits_nowhere_is_still_aligned():

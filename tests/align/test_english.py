@@ -3,25 +3,15 @@
 import numpy as np
 import pytest
 from support.doc_examples import run_example
+from support.known_times import spoken
 
 from pyuncdec.align import Aligner
 from pyuncdec.align.model import ENGLISH
-from pyuncdec.corpora.sources.espeak import EspeakVoice, speak
 from pyuncdec.io.audio import read_audio, write_wav
 from pyuncdec.io.textgrid import read_textgrid
 
 TEXT = "“Nobody’s glorping,” said Margaret in 1984."
 WORDS = ["nobody's", "glorping", "said", "margaret", "in", "1984"]
-
-
-def spoken(words, rate):
-    """Words joined at known times, every other after a pause: the samples, and (N, 2) seconds."""
-    parts = []
-    for n, word in enumerate(words):
-        samples = speak(word.replace("1984", "19 84"), EspeakVoice("m3", "m"), rate)
-        loud = np.flatnonzero(abs(samples) > 0.02 * abs(samples).max())
-        parts += [np.zeros(rate // 3 * (n % 2 == 0)), samples[loud[0] : loud[-1]]]
-    return np.concatenate([*parts, parts[0]]), np.cumsum([len(part) for part in parts]).reshape(-1, 2) / rate
 
 
 @pytest.fixture(scope="module")

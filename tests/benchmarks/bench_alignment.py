@@ -217,7 +217,7 @@ class Benchmark:
         self._peer("pocketsphinx", CONDITIONS)
 
     def wav2vec2(self):
-        self._peer("wav2vec2", CONDITIONS)
+        self._peer("wav2vec2", CONDITIONS[:2])
 
 
 if __name__ == "__main__":

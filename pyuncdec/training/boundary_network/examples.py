@@ -1,4 +1,4 @@
-"""What the boundary network learns from: boundaries found in clean speech, which is then made hard to hear."""
+"""What the boundary network learns from: boundaries found in clean speech, which is then corrupted."""
 
 from collections.abc import Sequence
 from pathlib import Path
