@@ -7,6 +7,7 @@ from pathlib import Path
 from pyuncdec.align.alignment import Alignment, mean_score
 from pyuncdec.align.channels import require_sound, with_channels
 from pyuncdec.align.corpus import Turn, read_corpus
+from pyuncdec.align.corrections import learn_corrections
 from pyuncdec.align.frames import read_frames
 from pyuncdec.align.model import Choices, read_alignment_model, read_dictionary
 from pyuncdec.align.outcome import bad_stretches
@@ -82,17 +83,24 @@ class Aligner:
         formats: str | Iterable[str] = DEFAULT_FORMATS,
         tiers: str | Sequence[str] = (),
         transcript: _Name = None,
+        corrections: _Name = None,
     ) -> dict[str, str]:
         """Does what `pyuncdec align` does. Returns the cause for each file that failed, wholly or in part.
 
         transcript: a file of text or subtitles, or a TextGrid; `corpus` is then its one recording.
+        corrections: a folder of corrected TextGrids, whose conventions this run follows.
         """
         formats, tiers = parse_formats(formats), [tiers] if isinstance(tiers, str) else tiers
         found = read_corpus(
             Path(corpus), Path(out), encoding, tiers, Path(transcript) if transcript else None
         )
         outputs = AlignmentOutputs(Path(out), found, formats)
-        return align_corpus(self._choices, self._passes, self._dictionary, found, outputs, Runner(cmd, nj))
+        passes, channel = self._passes, self._choices.channel
+        if corrections and (
+            learnt := learn_corrections(Path(corrections), found, passes, self._dictionary, channel)
+        ):
+            passes = Passes(self._model, passes.settings["refine"], passes.settings["exact"], learnt)
+        return align_corpus(self._choices, passes, self._dictionary, found, outputs, Runner(cmd, nj))
 
     def _align(self, recording: Recording, text: str) -> Alignment:
         words = self._dictionary.words(text)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -124,12 +124,22 @@ def _spoken(turns: Iterable[Sequence[PiecePath | Aligned]]) -> dict[Frames, Arra
 class Passes:
     """refine: whether boundaries leave the frames of their paths. exact: whether every word that has room is kept.
 
-    `settings` holds such arguments for jobs.
+    conventions: the rows of what `learn_corrections` gave. `settings` holds such arguments for jobs.
     """
 
-    def __init__(self, model: Model, refine: bool = True, exact: bool = False) -> None:
-        self.settings = {"refine": refine, "exact": exact}
-        self.refiner = Refiner(model.phones) if refine else None
+    def __init__(
+        self,
+        model: Model,
+        refine: bool = True,
+        exact: bool = False,
+        conventions: Sequence[Sequence[float]] = (),
+    ) -> None:
+        self.settings: dict[str, Any] = {"refine": refine, "exact": exact, "conventions": conventions}
+        self.refiner = (
+            Refiner(model.phones, np.array(conventions, np.float32) if conventions else None)
+            if refine
+            else None
+        )
         self.model, self._transitions = model, model.acoustic.transitions
         self._unadapted = _Scores(model, (model.unadapted or model.acoustic).mixtures)
         self._adapted = _Scores(model, model.acoustic.mixtures) if model.unadapted else self._unadapted

@@ -39,6 +39,12 @@ def configure(parser: Parser) -> None:
         "--formats", default="textgrid,ctm,csv", metavar="NAME,...",
         help="any of textgrid, ctm, csv, srt, vtt and json (default: %(default)s)",
     )  # fmt: skip
+    parser.add_argument(
+        "--corrections",
+        type=Path,
+        metavar="DIR",
+        help="TextGrids that you corrected, whose conventions are learnt",
+    )
     parser.add_flag("--refine", "false leaves the times on the frames of the path, as Kaldi does", True)
     parser.add_flag("--exact", "every word that has room gets times, however badly it fits", False)
     parser.add_argument("--nj", type=positive_int, default=1, metavar="N", help="jobs")
@@ -68,5 +74,6 @@ def run(args: argparse.Namespace) -> int:
         formats=args.formats,
         tiers=args.tiers,
         transcript=args.transcript,
+        corrections=args.corrections,
     )
     return int(bool(problems))

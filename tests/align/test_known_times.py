@@ -134,12 +134,20 @@ def test_the_spectra_of_blocks_join_without_a_seam(model):
     np.testing.assert_allclose(spectra, fine_spectra(samples), atol=0.02)
 
 
-def test_noise_widens_the_spreads_and_a_wrong_word_loses_its_confidence():
-    aligner = Aligner(exact=True)
-    clean, noisy = (aligner.align(with_noise(SAMPLES, snr), RATE, TEXT) for snr in (40, 0))
+def test_noise_widens_the_spreads(refined):
+    clean, noisy = (refined.align(with_noise(SAMPLES, snr), RATE, TEXT) for snr in (40, 0))
     assert np.mean(noisy.word_spreads) > 1.5 * np.mean(clean.word_spreads)
-    wrong = aligner.align(with_noise(SAMPLES, 40), RATE, TEXT.replace("seven", "morrow")).confidences
-    assert wrong[2] < 0.3 and clean.confidences[2] > 0.8 and wrong[-1] > 0.8
+
+
+def test_a_wrong_word_loses_its_confidence(labelled):
+    """Synthetic speech fits the model too badly for a wrong word to stand out."""
+    aligner, path = Aligner(exact=True), labelled / "timit/corpus/dr5-ftlg0/sa1.flac"
+    text = path.with_suffix(".lab").read_text()
+    right, wrong = (
+        aligner.align_file(path, text.replace("greasy", word)).confidences for word in ("greasy", "normal")
+    )
+    place = text.split().index("greasy")
+    assert wrong[place] < 0.1 and right[place] > 0.8 and wrong[0] > 0.8
 
 
 def test_against_peoples_labels(refined, labelled, tmp_path):

@@ -17,7 +17,7 @@ align/test_known_times.py:
     the first guess at the speech stands: [align/passes.py, '_REPEATS = 2', '_REPEATS = 0']
   test_the_spectra_of_blocks_join_without_a_seam:
     a block's last spectra are kept: [align/frames.py, '[: None if is_last else -_OVERLAP]', '']
-  test_noise_widens_the_spreads_and_a_wrong_word_loses_its_confidence:
+  test_a_wrong_word_loses_its_confidence:
     a confidence ignores the fit: [refinement/reliability.py, ' * is_said', '']
 
 align/test_corrections.py:
