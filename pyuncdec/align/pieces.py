@@ -1,7 +1,8 @@
 """Finds the pieces of a voice's turns: words that were said, words that were not, and what the transcript lacks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -109,7 +110,8 @@ class PieceFinder:
         whole, is_short = Piece(0, len(frames), words), len(frames) <= LONGEST_PIECE
         if is_short and self._is_exact:
             return [whole]
-        place = partial(self._place, frames, transcripts.chains(words), hints)
+        chains = transcripts.chains(words)
+        place = partial(self._place, frames, chains, hints)
         placed, notes = place(voice, expected), list[Aligned]()
         # A loud song spoils the voice's mean, if no front end takes it for noise.
         if placed.is_unmatched and (
@@ -123,7 +125,7 @@ class PieceFinder:
         unwritten = list(unwritten_stretches(frames, placed.path, placed.is_active))
         if is_short and not unwritten and placed.found == 1:
             return [whole, *notes]
-        return [*_divided(frames, words, placed.path, unwritten), *notes]
+        return [*_with_room(frames, chains, _divided(frames, words, placed.path, unwritten)), *notes]
 
     def _place(
         self,
@@ -158,6 +160,19 @@ def _is_hidden(turns: Sequence[Frames]) -> bool:
         return False
     powers = np.concatenate([input_powers(frames) for frames in turns])
     return bool(powers.mean() < _QUIET_RATIO * background(powers))
+
+
+def _with_room(
+    frames: Frames, words: Sequence[Word], pieces: Iterable[Piece | Aligned]
+) -> Iterator[Piece | Aligned]:
+    """Steps can squeeze a word into fewer frames than it has states. If no neighbour gives it room, it is missing."""
+    states = (min(map(len, word)) for word in words)
+    for piece in pieces:
+        needed = sum(islice(states, len(piece.words if isinstance(piece, Piece) else piece.missing)))
+        if isinstance(piece, Piece) and piece.stop - piece.start < needed:
+            yield Aligned(frames.time(piece.start), frames.time(piece.stop), missing=piece.words)
+        else:
+            yield piece
 
 
 def _divided(

@@ -59,3 +59,18 @@ def test_features_made_in_blocks_are_those_of_the_whole(tri1, monkeypatch, rate)
     monkeypatch.setattr(frames, "_BLOCK", 200)
     blocks = frames.read_frames(tri1._model, recording, turn)
     assert len(whole) == 748 and abs(blocks.statics.mean - whole.statics.mean).mean() < 0.1
+
+
+def test_a_word_that_is_squeezed_between_two_cuts_is_missing_and_fails_no_file(
+    tri1, an4, joined, monkeypatch
+):
+    samples, _ = joined(list(an4)[:1])
+
+    def squeezed(placer):
+        path = placer._path
+        path[:20], path[20], path[21:60] = 0, 2, 4
+        return path
+
+    monkeypatch.setattr(placing.Placer, "path", squeezed)
+    found = tri1.align(samples, 16000, "one two seventy three four")
+    assert [word for _, word in found.missing] == ["two", "seventy", "three"]

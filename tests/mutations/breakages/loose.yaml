@@ -10,7 +10,7 @@ align/test_placing.py:
   test_a_short_word_does_not_stray_to_where_it_fits_by_chance:
     straying is free: [align/matching.py, 'if limit.any() else None', 'if False else None']
   test_hints_choose_among_repeated_lines_though_they_are_late_and_drift:
-    hints are never corrected: [align/matching.py, 'hints.times[found] + errors', 'hints.times[found]']
+    corrected hints draw no word: [align/matching.py, 'limit[found] = _NUDGE', 'limit[found] = 0']
   test_hints_keep_a_trailer_before_long_music_from_misleading:
     a trailer is jumped to: [align/placing.py, '_TRAILER = 3', '_TRAILER = 0']
   test_wrong_hints_lose_nothing:
