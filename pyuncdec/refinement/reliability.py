@@ -17,9 +17,9 @@ TOLERANCE = 0.05
 _FACTOR, _PAUSE_FACTOR, _CLUSTER_FACTOR, _APPROXIMANT_FACTOR = 1.6, 1.6, 1.6, 1.25
 # In seconds. A window cannot show that the path may be off by more than this.
 _SEEN_ERROR = 0.05
-# The log odds that a word is not the one that was said. They grow as its score falls short of the voice's usual
-# one, which is taken to be no lower than that of a right transcript, and with the root of its length.
-_WRONG_ODDS, _WRONG_SLOPE, _SHORTFALL, _LOWEST_USUAL_SCORE = -4.2, 0.3, 10.0, 55.0
+# The log odds that a word is not the one that was said, if one in sixteen is not. They grow with the root of
+# its length, and as its score falls short of the voice's usual one, which is at least that of a right transcript.
+_WRONG_ODDS, _WRONG_SLOPE, _SHORTFALL, _LOWEST_USUAL_SCORE = -3.0, 0.3, 10.0, 55.0
 
 
 def boundary_spreads(deviations: Array, path_errors: Array, manners: Array) -> Array:

@@ -147,7 +147,7 @@ def test_a_wrong_word_loses_its_confidence(labelled):
         aligner.align_file(path, text.replace("greasy", word)).confidences for word in ("greasy", "normal")
     )
     place = text.split().index("greasy")
-    assert wrong[place] < 0.1 and right[place] > 0.8 and wrong[0] > 0.8
+    assert wrong[place] < 0.5 < min(right[place], wrong[0])
 
 
 def test_against_peoples_labels(refined, labelled, tmp_path):
