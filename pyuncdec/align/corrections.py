@@ -208,7 +208,7 @@ def _folds(lessons: Sequence[_Lesson]) -> tuple[str, Array]:
 
 
 def _helps(lessons: Sequence[_Lesson]) -> bool:
-    """Whether the gain in cross-validation is significant, and neither tier loses."""
+    """Whether the gain in cross-validation is significant, and no tier's loss is."""
     (unit, folds), own = _folds(lessons), np.arange(len(lessons))
     weights = {fold: _learn([lessons[n] for n in own[folds != fold]]) for fold in np.unique(folds)}
     before = np.concatenate([each.errors(None) for each in lessons])
@@ -220,8 +220,9 @@ def _helps(lessons: Sequence[_Lesson]) -> bool:
         for name, flags in tiers.items()
     )
     _log.info("corrections: on %s held out, the mean error goes for %s", unit, ", and for ".join(gains))
-    gain = clustered_mean(before - after, own.repeat([len(each.places) for each in lessons]))
-    return gain.low > 0 and all(after[flags].mean() <= before[flags].mean() for flags in tiers.values())
+    pieces = own.repeat([len(each.places) for each in lessons])
+    losses = (clustered_mean((after - before)[flags], pieces[flags]) for flags in tiers.values())
+    return clustered_mean(before - after, pieces).low > 0 and not any(loss.low > 0 for loss in losses)
 
 
 def learn_corrections(

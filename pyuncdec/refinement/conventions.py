@@ -16,7 +16,7 @@ from pyuncdec.refinement.spectra import STEP
 from pyuncdec.uncertain import Array
 
 # The precision of the weights' prior, and the scales that share it out.
-_PRECISION, _IDENTITY_SCALE, _NETWORK_SCALE, _SCORE_SCALE = 3.0, 0.5, 0.1, 1 / 8
+_PRECISION, _IDENTITY_SCALE, _NETWORK_SCALE, _SCORE_SCALE = 10.0, 0.5, 0.2, 1 / 8
 # In seconds: a small move and a large one.
 _NEAR, _FAR = 0.01, 0.04
 # People may choose a place that the aligner rules out, so none is less likely than this, as a logarithm.
