@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import kaldifst
 
-from pyuncdec.errors import require
+from pyuncdec.errors import InputError, require
 from pyuncdec.io.kaldi_format.streams import describe, open_input, open_output
 from pyuncdec.io.output_kinds import GRAPH
 from pyuncdec.io.overwrite import check_output
@@ -19,7 +19,7 @@ _MAGIC = b"\xd6\xfd\xb2\x7e"
 
 
 def read_fst(source: str) -> Any:
-    """kaldifst reads only plain files, and needs to be told their type."""
+    """kaldifst reads only plain files."""
     with tempfile.NamedTemporaryFile() as copy:
         with open_input(source) as stream:
             head = stream.read(32)
@@ -28,13 +28,24 @@ def read_fst(source: str) -> Any:
             copy.write(head)
             shutil.copyfileobj(stream, copy)
         copy.flush()
-        is_const = head[8:13] == b"const"
+        if head[8:13] == b"const":
+            return _read_const(Path(copy.name), source)
         try:
-            fst = (kaldifst.StdConstFst if is_const else kaldifst.StdVectorFst).read(copy.name)
+            fst = kaldifst.StdVectorFst.read(copy.name)
         except (RuntimeError, ValueError):
             fst = None
     require(fst is not None, f"{describe(source)}: the FST is damaged, or its arcs are not of type standard")
-    return kaldifst.StdVectorFst(fst) if is_const else fst
+    return fst
+
+
+def _read_const(copy: Path, source: str) -> Any:
+    """kaldifst writes this type, which HCLG.fst has, but cannot read it."""
+    from pyuncdec.io.graph import read_graph
+
+    try:
+        return from_graph(read_graph(copy))
+    except InputError as error:
+        raise InputError(str(error).replace(str(copy), describe(source))) from None
 
 
 def write_fst(fst: Any, target: str) -> None:

@@ -12,7 +12,7 @@ MAX_CONTEXT_WIDTH = 5
 
 @dataclass(frozen=True)
 class Options:
-    """docs/training.md says which step takes which. `DEFAULTS` has each step's own values."""
+    """docs/kaldi-steps.md says which step takes which. `DEFAULTS` has each step's own values."""
 
     leaves: int = 0
     totgauss: int = 1000

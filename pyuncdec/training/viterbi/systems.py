@@ -35,7 +35,7 @@ _STAGES: dict[str, tuple[Kind, ...]] = {
     "lda": ("mono", "deltas", "lda_mllt"),
     "sat": ("mono", "deltas", "lda_mllt", "sat"),
 }
-# These give AN4's 215,000 frames the 3,000 Gaussians and 400 leaves of the Kaldi systems in docs/training.md.
+# These give AN4's 215,000 frames the 3,000 Gaussians and 400 leaves of the Kaldi systems in docs/kaldi-steps.md.
 _GAUSSIANS_BY_ROOT_OF_FRAMES, _GAUSSIANS_A_LEAF = 6.5, 7.5
 
 
