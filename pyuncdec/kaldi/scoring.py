@@ -74,9 +74,8 @@ def score_directory(directory: Path, scoring_opts: str = "", cmd: str = "local")
     data = _transcribed(Path(plan.data))
     _warn_of_unused(options.others + ("without lattices, --decode-mbr",) * options.decode_mbr)
     grid = options.search_grid(plan.acwt) if options.weights or options.penalties else plan.grid
-    if {hypothesis_path(directory, *each) for each in grid} - {
-        hypothesis_path(directory, *each) for each in plan.grid
-    }:
+    searched = {hypothesis_path(directory, *point) for point in plan.grid}
+    if any(hypothesis_path(directory, *point) not in searched for point in grid):
         from pyuncdec.kaldi.decoding import search_again
 
         _log.warning("%s has no lattices, so the new weights and penalties need a new search", directory)
@@ -143,9 +142,8 @@ def score_as_recipe(data: Path, lang: Path, directory: Path, scoring_opts: str, 
     is_first = not (directory / "scoring_kaldi").exists() and (data / "text").exists()
     is_ours = b"exec pyuncdec score-lattices" in LOCAL_SCRIPT.read_bytes()
     if is_first and not is_ours and _own_grid(directory, ScoringOptions()):
-        score_lattices(
-            data, lang, directory, _own_grid(directory, ScoringOptions.parse(scoring_opts)), ScoringOptions()
-        )
+        grid = _own_grid(directory, ScoringOptions.parse(scoring_opts))
+        score_lattices(data, lang, directory, grid, ScoringOptions())
     # As in Kaldi, the options are split at white space, and a script without a #! line runs too.
     command = shlex.join(map(str, [LOCAL_SCRIPT, "--cmd", cmd, *scoring_opts.split(), data, lang, directory]))
     if status := subprocess.run(["bash", "-c", command]).returncode:

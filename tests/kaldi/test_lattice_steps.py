@@ -127,8 +127,11 @@ def test_the_recipe_s_own_script_scores_if_it_can(run, root, monkeypatch):
     assert run(*score).out == "--cmd run.pl --own 1 data lang tri1/decode\n" and scores() == {"wer_12.5_0.0"}
     write_score_script("exit 3")
     assert "local/score.sh failed with status 3" in run(*score, status=1).err
+    write_score_script("lattice-best-path")
+    assert "needs Kaldi's lattice programs" in run(*score).err and scores() > SWEEP
     for ours in "steps/score_kaldi.sh", "local/score.sh":
         Path("local/score.sh").unlink()
+        Path("tri1/decode/wer_7_0.0").unlink()
         Path("local/score.sh").symlink_to(root / ours)
         assert run(*score[:3], "tri1/decode").out.startswith("%WER") and scores() > SWEEP
 

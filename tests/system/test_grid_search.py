@@ -1,15 +1,20 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from support.kaldi_an4 import An4System
 
 from pyuncdec.io.graph import read_graph
+from pyuncdec.lattices import generation
 from pyuncdec.rules.rule import RuleContext
 from pyuncdec.scorer import MatrixScorer
 from pyuncdec.search.viterbi import Decoder
+from pyuncdec.system.decoding import _system_search
 from pyuncdec.system.grid_search import GridDecoder
+from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.registry import named_rule
 from pyuncdec.system.settings import SearchSettings
+from pyuncdec.uncertain import UncertainFeatures
 
 SEARCH = SearchSettings((7, 11, 16), (-1, 0.5, 2), beam=156, min_active=200)
 
@@ -41,3 +46,16 @@ def test_one_lattice_gives_the_costs_of_a_search_at_each_point(system):
 def test_searches_stay_where_they_are_cheap_or_a_lattice_would_differ(system, change):
     graph = read_graph(system.exp / "graph/HCLG.fst")
     assert not GridDecoder.if_quicker(graph, system.model.transitions.pdf_of, replace(SEARCH, **change))
+
+
+def test_a_recipe_s_decoding_takes_the_lattice_unless_the_graph_has_none(root, tmp_path, monkeypatch):
+    stored = Recogniser.load(root / "tests/release/stored/systems/plain")
+    recogniser = replace(stored, system=replace(stored.system, search=replace(SEARCH, min_active=20)))
+    statics = UncertainFeatures(
+        np.float32(np.random.default_rng(0).normal(size=(90, stored.model.mixtures.dim // 3)))
+    )
+    expected, found = recogniser.search(statics), _system_search(recogniser, tmp_path)("key", statics)
+    assert found[4].cost == pytest.approx(expected[4].cost, rel=1e-5) and found[4].words == expected[4].words
+    assert expected[4].word_frames and not found[4].word_frames
+    monkeypatch.setattr(generation, "MAX_LINKS", 1)
+    assert _system_search(recogniser, tmp_path)("key", statics) == expected
