@@ -42,6 +42,11 @@ def test_transcribe(corpus, capfd):
     assert out.startswith("b six three") and f"a.m4a: {CAUSE}" in err
 
 
+def test_align(corpus, tmp_path, capfd):
+    assert main(["align", str(corpus), str(tmp_path / "out")]) == 1
+    assert (tmp_path / "out/b.TextGrid").exists() and CAUSE in capfd.readouterr().err
+
+
 def test_import_data(corpus, tmp_path, capfd):
     assert main(["import-data", "--channel=each", str(corpus), str(tmp_path / "data")]) == 0
     assert "b" in read_map(tmp_path / "data/text") and CAUSE in capfd.readouterr().err
