@@ -34,8 +34,12 @@ _EXACT = Setting(0.0, skipped_word=40.0)
 _LOOSE_WORDS, _LOOSE_LEVEL = 4, 1.2
 # The median word's gain: the most of wrong words, and those at which the level is the lenient and the usual one.
 _WRONG_GAIN, _POOR_GAIN, _GOOD_GAIN = 1.9, 2.5, 5.6
-# Where right words are known to fit well, so many good words are counted in. A larger share found needs no second look.
-_PRIOR_WORDS, _MOST = 8, 0.6
+# Where right words are known to fit well, so many good words are counted in.
+_PRIOR_WORDS = 8
+# So many words that pass the usual level tell the voice's gain, which their selection raises by so much.
+_SURE_WORDS, _SELECTED = 12, 0.5
+# Noise may hide a run of so many words, if their gap has this share of their usual length and is so much masked.
+_HIDDEN_WORDS, _HIDDEN_ROOM, _HIDDEN_MASKING = 10, 0.5, 0.3
 # What moving through its states costs a word in each step.
 _MOVING = 1.2
 # Between these two contrasts noise hides speech more and more, until the filler and a pause pay so much a step.
@@ -167,7 +171,10 @@ class Matcher:
         """The match, and the setting that suits these steps."""
         gates = hints and _gates(hints)
         match, setting = self._adapted(expected, gates)
-        if setting is not _EXACT and self._skipped(match) >= _LOOSE_WORDS:
+        if setting is not _EXACT and self._skips_only_hidden(match):
+            setting = setting._replace(skipped_word=_EXACT.skipped_word)
+            match = self.search(setting, gates)
+        elif setting is not _EXACT and self._skipped(match) >= _LOOSE_WORDS:
             setting = Setting(_LOOSE_LEVEL * setting.level)
             match = self.search(setting, gates)
         if hints and gates and self._departs(match):
@@ -180,15 +187,16 @@ class Matcher:
         if expected.is_exact:
             return self.search(_EXACT, gates), _EXACT
         usual = self.search(USUAL, gates)
-        is_good = len(usual.found) > _MOST * len(self.words) or (usual.path >= 0).mean() > _MOST
-        if not self._departs(usual) or (is_good and _median(usual.gains) >= _GOOD_GAIN):
+        sure_gain = _median(usual.gains) - _SELECTED if len(usual.gains) >= _SURE_WORDS else 0.0
+        if not self._departs(usual) or sure_gain >= _GOOD_GAIN:
             return usual, USUAL
-        setting = self._suited(expected, self.search(LENIENT, gates))
+        setting = self._suited(expected, self.search(LENIENT, gates), sure_gain)
         return usual if setting == USUAL else self.search(setting, gates), setting
 
-    def _suited(self, expected: Expectations, lenient: Match) -> Setting:
+    def _suited(self, expected: Expectations, lenient: Match, sure_gain: float) -> Setting:
+        """sure_gain: of the words that the usual level finds. It counts where the lenient one takes in wrong words."""
         gains = np.concatenate([lenient.gains, expected.other_gains()])
-        gain = _median(gains)
+        gain = max(_median(gains), sure_gain)
         if gain < (_POOR_GAIN if expected.fits_well else _WRONG_GAIN):
             return USUAL
         if expected.fits_well:
@@ -200,6 +208,19 @@ class Matcher:
 
     def _skipped(self, match: Match) -> int:
         return (len(self.words) if self.is_whole else match.found.max(initial=-1) + 1) - len(match.found)
+
+    def _skips_only_hidden(self, match: Match) -> bool:
+        """Whether words are skipped, and noise may hide them all, as it does the faint end of a sentence."""
+        if not 0 < self._skipped(match) < len(match.found):
+            return False
+        places = np.r_[-1, match.found, len(self.words) if self.is_whole else match.found[-1] + 1]
+        opens, closes = np.r_[0, match.stops], np.r_[match.starts, len(match.path)]
+        for n in np.flatnonzero(np.diff(places) > 1):
+            words, masking = self.words[places[n] + 1 : places[n + 1]], self._masking[opens[n] : closes[n]]
+            has_room = len(masking) >= _HIDDEN_ROOM * sum(len(word[0]) for word in words)
+            if len(words) > _HIDDEN_WORDS or not has_room or masking.mean() < _HIDDEN_MASKING:
+                return False
+        return True
 
     def _departs(self, match: Match) -> bool:
         return bool(self._skipped(match) or (match.path == FILLER).any())

@@ -22,7 +22,7 @@ class Story:
 
     def __init__(self, seed=0, fit=-8.0):
         self.rng, self.fit = np.random.default_rng(seed), fit
-        self.heard, self.words, self.truth = [], [], []
+        self.heard, self.words, self.truth, self.pause_contrast = [], [], [], 40.0
 
     def text(self, count):
         return [[self.rng.integers(PDFS, size=self.rng.integers(8, 14)).tolist()] for _ in range(count)]
@@ -44,7 +44,10 @@ class Story:
         costs = self.rng.normal(2, 2, (len(heard), PDFS + 1)).astype(np.float32)
         costs[np.arange(len(heard)), heard] = self.fit
         steps = Steps(
-            costs, np.where(heard < 0, -10.0, 2), np.full(len(heard), 40.0), SHIFT * np.arange(len(heard))
+            costs,
+            np.where(heard < 0, -10.0, 2),
+            np.where(heard < 0, self.pause_contrast, 40),
+            SHIFT * np.arange(len(heard)),
         )
         expected = Expectations(is_exact, fits_well, lambda: np.zeros(0))
         path = placing.Placer(
@@ -183,3 +186,10 @@ def test_the_work_on_a_wrong_transcript_grows_linearly(monkeypatch):
         assert (Story().add(count, is_said=False).add(count, is_written=False).placed() < 0).all()
     for short, long in pairwise(sizes):
         assert sum(long) < 5 * sum(short) and max(long) == max(short)
+
+
+def test_a_phrase_that_noise_hides_is_kept_but_one_that_is_absent_in_quiet_is_not():
+    story = Story().add(30).add(4, is_said=False).pause(40).add(30)
+    assert story.errors() == 0
+    story.pause_contrast = 15.0
+    assert (story.placed() >= 0).all()

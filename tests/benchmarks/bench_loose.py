@@ -193,9 +193,9 @@ class Benchmark:
         self.measure("timit", halves[True], [part for own in halves[False] for part in own])
 
     def _read_speech(self):
-        """Four utterances of each speaker, with the times that they get alone, clean and exact."""
+        """The last four utterances of each speaker, with the times that they get alone, clean and exact."""
         root, speakers, corpus = self.sources / "librispeech", {}, self.work / "alone"
-        for key in (root / ("dev.list" if self.is_dev else "test.list")).read_text().split():
+        for key in (root / ("dev.list" if self.is_dev else "test.list")).read_text().split()[::-1]:
             speaker, chapter, _ = key.split("-")
             if len(own := speakers.setdefault(speaker, {})) < 4:
                 folder = root / "test-clean" / speaker / chapter
