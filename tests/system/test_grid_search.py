@@ -51,9 +51,9 @@ def test_searches_stay_where_they_are_cheap_or_a_lattice_would_differ(system, ch
 def test_a_recipe_s_decoding_takes_the_lattice_unless_the_graph_has_none(root, tmp_path, monkeypatch):
     stored = Recogniser.load(root / "tests/release/stored/systems/plain")
     recogniser = replace(stored, system=replace(stored.system, search=replace(SEARCH, min_active=20)))
-    statics = UncertainFeatures(
-        np.float32(np.random.default_rng(0).normal(size=(90, stored.model.mixtures.dim // 3)))
-    )
+    # A walk through the means of the model is recognised as words.
+    means = stored.model.mixtures.means[stored.model.mixtures.offsets[:-1]]
+    statics = UncertainFeatures(np.float32(means[:, : means.shape[1] // 3].repeat(4, axis=0)))
     expected, found = recogniser.search(statics), _system_search(recogniser, tmp_path)("key", statics)
     assert found[4].cost == pytest.approx(expected[4].cost, rel=1e-5) and found[4].words == expected[4].words
     assert expected[4].word_frames and not found[4].word_frames
