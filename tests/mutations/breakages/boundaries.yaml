@@ -4,7 +4,7 @@ align/test_known_times.py:
   test_refinement_removes_the_bias_beside_pauses[5-20]:
     the network is not asked: [refinement/placing.py, 'np.where(is_inside, relative,', 'np.where(is_inside, 0 * relative,']
   test_refined_times_follow_a_delay_of_less_than_a_frame:
-    nothing is refined: [align/passes.py, 'if refine else None', 'if False else None']
+    nothing is refined: [align/passes.py, 'if self.refiner else map(', 'if False else map(']
   test_the_pause_penalty_keeps_the_ends_of_words_that_fade_into_noise:
     pauses cost nothing: [align/passes.py, '+= _ACOUSTIC_SCALE * _PAUSE_PENALTY', '+= 0']
   test_the_errors_correlation_in_time_gives_each_feature_a_variance_in_proportion_to_its_error:

@@ -185,7 +185,7 @@ methods/test_front_ends.py:
   test_the_network_nears_the_clean_twin_and_knows_how_near[neural_ud]:
     the variance is four times too large: [enhance/neural/__init__.py, 'np.zeros_like(variance), variance)', 'np.zeros_like(variance), 4 * variance)']
   test_a_mild_dose_of_the_network_is_a_share_of_its_gains_in_decibels:
-    strength is ignored: [enhance/neural/estimates.py, 'strength * np.clip', 'np.clip']
+    strength is ignored: [enhance/neural/estimates.py, 'strength * log_gains', 'log_gains']
   test_the_wiener_posterior_is_that_of_the_true_noise:
     the floor is in decibels of amplitude: [enhance/wiener.py, 'self.snr_floor_db / 10', 'self.snr_floor_db / 20']
     the variance is the noise's: [enhance/wiener.py, 'np.multiply(noise, gain, out=noise)', 'noise']
@@ -217,7 +217,7 @@ kaldi/test_options.py:
   test_the_scale_multiplies_the_variances_and_the_cap_limits_them:
     the plugin ignores the cap: [kaldi/inputs.py, 'plan.variance_scale, plan.variance_cap)', 'plan.variance_scale)']
   test_the_floor_is_that_of_a_floored_model:
-    the plugin ignores the floor: [kaldi/inputs.py, 'if plan.variance_floor else', 'if False else']
+    the plugin ignores the floor: [kaldi/inputs.py, 'each.mixtures.floored(plan.variance_floor)', 'each.mixtures']
   test_a_full_covariance_couples_statics_and_accelerations:
     the plugin ignores --covariance: [kaldi/inputs.py, 'plan.covariance == "full"', 'False']
   test_the_network_s_errors_stay_correlated_in_time_through_kaldi_s_deltas:
@@ -234,16 +234,16 @@ training/test_viterbi_steps.py:
 
 align/test_passes.py:
   test_an_adapted_model_fits_a_strange_voice_better:
-    the aligner never adapts: [align/passes.py, 'if self._packed:', 'if False:']
+    the aligner never adapts: [align/passes.py, 'if self._fmllr:', 'if False:']
   test_a_front_end_keeps_the_boundaries_in_noise_and_its_variances_count:
-    the aligner drops the variances: [align/frames.py, 'if uncertain else None', 'if False else None']
+    the aligner drops the variances: [align/frames.py, 'statics = frames.statics[first : stop + _CONTEXT]', 'statics = UncertainFeatures(frames.statics.mean[first : stop + _CONTEXT])']
 
 enhance/test_neural.py:
   test_each_estimate_applies_its_own_gains_with_their_shared_part_deepened:
     the two estimates are swapped: [enhance/neural/estimates.py, 'outputs.uncertain if uncertain', 'outputs.uncertain if not uncertain']
     the shared gain is not deepened: [enhance/neural/estimates.py, '(_DEPTH - 1) * shared', '0']
   test_the_strength_is_a_share_of_the_gain_in_decibels:
-    the strength is ignored: [enhance/neural/estimates.py, 'np.exp(strength * np.clip', 'np.exp(np.clip']
+    the strength is ignored: [enhance/neural/estimates.py, 'strength * log_gains', 'log_gains']
   test_frames_at_the_same_time_agree_whatever_the_shift_and_the_block:
     later blocks get the first one's gains: [enhance/neural/estimates.py, 'done + len(seconds)', 'done']
   test_digital_silence_is_left_alone_and_not_taken_for_the_noise:
