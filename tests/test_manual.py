@@ -3,6 +3,7 @@
 import re
 from functools import cache
 
+import pytest
 from support.manual import CONTENTS, PAGES, README, ROOT, cell, links, prose, sections
 
 DIARY = re.compile(
@@ -10,6 +11,15 @@ DIARY = re.compile(
     r"|(?:our|the|its|their) targets?\b(?! talker| speaker| state))",
     re.I,
 )
+
+# The field's term for each, and the words that must not stand for it.
+TERMS = {
+    "speech enhancement": r"(?:neural|noise) filters?|filtered (?:audio|sound|speech)",
+    "variance or uncertainty": r"doubt(?:s|ed|ful)?|unsure",
+    "input, used or recognised": r"hears|heard",
+    "a percentage": r"tenths",
+    "bootstrap resamples": r"draws of (?:readers|speakers|utterances)",
+}
 
 
 def name(page):
@@ -41,6 +51,14 @@ def test_no_page_is_a_diary():
     assert not [
         f"{name(page)}: {found}" for page in PAGES for found in DIARY.findall(" ".join(prose(page).split()))
     ]
+
+
+@pytest.mark.parametrize("term", TERMS)
+def test_pages_use_the_field_s_term(term):
+    # A released setting, such as `doubts`, keeps its name.
+    texts = {name(page): " ".join(re.sub(r"`[^`\n]*`", "", prose(page)).split()) for page in PAGES}
+    banned = re.compile(rf"\b(?:{TERMS[term]})\b", re.I)
+    assert not [f"{page}: {found}" for page, text in texts.items() for found in banned.findall(text)]
 
 
 def _defines(path, names):
