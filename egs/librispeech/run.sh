@@ -128,7 +128,11 @@ if at_stage 9 "tune each system in noise, and test it"; then
 fi
 
 if at_stage 10 "write the tables"; then
+  results=RESULTS.md
+  # In a recipe under egs/, RESULTS.md holds the published figures, which a run must leave alone.
+  [[ $(pwd -P) != */egs/librispeech || ! -f run.sh ]] || results=exp/RESULTS.md
+  mkdir -p exp
   "$recipe/local/results.sh" "${compared[@]}" >.RESULTS.md
-  mv .RESULTS.md RESULTS.md
-  cat RESULTS.md
+  mv .RESULTS.md "$results"
+  cat "$results"
 fi
