@@ -31,6 +31,8 @@ _QUIET_RATIO = 16.0
 _SAMPLE = 4000
 # A sound is steady if one of a sample of pdfs costs so little on average for so many steps.
 _HELD_PDFS, _HELD_COST, _HELD_STEPS = 500, -6.5, 17
+# In frames. In so short a clip, what looks unwritten is more often a word that fits badly.
+_CLIP = 200
 # The usual length of a word.
 _WORD_FRAMES = 30
 _UNSURE = (
@@ -123,7 +125,7 @@ class PieceFinder:
             if forced.found > 1 / 2:
                 placed, notes = forced, [Aligned(frames.start, frames.end, note=_UNSURE)]
         unwritten = list(unwritten_stretches(frames, placed.path, placed.is_active))
-        if is_short and not unwritten and placed.found == 1:
+        if placed.found == 1 and (len(frames) <= _CLIP or (is_short and not unwritten)):
             return [whole, *notes]
         return [*_with_room(frames, chains, _divided(frames, words, placed.path, unwritten)), *notes]
 

@@ -121,11 +121,11 @@ def test_music_that_is_louder_than_the_speech_does_not_take_its_mean(refined):
 
 
 def test_the_mean_is_taken_again_from_the_words_that_were_found(monkeypatch):
-    """Here the first guess at the speech takes in two seconds of pause on each side."""
-    aligner, samples = Aligner(system="baseline"), with_noise(SAMPLES, 30, seconds=2)
+    """Here the first guess at the speech takes in five seconds of pause on each side."""
+    aligner, samples = Aligner(system="baseline", exact=True), with_noise(SAMPLES, 30, seconds=5)
     usual = aligner.align(samples, RATE, TEXT).score
     monkeypatch.setattr(frames, "loud_frames", lambda levels, _: np.ones(len(levels), bool))
-    assert aligner.align(samples, RATE, TEXT).score == pytest.approx(usual, abs=2)
+    assert aligner.align(samples, RATE, TEXT).score == pytest.approx(usual, abs=1)
 
 
 def test_the_spectra_of_blocks_join_without_a_seam(model):
@@ -159,3 +159,10 @@ def test_against_peoples_labels(refined, labelled, tmp_path):
         times += found.of("words")
     held = check_spreads(errors_of(times), 1000 * np.array([each.spread for each in times]))[0]
     assert len(times) > 200 and abs(errors_of(times)).mean() < 17 and 82 < held < 97
+
+
+def test_a_word_of_another_language_in_a_short_clip_is_not_taken_for_unwritten_speech(labelled, tmp_path):
+    root = labelled / "voxangeles"
+    Aligner(dictionary=root / "arpabet.dict").align_corpus(root / "corpus/hni", tmp_path)
+    errors = errors_of(compare_alignments(root / "reference/hni", tmp_path, TierNames()).of("words"))
+    assert len(errors) > 10 and abs(errors).mean() < 80

@@ -4,11 +4,11 @@ align/test_known_times.py:
   test_refinement_removes_the_bias_beside_pauses[5-20]:
     the network is not asked: [refinement/placing.py, 'np.where(is_inside, relative,', 'np.where(is_inside, 0 * relative,']
   test_refined_times_follow_a_delay_of_less_than_a_frame:
-    nothing is refined: [align/passes.py, 'if self.refiner else map(', 'if False else map(']
+    nothing is refined: [align/passes.py, 'if self.refiner else', 'if False else']
   test_the_pause_penalty_keeps_the_ends_of_words_that_fade_into_noise:
     pauses cost nothing: [align/passes.py, '+= _ACOUSTIC_SCALE * _PAUSE_PENALTY', '+= 0']
   test_the_errors_correlation_in_time_gives_each_feature_a_variance_in_proportion_to_its_error:
-    errors are independent in time: [../conf/systems/neural_ud.yaml, 'frame_correlation: [', 'frame_correlation: [] # [']
+    errors are independent in time: [system/pipeline.py, 'right, full, self.correlation)', 'right, full)']
   test_the_energy_floor_levels_the_pauses_and_leaves_the_words:
     energy has no floor: [align/frames.py, 'if model.energy_floor > 0', 'if False']
   test_long_pauses_move_no_word[30-60]:
@@ -19,6 +19,8 @@ align/test_known_times.py:
     a block's last spectra are kept: [align/frames.py, '[: None if is_last else -_OVERLAP]', '']
   test_a_wrong_word_loses_its_confidence:
     a confidence ignores the fit: [refinement/reliability.py, ' * is_said', '']
+  test_a_word_of_another_language_in_a_short_clip_is_not_taken_for_unwritten_speech:
+    short clips are divided too: [align/pieces.py, '_CLIP = 200', '_CLIP = 0']
 
 align/test_corrections.py:
   test_labels_that_are_too_few_or_mere_scatter_change_nothing:
