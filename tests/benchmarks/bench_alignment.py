@@ -113,6 +113,9 @@ class Benchmark:
                 found = self.aligned(f"{condition}-{name}", self.corpus(condition), *options)
                 self.report(f"{condition}, {name}", *found)
         self.report("0dB, baseline", *self.aligned("0dB-baseline", self.corpus("0dB"), "--system=baseline"))
+        for condition in "clean", "0dB":
+            found = self.aligned(f"{condition}-neural_best", self.corpus(condition), "--system=neural_best")
+            self.report(f"{condition}, neural_best", *found)
 
     def voxangeles(self):
         print("VoxAngeles with arpabet.dict: the edges of words, and the boundaries inside them")

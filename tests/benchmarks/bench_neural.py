@@ -43,11 +43,14 @@ NEURAL = "neural", "neural_ud", "neural_best"
 AN4_SETS = {
     "noisy": (("--snrs", "15 10 5"), tuple(SYSTEMS)),
     "0dB": (("--snrs", "0"), NEURAL),
-    "reverberant": (("--rt60", "0.3 0.5 0.7"), ("none", *NEURAL)),
-    "clean": ((), ("none", "neural_ud", "best", "neural_best")),
+    "reverberant": (("--rt60", "0.3 0.5 0.7"), ("none", "neural_ud", "neural_best")),
+    "clean": ((), ("none", "neural_ud", "neural_best")),
 }
-LIBRISPEECH_SETS = {"noisy": (("--snrs", "15 10 5"), NEURAL), "0dB": (("--snrs", "0"), NEURAL)}
-# Of each test speaker of LibriSpeech; about half, since a search in noise is slow.
+LIBRISPEECH_SETS = {
+    "noisy": (("--snrs", "15 10 5"), ("neural", "neural_ud")),
+    "0dB": (("--snrs", "0"), NEURAL),
+}
+# Of each test speaker of LibriSpeech at 0 dB; about half, since that search is slow.
 UTTERANCES = 12
 
 
@@ -176,7 +179,7 @@ def librispeech(sources, kaldi, work, args):
         run(ROOT / "utils/format_lm.sh", work / "lang", kaldi / "lm.arpa.gz", lexicon, work / "lang_test")
         run(ROOT / "utils/mkgraph.sh", work / "lang_test", model, graph)
     for condition, options, systems in chosen(LIBRISPEECH_SETS, args):
-        data = corrupted(sources, work / "half", condition, options)
+        data = corrupted(sources, work / ("half" if condition == "0dB" else "test"), condition, options)
         setting = (kaldi / "conf/mfcc.conf", graph, model, data, "--acwt", 1 / 15)
         table(f"LibriSpeech {condition}, tri2b", {each: decoded(each, *setting) for each in systems}, data)
 
