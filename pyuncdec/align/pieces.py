@@ -31,8 +31,8 @@ _QUIET_RATIO = 16.0
 _SAMPLE = 4000
 # A sound is steady if one of a sample of pdfs costs so little on average for so many steps.
 _HELD_PDFS, _HELD_COST, _HELD_STEPS = 500, -6.5, 17
-# In frames. In so short a clip, what looks unwritten is more often a word that fits badly.
-_CLIP = 200
+# A turn of so few steps has no room for more than its words. Words are squeezed at this share of their usual length.
+_CLIP_STEPS, _SQUEEZED = 66, 0.6
 # The usual length of a word.
 _WORD_FRAMES = 30
 _UNSURE = (
@@ -125,7 +125,11 @@ class PieceFinder:
             if forced.found > 1 / 2:
                 placed, notes = forced, [Aligned(frames.start, frames.end, note=_UNSURE)]
         unwritten = list(unwritten_stretches(frames, placed.path, placed.is_active))
-        if placed.found == 1 and (len(frames) <= _CLIP or (is_short and not unwritten)):
+        if (
+            is_short
+            and placed.found == 1
+            and (not unwritten or expected.is_exact or _is_displaced(placed.path, chains))
+        ):
             return [whole, *notes]
         return [*_with_room(frames, chains, _divided(frames, words, placed.path, unwritten)), *notes]
 
@@ -162,6 +166,11 @@ def _is_hidden(turns: Sequence[Frames]) -> bool:
         return False
     powers = np.concatenate([input_powers(frames) for frames in turns])
     return bool(powers.mean() < _QUIET_RATIO * background(powers))
+
+
+def _is_displaced(path: Array, words: Sequence[Word]) -> bool:
+    """Whether a filler may have pushed words that fit poorly out of their own speech. A state usually lasts a step."""
+    return len(path) <= _CLIP_STEPS or (path >= 0).sum() < _SQUEEZED * sum(len(word[0]) for word in words)
 
 
 def _with_room(

@@ -168,3 +168,13 @@ def test_a_loud_song_does_not_spoil_the_normalisation_without_a_front_end(senten
     found = Aligner(system="baseline").align(truth.samples, RATE, truth.text)
     assert_told_apart(truth, times_of(found))
     assert_covers(*found.unwritten[0][:2], *truth.unwritten[0][:2])
+
+
+def test_a_lone_word_that_fits_poorly_keeps_its_own_speech(labelled, tmp_path):
+    root = labelled / "voxangeles"
+    Aligner(dictionary=root / "arpabet.dict").align_corpus(root / "corpus/hni", tmp_path)
+    listed = (root / "arpabet.dict").read_text().split()
+    files = {path.stem for path in (root / "corpus/hni").glob("*.lab") if path.read_text().strip() in listed}
+    rows = [row for row in table(tmp_path / "words.csv") if row["file"] in files]
+    assert {row["status"] for row in rows} == {"found"}
+    assert min(float(row["end"]) - float(row["start"]) for row in rows) > 0.1
