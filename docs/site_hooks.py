@@ -7,7 +7,13 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 
 ROOT = Path(__file__).resolve().parent.parent
 _PAGES = ("README.md", "CONTRIBUTING.md", "docs/**/*.md")
-_LINKED = ("docs/**/*.svg", "egs/*/RESULTS.md", "pyuncdec/**/CREDITS.md")
+_LINKED = (
+    "docs/**/*.svg",
+    "egs/*/RESULTS.md",
+    "pyuncdec/**/CREDITS.md",
+    "conf/systems/*.yaml",
+    "egs/*/conf/systems/*.yaml",
+)
 
 
 def _anchor(title, _separator):
