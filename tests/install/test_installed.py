@@ -127,3 +127,11 @@ def test_init_fills_an_empty_directory_and_spares_a_used_one(cli, tmp_path):
     assert "not an empty directory" in cli("init", "aurora2", tmp_path, status=1).stderr
     assert (tmp_path / "run.sh").read_text() == "mine"
     assert "did you mean 'aurora2'" in cli("init", "aurora-2", tmp_path / "new", status=1).stderr
+
+
+def test_kaldi_s_tree_works_from_the_wheel(program, tmp_path):
+    run(program, "init", "kaldi", tmp_path / "it's kaldi", env=OUTSIDE)
+    script = """KALDI_ROOT=$PWD; . tools/env.sh
+        echo "0 1 <s> <s>" | egs/wsj/s5/utils/s2eps.pl; echo 0 | fstcompile | fstprint"""
+    printed = run("bash", "-euc", script, env=OUTSIDE, cwd=tmp_path / "it's kaldi")
+    assert printed.split() == ["0", "1", "<eps>", "<eps>", "0"]

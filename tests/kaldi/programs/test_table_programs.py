@@ -3,7 +3,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
+from pyuncdec.cli._main import main
 from pyuncdec.cli.programs import PROGRAMS, is_script
 from pyuncdec.io.audio import write_wav
 from pyuncdec.io.datadir import DataDir
@@ -68,6 +71,20 @@ def test_bad_text_is_refused(program, command, text, cause):
     assert cause in program(command, text, status=1)
 
 
+FIELDS = st.sampled_from([*b"0 1 -1 0.5 nan inf 1e99 99999999999 a #0 <eps> \xff \0 \xd9\xa3".split(), b"\r"])
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.lists(st.lists(FIELDS, max_size=5).map(b" ".join), max_size=3).map(b"\n".join))
+def test_any_text_ends_in_a_result_or_an_error(program, text):
+    Path("x").write_bytes(text)
+    for command in (
+        "int2sym.pl x x", "apply_map.pl x x", "filter_scp.pl -f 2 x x", "split_scp.pl --utt2spk x x y",
+        "fstcompile x y.fst", "make_lexicon_fst.pl --pron-probs x", "add_lex_disambig.pl x y",
+    ):  # fmt: skip
+        assert main(["run-program", *command.split()]) in (0, 1)
+
+
 def test_shuffling_keeps_the_lines(program):
     text = "".join(f"{n}\n" for n in range(20))
     shuffled = program("shuffle_list.pl --srand 3", text)
@@ -88,7 +105,7 @@ def data(program):
 def test_a_copy_renames_every_table(program, data):
     program("copy_data_dir.sh --utt-prefix u- --spk_suffix=-s data copy")
     tables = DataDir.read("copy").tables
-    assert [tables[name]["u-b1"] for name in ("utt2spk", "wav.scp", "vars.scp", "utt2uniq")] == [
+    assert [tables[name].get("u-b1") for name in ("utt2spk", "wav.scp", "vars.scp", "utt2uniq")] == [
         "b-s", "b1.wav", "v:1", "b1"
     ]  # fmt: skip
     assert tables["cmvn.scp"].keys() == {"a-s", "b-s"}
