@@ -20,7 +20,7 @@ align/test_known_times.py:
   test_a_wrong_word_loses_its_confidence:
     a confidence ignores the fit: [refinement/reliability.py, ' * is_said', '']
   test_a_word_of_another_language_in_a_short_clip_is_not_taken_for_unwritten_speech:
-    short clips are divided too: [align/pieces.py, '_CLIP = 200', '_CLIP = 0']
+    short clips are divided too: [align/pieces.py, ' or expected.is_exact or _is_displaced(placed.path, chains)', '']
 
 align/test_corrections.py:
   test_labels_that_are_too_few_or_mere_scatter_change_nothing:
