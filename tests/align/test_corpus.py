@@ -48,7 +48,7 @@ def test_clean_speech_is_aligned_much_as_by_kaldi(kaldi, an4, tmp_path, name):
         "utt2spk": {key: key.partition("-")[0] for key in an4},
     }
     DataDir.from_tables(tables).write(tmp_path / "data")
-    aligner = Aligner(kaldi / "an4/exp" / name, system="baseline")
+    aligner = Aligner(kaldi / "an4/exp" / name, system="baseline", refine=False)
     assert aligner.align_corpus(tmp_path / "data", tmp_path / "out") == {}
     ours, theirs = ctm(tmp_path / "out/words.ctm"), ctm(kaldi / "an4/exp" / name / "ali_test/words.ctm")
     assert [(row[0], row[3].upper()) for row in ours] == [(row[0], row[3]) for row in theirs]
