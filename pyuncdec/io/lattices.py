@@ -138,6 +138,8 @@ def _read_text(reader: Scanner) -> Lattice:
     while (line := reader.stream.readline(_LONGEST_LINE)).strip():
         if (size := size + len(line)) > MAX_BYTES or len(line) == _LONGEST_LINE:
             raise reader.error(f"over the limit of {MAX_BYTES} bytes, or of {_LONGEST_LINE} in a line")
+        if not line.endswith(b"\n"):
+            raise reader.cut_short()
         try:
             source, target, word, graph, acoustic, own = _parse_line(line.split())
             labels.extend([source, target, word, len(own)])
@@ -147,7 +149,7 @@ def _read_text(reader: Scanner) -> Lattice:
             raise reader.error(f"expected an arc or a final state of a lattice, not {shown!r}") from None
         costs.extend([graph, acoustic])
     if not line:
-        raise reader.error("no empty line ends the lattice; the file is cut short")
+        _log.warning("%s: no empty line ends the lattice; is the file cut short?", reader.where)
     sources, targets, words, lengths = np.array(labels, np.int64).reshape(-1, 4).T
     states = np.unique(np.append(sources, targets[targets >= 0]))
     targets = np.where(targets < 0, len(states), np.searchsorted(states, targets))

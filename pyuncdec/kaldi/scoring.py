@@ -100,6 +100,7 @@ def score_lattices(data_dir: Path, lang: Path, directory: Path, grid: Grid, opti
         lines = {words: " ".join(symbols[word] for word in words) for words in set(map(tuple, found))}
         for table, words in zip(tables, found, strict=True):
             table[key] = lines[tuple(words)]
+    require(tables[0], f"{directory}: its lat.*.gz hold no lattice with a path")
     return _score(directory, data, grid, tables)
 
 

@@ -73,7 +73,7 @@ def _link_offers(
             continue
         slack = work.offer_costs[j] - work.values[slot]
         places[used, SOURCE], places[used, TARGET], places[used, ARC] = work.offer_traces[j], slot, arc
-        values[used, SLACK], values[used, SCORE] = slack, scores[u64(program[arc + search._LABEL] >> 2)]
+        values[used, SLACK], values[used, SCORE] = slack, scores[u64(program[arc + search.LABEL] >> 2)]
         used += u64(slack <= beam)
     return used
 
@@ -90,12 +90,12 @@ def _link_epsilons(
         if token < last:
             tokens.traces[token] = source
             token += u64(tokens.states[token] == state)
-        for arc in range(u64(program[state + search._EMITTING_END]), u64(program[state + search._END]), ROW):
+        for arc in range(u64(program[state + search.EMITTING_END]), u64(program[state + search.END]), ROW):
             slot = np.int64(program[program[arc]]) - first
             if slot < 0:
                 continue
-            step = float_of(np.int32(program[arc + search._COST]))
-            step += penalty if program[arc + search._LABEL] & 2 else f32(0)
+            step = float_of(np.int32(program[arc + search.COST]))
+            step += penalty if program[arc + search.LABEL] & 2 else f32(0)
             slack = max(work.values[source] + step - work.values[slot], f32(0))
             places[used, SOURCE], places[used, TARGET], places[used, ARC] = source, slot, arc
             values[used, SLACK], values[used, SCORE] = slack, 0
@@ -115,7 +115,7 @@ def advance(
         frame = tokens.counts[FRAME] + 1
         row, used = scores[taken] if frame else work.offer_costs, u64(links.edges[2 * frame])
         if frame:
-            offers, taken = search._offer(program, tokens, work, row, limits), taken + 1
+            offers, taken = search.make_offers(program, tokens, work, row, limits), taken + 1
         else:
             work.offer_costs[0], work.offer_traces[0], offers = 0, 0, np.int64(1)
             work.offer_arcs[0], work.offer_targets[0] = 2 * (len(program) - 3), program[-3]
@@ -123,9 +123,9 @@ def advance(
             return offers  # type: ignore[no-any-return]
         if links.edges[2 * frame] + offers + spare > len(links.places):
             return NEEDS_LINKS
-        first = work.serial[0] if work.serial[0] <= search._LAST_SERIAL else 1
+        first = work.serial[0] if work.serial[0] <= search.LAST_SERIAL else 1
         tokens.counts[NUM_RECORDS], offset = 0, tokens.levels[OFFSET]
-        status = search._step(program, tokens, work, records, limits, offers)
+        status = search.take_offers(program, tokens, work, records, limits, offers)
         if status != FINISHED or not tokens.counts[NUM_TOKENS]:
             return status  # type: ignore[no-any-return]
         count, high = work.serial[0] - first, f32(tokens.levels[OFFSET] - offset + tokens.levels[WIDTH])

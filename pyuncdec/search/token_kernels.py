@@ -22,9 +22,9 @@ u64 = np.uint64
 
 ROW = u64(3)
 # A state's row: the serial number of its latest candidate, and where its emitting arcs and all its arcs end.
-_SERIAL, _EMITTING_END, _END = u64(0), u64(1), u64(2)
+SERIAL, EMITTING_END, END = u64(0), u64(1), u64(2)
 # An arc's row. The label is 4 * pdf, plus 2 if the arc has a word, plus 1 if it is marked.
-_TARGET, _LABEL, _COST = u64(0), u64(1), u64(2)
+TARGET, LABEL, COST = u64(0), u64(1), u64(2)
 
 NUM_TOKENS, NUM_RECORDS, FRAME = range(3)
 OFFSET, WIDTH, REACH = range(3)
@@ -35,7 +35,7 @@ WIDEST = 1e30
 _BEAM_DELTA = 0.5
 """Kaldi's beam-delta: by this a beam that min_active has widened may grow in the next frame."""
 _EMPTY = np.iinfo(np.int64).max
-_LAST_SERIAL = 1 << 31
+LAST_SERIAL = 1 << 31
 _LOOK_AHEAD = 12
 _MARGIN = 0.04
 """By this share a frame's pruning is first guessed wider than the last one's. It affects only the speed."""
@@ -127,7 +127,7 @@ def _cost(key: Any) -> Any:
 
 
 @in_place_kernel
-def _offer(program: Array, tokens: Tokens, work: WorkSpace, scores: Array, limits: Limits) -> int:
+def make_offers(program: Array, tokens: Tokens, work: WorkSpace, scores: Array, limits: Limits) -> int:
     """Takes every emitting arc with one frame's scores. Returns the number of offers."""
     states, costs, traces, count = tokens.states, tokens.costs, tokens.traces, tokens.counts[NUM_TOKENS]
     offer_costs, offer_arcs, offer_traces, offer_targets = work[:4]
@@ -137,15 +137,15 @@ def _offer(program: Array, tokens: Tokens, work: WorkSpace, scores: Array, limit
         prefetch(program, ahead)
         prefetch(program, ahead + u64(11))
         state, cost, trace = u64(states[i]), costs[i], traces[i]
-        arc, end = state + ROW, u64(program[state + _EMITTING_END])
+        arc, end = state + ROW, u64(program[state + EMITTING_END])
         if made + (end - arc) >= u64(len(offer_costs)):
             return NEEDS_WORK_SPACE
         while arc < end:
-            label = program[arc + _LABEL]
-            step = float_of(np.int32(program[arc + _COST])) + (limits.penalty if label & 2 else f32(0))
+            label = program[arc + LABEL]
+            step = float_of(np.int32(program[arc + COST])) + (limits.penalty if label & 2 else f32(0))
             offer_costs[made] = cost + step - limits.scale * scores[u64(label >> 2)]
             offer_arcs[made], offer_traces[made] = arc + arc + u64(label & 1), trace
-            offer_targets[made] = program[arc + _TARGET]
+            offer_targets[made] = program[arc + TARGET]
             arc, made = arc + ROW, made + u64(1)
     return np.int64(made)  # type: ignore[return-value]
 
@@ -167,13 +167,13 @@ def _admit(
         prefetch(program, u64(offer_targets[chosen[u64(min(k + 2 * _LOOK_AHEAD, taken - 1))]]))
         j = chosen[k]
         state, key = u64(offer_targets[j]), _pack(offer_costs[j], offer_arcs[j])
-        known = np.int64(program[state + _SERIAL]) - serial
+        known = np.int64(program[state + SERIAL]) - serial
         is_new = known < 0
         slot = u64(known + is_new * (count - known))
         keys[u64(count)], states[u64(count)], branching[u64(branches)] = _EMPTY, state, count
-        program[state + _SERIAL] = serial + np.int64(slot)
+        program[state + SERIAL] = serial + np.int64(slot)
         count += is_new
-        branches += is_new & (program[state + _EMITTING_END] != program[state + _END])
+        branches += is_new & (program[state + EMITTING_END] != program[state + END])
         held = keys[slot]
         traces[slot] += (key < held) * (offer_traces[j] - traces[slot])
         keys[slot] = min(key, held)
@@ -209,19 +209,19 @@ def _follow_epsilons(
             _settle(keys, traces, source, records, used, frame)
             used += 1
         so_far, trace, state = _cost(keys[source]), traces[source], u64(states[source])
-        for arc in range(u64(program[state + _EMITTING_END]), u64(program[state + _END]), ROW):
-            label = program[arc + _LABEL]
-            cost = so_far + (float_of(np.int32(program[arc + _COST])) + (penalty if label & 2 else f32(0)))
+        for arc in range(u64(program[state + EMITTING_END]), u64(program[state + END]), ROW):
+            label = program[arc + LABEL]
+            cost = so_far + (float_of(np.int32(program[arc + COST])) + (penalty if label & 2 else f32(0)))
             if cost > high:
                 continue
-            target = u64(program[arc + _TARGET])
-            slot = np.int64(program[target + _SERIAL]) - serial
-            goes_on = program[target + _EMITTING_END] != program[target + _END]
+            target = u64(program[arc + TARGET])
+            slot = np.int64(program[target + SERIAL]) - serial
+            goes_on = program[target + EMITTING_END] != program[target + END]
             if slot < 0:
                 if count == ring:
                     return NEEDS_WORK_SPACE, 0, 0
                 slot, states[count], depths[count], branching[branches] = count, target, 0, count
-                program[target + _SERIAL] = serial + count
+                program[target + SERIAL] = serial + count
                 count, branches = count + 1, branches + goes_on
             elif cost >= _cost(keys[slot]):
                 continue
@@ -290,7 +290,7 @@ def _prune(
 
 
 @in_place_kernel
-def _step(
+def take_offers(
     program: Array, tokens: Tokens, work: WorkSpace, records: Array, limits: Limits, offers: int
 ) -> int:
     """Turns a frame's offers into tokens. After a failure the old tokens are as they were."""
@@ -298,7 +298,7 @@ def _step(
     if best == np.inf:
         tokens.counts[NUM_TOKENS] = 0
         return FINISHED
-    if work.serial[0] > _LAST_SERIAL:
+    if work.serial[0] > LAST_SERIAL:
         state, work.serial[0] = 0, 1
         while state < len(program) - 3:
             program[state], state = 0, np.int64(program[state + 2])  # type: ignore[assignment]
@@ -345,8 +345,8 @@ def advance(
             work.offer_costs[0], work.offer_traces[0], offers = 0, -1, np.int64(1)
             work.offer_arcs[0], work.offer_targets[0] = 2 * (len(program) - 3), program[-3]
         else:
-            offers, taken = _offer(program, tokens, work, scores[taken], limits), taken + 1
-        status = _step(program, tokens, work, records, limits, offers) if offers >= 0 else offers
+            offers, taken = make_offers(program, tokens, work, scores[taken], limits), taken + 1
+        status = take_offers(program, tokens, work, records, limits, offers) if offers >= 0 else offers
         if status != FINISHED:
             return status
     return FINISHED
@@ -355,8 +355,8 @@ def advance(
 @in_place_kernel
 def mark_needed(program: Array, states: Array, needed: Array) -> None:
     for state in states:
-        for arc in range(state + ROW, u64(program[state + _EMITTING_END]), ROW):
-            needed[program[arc + _LABEL] >> 2] = True
+        for arc in range(state + ROW, u64(program[state + EMITTING_END]), ROW):
+            needed[program[arc + LABEL] >> 2] = True
 
 
 @in_place_kernel

@@ -56,6 +56,10 @@ def test_text_may_leave_out_weights_and_number_its_states_anyhow(tmp_path, conte
     assert read(tmp_path, content) == {"u1": WAYS, "u2": []}
 
 
+def test_the_last_empty_line_may_be_missing_as_in_kaldi(tmp_path, caplog):
+    assert read(tmp_path, TEXT.partition("\nu2")[0].encode()) == {"u1": WAYS} and "cut short?" in caplog.text
+
+
 def test_lattices_that_are_not_compact_are_read_as_openfst_writes_them(tmp_path):
     import kaldifst
 

@@ -240,6 +240,11 @@ def test_what_is_wrong_is_named(run, lost, arguments, cause):
     assert cause in run(*arguments.split(), status=1).err and Path("tri1/decode/lat.1.gz").exists()
 
 
+def test_empty_archives_are_an_error_and_not_a_wer_of_100(run):
+    Path("tri1/decode_test/lat.1.gz").write_bytes(b"")
+    assert "no lattice" in run("score-lattices", "data", "lang", "tri1/decode_test", status=1).err
+
+
 @pytest.mark.parametrize("rule", ["plain", "ud", "mi", "ud --covariance=full"])
 def test_the_command_decode_writes_lattices_under_each_rule(run, rule):
     features = list(read_matrices("scp:data/feats.scp"))[:2]

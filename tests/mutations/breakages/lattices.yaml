@@ -19,10 +19,7 @@ lattices/test_rescoring.py:
 
 lattices/test_real_lattices.py:
   test_word_times_are_kaldi_s:
-    self-loops go to the next phone:
-      - lattices/word_alignment.py
-      - 'if left and not (self._is_loop[each] and self._hmm_state[each] == left):'
-      - 'if left:'
+    a word keeps only its first phone: [lattices/word_alignment.py, 'phones[:size],', 'phones[:1],']
 
 system/test_grid_search.py:
   test_one_lattice_gives_the_costs_of_a_search_at_each_point:
