@@ -112,6 +112,15 @@ class Features(Component, ABC):
         return None
 
     @property
+    def from_log_powers(self) -> Array | None:
+        """(bands, D) from the bands' log powers, if the features are cepstra with C0 or the log energy first."""
+        return None
+
+    def energy_weights(self, rate: int) -> Array | None:
+        """(bands,) under which the bands' powers add up to the energy, if its logarithm takes the place of C0."""
+        return None
+
+    @property
     def leading_cepstra(self) -> int:
         """How many of the first features are cepstra, in rising order."""
         return getattr(self, "cepstra", 0)
@@ -185,6 +194,10 @@ class Dynamics(Component, ABC):
     @property
     def derivative_filters(self) -> Array | None:
         """(1 + derivatives, odd taps) if `apply` only appends time derivatives, by these filters; statics first."""
+        return None
+
+    def splicing_matrix(self, dim: int) -> Array | None:
+        """(D, K `dim`) if `apply` is only this matrix on the statics of an odd number K of frames around each."""
         return None
 
     @property

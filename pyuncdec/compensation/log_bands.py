@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyuncdec.features.mfcc import Mfcc
+from pyuncdec.component import Features
 from pyuncdec.uncertain import Array
 
 CHANCE_VARIANCE = 0.15
@@ -18,16 +18,14 @@ class LogBands:
     to_statics: (bands, C).
     """
 
-    def __init__(self, features: Mfcc, rate: int) -> None:
-        dct = features.dct / (1 if features.power else 2)
+    def __init__(self, features: Features, rate: int) -> None:
+        dct, weights = features.from_log_powers, features.energy_weights(rate)
+        assert dct is not None, "the features are not cepstra"
         to_statics, to_bands, self._energy_weights = dct, np.linalg.pinv(dct), None
-        if features.energy:
+        if weights is not None:
             to_statics, to_bands = np.pad(dct, ((0, 1), (0, 0))), np.pad(to_bands, ((0, 0), (0, 1)))
-            to_statics[:, 0], to_bands[0] = np.arange(len(to_statics)) == features.bands, 1
-            framing = features.framing(rate)
-            weights = framing.energy_weights if features.raw_energy else framing.parseval_weights
-            mel = features.mel(framing)
-            self._energy_weights = np.append(weights @ mel / mel.sum(axis=0), 0).astype(np.float32)
+            to_statics[:, 0], to_bands[0] = np.arange(len(to_statics)) == len(dct), 1
+            self._energy_weights = np.append(weights, 0).astype(np.float32)
         self.to_statics, self._to_bands = to_statics.astype(np.float32), to_bands.astype(np.float32)
         self.chance_variances = CHANCE_VARIANCE * np.square(self.to_statics).sum(axis=0)
 

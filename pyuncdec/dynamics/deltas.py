@@ -54,6 +54,11 @@ class Deltas(Dynamics):
         only_filters = type(self).apply is Deltas.apply and not self.removes_mean and "lda" not in self.learnt
         return self.filters if only_filters else None
 
+    def splicing_matrix(self, dim: int) -> Array | None:
+        if type(self).apply is not Deltas.apply or self.removes_mean:
+            return None
+        return self.learnt.get("lda", np.kron(self.filters, np.eye(dim)))
+
     def apply(self, statics: UncertainFeatures) -> UncertainFeatures:
         full = self.covariance == "full"
         statics = normalise(statics if full else statics.diagonal(), self.normalise)

@@ -48,6 +48,20 @@ class Mfcc(Fbank):
     def from_log_bands(self) -> Array | None:
         return None if self.energy else self.dct
 
+    @property
+    def from_log_powers(self) -> Array | None:
+        return self.dct / (1 if self.power else 2)
+
+    def energy_weights(self, rate: int) -> Array | None:
+        if not self.energy:
+            return None
+        framing = self.framing(rate)
+        weights, mel = (
+            framing.energy_weights if self.raw_energy else framing.parseval_weights,
+            self.mel(framing),
+        )
+        return weights @ mel / mel.sum(axis=0)
+
     def _band_response(self) -> Array:
         response = super()._band_response() @ self.dct
         if self.energy:

@@ -101,11 +101,11 @@ class JointCompensator:
             return traced
         return joined(self._clean_piece(traced[piece], pdfs[piece]) for piece in _pieces(len(traced)))
 
-    def _traced(self, features: UncertainFeatures) -> TracedFeatures:
-        check_dimension(features, self._mixtures)
-        if not isinstance(features, TracedFeatures):
+    def _traced(self, frames: UncertainFeatures) -> TracedFeatures:
+        check_dimension(frames, self._mixtures)
+        if not isinstance(frames, TracedFeatures):
             raise InputError("model compensation needs the static features that the model's were made from")
-        return features
+        return frames
 
     def _piece_scores(self, features: TracedFeatures) -> Array:
         if not features.is_estimate:

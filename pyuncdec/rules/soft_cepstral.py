@@ -15,9 +15,7 @@ from pyuncdec.compensation.environment import noise_levels, reestimate
 from pyuncdec.compensation.log_bands import LogBands
 from pyuncdec.compensation.mismatch import Environment
 from pyuncdec.component import Dynamics, Features, Parts
-from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.errors import require
-from pyuncdec.features.mfcc import Mfcc
 from pyuncdec.rules.compensator import Compensator
 from pyuncdec.rules.joint_compensator import JointCompensator, JointSettings
 from pyuncdec.rules.model_vts import ModelVts
@@ -80,11 +78,12 @@ class SoftCepstral(ModelVts):
         self.require_within(classes=(1, 1024), estimate_weight=(0, 1))
 
     def needs_origin(self, features: Features, dynamics: Dynamics | None) -> bool:
+        if (dct := features.from_log_powers) is None:
+            return False
         if dynamics is None:
             return True
-        if type(dynamics) is not Deltas or dynamics.removes_mean or not isinstance(features, Mfcc):
-            return False
-        return features.energy or dynamics.derivative_filters is None
+        is_plain = features.from_log_bands is not None and dynamics.derivative_filters is not None
+        return not is_plain and dynamics.splicing_matrix(dct.shape[1]) is not None
 
     def _check_joint(self) -> None:
         require(
@@ -101,7 +100,7 @@ class SoftCepstral(ModelVts):
 
     def _joint(self, mixtures: Mixtures, context: RuleContext) -> JointCompensator:
         self._check_joint()
-        assert isinstance(context.features, Mfcc)
+        assert context.features
         settings = JointSettings(
             2 / self.exponent,
             self.interaction,

@@ -11,7 +11,6 @@ from pyuncdec.acoustic.trees.tree import Tree
 from pyuncdec.calibration.fixed import FixedScale
 from pyuncdec.compensation.origin import TracedFeatures
 from pyuncdec.dynamics import affine
-from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.errors import InputError
 from pyuncdec.lexicon.dictionary import Pronunciations
 from pyuncdec.lexicon.phones import PhoneSet
@@ -122,7 +121,7 @@ class Model:
         features = self.calibrated(self.system.dynamics.apply(statics), truth)
         if transform is not None:
             features = affine.transform(features, transform, full=features.is_full)
-        if self._is_traced and isinstance(self.system.dynamics, Deltas):
+        if self._is_traced:
             origin = origin_behind(self.system.dynamics, statics, transform)
             return TracedFeatures(features.mean, features.covariance, origin=origin)
         return features

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from pyuncdec.compensation.origin import Origin
+from pyuncdec.component import Dynamics
 from pyuncdec.dynamics.affine import compose
-from pyuncdec.dynamics.deltas import Deltas
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 _SMALLEST_VARIANCE = 1e-10
@@ -26,10 +26,10 @@ def origin_of(
     return Origin(spliced, statics.enhanced.mean[:, 0], whole[:, :-1], whole[:, -1], centre)
 
 
-def origin_behind(dynamics: Deltas, statics: UncertainFeatures, fmllr: Array | None) -> Origin:
-    """For a system's own dynamics, which must not normalise."""
-    if (matrix := dynamics.learnt.get("lda")) is None:
-        matrix = np.kron(dynamics.filters, np.eye(statics.dim))
+def origin_behind(dynamics: Dynamics, statics: UncertainFeatures, fmllr: Array | None) -> Origin:
+    """For a system's own dynamics, which must have a `splicing_matrix`."""
+    matrix = dynamics.splicing_matrix(statics.dim)
+    assert matrix is not None
     reach = matrix.shape[1] // statics.dim // 2
     return origin_of(UncertainFeatures(statics.mean), matrix, reach, reach, fmllr)
 

@@ -154,7 +154,7 @@ def test_no_component_inspects_another(root):
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Call)
         and ast.unparse(node.func) in ("isinstance", "issubclass", "type", "getattr", "hasattr")
-        # A spectrum is a value, which may carry more than the base class.
-        and ast.unparse(node.args[0]) not in ("self", "spectrum")
+        # A spectrum and uncertain frames are values, which may carry more than the base class.
+        and ast.unparse(node.args[0]) not in ("self", "spectrum", "frames")
     ]
     assert paths and not found
