@@ -96,15 +96,22 @@ def test_the_code_that_pages_name_exists():
 
 def test_the_readmes_figures_are_those_of_their_sources():
     kaldi = sections(ROOT / "docs/methods/neural.md")["word-errors"]
-    drift = sections(ROOT / "docs/aligning.md")["measurements"]
+    accuracy = sections(ROOT / "docs/alignment-accuracy.md")["words-and-phones"]
     speed = sections(ROOT / "docs/speed.md")["decoding"]
     expected = [
-        *(cell(kaldi, row, "`tri1`") for row in ("no front end", "`neural`", "`neural_ud`")),
-        *(cell(drift, row, "AN4, Kaldi's `tri1`") for row in ("`neural_ud`", "`baseline`")),
+        *(cell(accuracy, "**`align`**", column) for column in ("clean", "5 dB")),
+        re.search(r"publishes ([\d.]+) ms for words", accuracy)[1],
+        *(cell(kaldi, row, "`tri1`") for row in ("no front end", "`neural`", "`neural_best`")),
         *re.search(r"Of (\d+) claims, (\d+) are reproduced", prose(ROOT / "docs/papers.md")).groups(),
-        *(cell(speed, row, "`ud`, times as fast") for row in ("AN4 `tri1`", "LibriSpeech `tri2b`")),
+        *(
+            cell(speed, row, f"{system}, times as fast")
+            for system in ("`ud`", "`neural_ud`")
+            for row in ("AN4 `tri1`", "LibriSpeech `tri2b`")
+        ),
     ]
-    stated = re.sub(r"\]\(.*?\)", "", sections(README)["what-it-gains"])
+    stated = re.sub(
+        r"\]\(.*?\)|\d+ dB|Aligner [\d.]+", "", sections(README)["three-uses"] + sections(README)["speed"]
+    )
     assert re.findall(r"(?<![\w-])\d+(?:\.\d+)?", stated) == expected
 
 

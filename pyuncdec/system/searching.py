@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pyuncdec.acoustic.model import AcousticModel, Mixtures
 from pyuncdec.component import Calibration
-from pyuncdec.errors import InputError, UtteranceError
+from pyuncdec.errors import InputError, UtteranceError, as_input_error
 from pyuncdec.io.graph import read_graph
 from pyuncdec.io.text import read_symbols
 from pyuncdec.jobs.failures import Failures
@@ -73,7 +73,7 @@ def best_paths(
     """Logs a line for each utterance. One that cannot be decoded is noted in `failures`, and has no paths."""
     for key, features in utterances:
         found: list[BestPath] = []
-        with failures.guard(key):
+        with failures.guard(key), as_input_error():
             if not (frames := len(features)):
                 raise UtteranceError("it has no frames")
             paths = search(key, features)
