@@ -77,9 +77,9 @@ def test_tables_name_their_source(recipe):
 
 def test_the_screen_gets_the_summary_and_the_log_gets_all(recipe):
     log = (recipe.work / "exp/run.log").read_text()
-    for detail in "mean 0-20", "% on dev", "INFO":
+    for detail in "mean 0-20", "% WER with", "INFO":
         assert detail not in recipe.output + recipe.messages
-    assert all(text in log for text in ("mean 0-20", "% on dev", "== Stage 3", recipe.output))
+    assert all(text in log for text in ("mean 0-20", "% WER with", "== Stage 3", recipe.output))
     assert recipe.output.endswith(f"The report is {recipe.work}/exp/report.html\n")
 
 
@@ -129,9 +129,9 @@ def test_the_stored_system_decodes_with_the_plain_command(recipe, cli, tmp_path)
 def test_finished_stages_are_redone_only_when_asked(recipe):
     before = recipe.rows("oracle")
     again = recipe.run("--verbose").stderr
-    assert not any(word in again for word in ("trained", "% on dev", "decoding"))
+    assert not any(word in again for word in ("trained", "% WER with", "decoding"))
     forced = recipe.run("--verbose", "true", "--stage", "4", systems=["plain"]).stderr
-    assert "decoding the" in forced and "% on dev" not in forced
+    assert "decoding the" in forced and "% WER with" not in forced
     assert recipe.rows("oracle") == before
 
 
