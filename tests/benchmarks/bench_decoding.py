@@ -2,11 +2,13 @@
 
 The peer is timed from reading its graph to its last word. It is spared its start-up, the reading of the model and
 the transforms of the features. Each time is the least of several runs, for which the contenders take turns.
+From audio, the peer also reads the files and makes MFCCs with kaldi-native-fbank, and we run `decode-dir --system`.
 The real models need PYUNCDEC_TEST_KALDI and PYUNCDEC_TEST_SOURCES, as the tests do.
 """
 
 import argparse
 import os
+import shutil
 import sys
 import tempfile
 import time
@@ -15,6 +17,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+import kaldi_native_fbank
 import kaldi_native_io
 import numpy as np
 from measure import report, run_command
@@ -240,6 +243,40 @@ def compare(case, work, other, repeats):
         check_words(case, rule, best[rule][2], f"the {rival}", best[rival][2])
 
 
+def from_audio(case, work, repeats):
+    data, config = DataDir.read(case.data), case.model.parents[2] / "conf/mfcc.conf"
+    DataDir.from_tables({name: data.tables[name] for name in ("wav.scp", "utt2spk")}).write(
+        work / "audio", replace=True
+    )
+    experiment, ignored = work / f"{case.data.name}_exp", shutil.ignore_patterns("graph", "decode*", "ali*")
+    shutil.copytree(
+        case.model.parent, experiment, ignore=ignored, copy_function=shutil.copyfile, dirs_exist_ok=True
+    )
+    experiment.chmod(0o755)
+    search = peer_run(case, work)[0]
+
+    def peer():
+        start = time.process_time()
+        for key in data.utterances:
+            audio, mfcc = data.audio(key), kaldi_native_fbank.OnlineMfcc(kaldi_native_fbank.MfccOptions())
+            mfcc.accept_waveform(audio.rate, audio.samples[:, 0])
+            mfcc.input_finished()
+        return (time.process_time() - start + search()[0],)
+
+    def ours(system):
+        options = f"--system={system}", f"--mfcc-config={config}", "--lattices=false", "--nj=1"
+        places = case.graph.parent, work / "audio", experiment / "decode"
+        return command_run((*PYUNCDEC, "decode-dir", *options, *places), ROOT, work)
+
+    systems = {system: ours(system) for system in ("wiener_ud", "neural_ud")}
+    best = least({"peer": peer} | systems, repeats)
+    for system in systems:
+        seconds, theirs = best[system][0], best["peer"][0]
+        report(
+            f"  {system} from audio", theirs / seconds, "C++ plain", f"{seconds:.2f} against {theirs:.2f} s"
+        )
+
+
 def start_up(case, work, repeats):
     contenders = {
         "two": command_run(case.command("ud", "two.scp"), ROOT, work),
@@ -268,6 +305,8 @@ def main():
         for name in args.cases:
             case = cases[name](work)
             compare(case, work, args.other if case.is_kaldis else None, args.repeats)
+            if case.is_kaldis:
+                from_audio(case, work, args.repeats)
             if name == "an4":
                 start_up(case, work, args.repeats)
 
