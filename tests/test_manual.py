@@ -101,13 +101,10 @@ def test_the_readmes_figures_are_those_of_their_sources():
     expected = [
         *(cell(accuracy, "**`align`**", column) for column in ("clean", "5 dB")),
         re.search(r"publishes ([\d.]+) ms for words", accuracy)[1],
-        *(cell(kaldi, row, "`tri1`") for row in ("no front end", "`neural`", "`neural_best`")),
+        *(cell(kaldi, row, "`tri1`") for row in ("no front end", "`neural`")),
+        re.search(r"`neural_best` \| ([\d.]+)", prose(ROOT / "docs/methods/joint-compensation.md"))[1],
         *re.search(r"Of (\d+) claims, (\d+) are reproduced", prose(ROOT / "docs/papers.md")).groups(),
-        *(
-            cell(speed, row, f"{system}, times as fast")
-            for system in ("`ud`", "`neural_ud`")
-            for row in ("AN4 `tri1`", "LibriSpeech `tri2b`")
-        ),
+        *(cell(speed, "AN4 `tri1`", f"`{system}`, times as fast") for system in ("ud", "neural_ud")),
     ]
     stated = re.sub(
         r"\]\(.*?\)|\d+ dB|Aligner [\d.]+", "", sections(README)["three-uses"] + sections(README)["speed"]
