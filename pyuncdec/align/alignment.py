@@ -1,11 +1,12 @@
 """What an aligner finds, and its layout as a TextGrid and as CTM."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pyuncdec.io.ctm import ctm_line
+from pyuncdec.io.datadir.naming import one_word
 from pyuncdec.io.textgrid import Interval, TextGrid, write_textgrid
 
 # Of the seconds that are written.
@@ -94,11 +95,7 @@ def as_textgrid(duration: float, spoken: Iterable[tuple[str, Aligned]]) -> TextG
 
 def as_ctm(key: str, intervals: Iterable[Interval]) -> str:
     """NIST's lines of recording, channel, start, duration and label, in order of time."""
-    key = re.sub(r"^;;|[\s\x00-\x1f\ud800-\udfff]", "_", key)
-    rounded = ((round(start, DECIMALS), round(end, DECIMALS), text) for start, end, text in sorted(intervals))
-    return "".join(
-        f"{key} 1 {start:.{DECIMALS}f} {end - start:.{DECIMALS}f} {text}\n" for start, end, text in rounded
-    )
+    return "".join(ctm_line(one_word(key), 1, *each, decimals=DECIMALS) for each in sorted(intervals))
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,8 @@ def run(args: argparse.Namespace) -> int:
     from contextlib import nullcontext
 
     from pyuncdec.io.kaldi_format.streams import open_output
+    from pyuncdec.system.method import method_of
+    from pyuncdec.system.store import read_system
     from pyuncdec.system.transcriber import Transcriber
 
     is_data = any(os.path.isfile(os.path.join(name, "wav.scp")) for name in args.audio if name)
@@ -98,7 +100,7 @@ def run(args: argparse.Namespace) -> int:
     transcriber = Transcriber(
         args.system, confidences=confidences, max_seconds=args.max_seconds, speaker=args.speaker
     )
-    status = 0
+    status, has_decoded = 0, False
     with open_output("-") as out, open_output(args.ctm) if args.ctm else nullcontext() as ctm:
         for key, name, transcribe in (_utterances if is_data else _files)(transcriber, args):
             try:
@@ -115,4 +117,7 @@ def run(args: argparse.Namespace) -> int:
                 if ctm:
                     ctm.write(transcript.ctm(key).encode())
             out.flush()
+            has_decoded = True
+    if has_decoded:
+        method_of(read_system(Path(args.system))[0]).announce("decoded")
     return status

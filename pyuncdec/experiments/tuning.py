@@ -14,6 +14,7 @@ from pyuncdec.jobs.failures import report_failures
 from pyuncdec.system.decoding import decode, decode_more
 from pyuncdec.system.features import link_features
 from pyuncdec.system.graph import make_recogniser
+from pyuncdec.system.method import method_of
 from pyuncdec.system.recogniser import Recogniser
 from pyuncdec.system.scoring import hypothesis_path, score_decode_dir
 from pyuncdec.system.settings import SearchSettings
@@ -137,6 +138,7 @@ def tune(work: Workspace, entry: SystemEntry) -> None:
     shutil.copytree(best.directory / "decode", decode_dir)
     if uncounted := set(dev.utterances) - dev_wer.counted:
         decode_more(best.directory, best.features, decode_dir, work.runner, uncounted)
+    method_of(replace(recogniser.system, name=definition.name)).record(decode_dir)
     score_decode_dir(decode_dir, dev, entry.counting)
     report_failures(decode_dir, "could not be decoded and count as errors")
     work.finish(decode_dir, key)

@@ -125,3 +125,13 @@ def test_stored_features_are_decoded_by_the_system_that_made_them(decode, kaldi)
     assert (method["rule"], method["variance_scale"]) == ("mi", 0.5) and score == decode(
         "--system=wiener_mi"
     )[2]
+
+
+def test_transcribe_says_what_it_used(root, capsys):
+    stored = root / "tests/release/stored"
+    assert (
+        main(["transcribe", str(stored / "systems/scaled"), str(min((stored / "audio").glob("*.wav")))]) == 0
+    )
+    assert re.search(
+        r"decoded with system scaled, front end wiener, rule ud, variance scale \d", capsys.readouterr().err
+    )

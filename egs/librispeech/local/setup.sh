@@ -15,8 +15,14 @@ done
 [[ -z $big_lm || $big_lm == /* ]] || big_lm=$PWD/$big_lm
 [[ ! -d $whisper || $whisper == /* ]] || whisper=$PWD/$whisper
 [[ -z $sources || $sources == /* ]] || sources=$PWD/$sources
+# The checkout's own installation gets pocketsphinx here, for its language model. Any other is told what it lacks.
+found=$(command -v pyuncdec) || true
+if [ -z "$lm" ] && { [ -z "$found" ] || [ "$found" -ef "$recipe/steps/../.venv/bin/pyuncdec" ]; }; then
+  export PYUNCDEC_EXTRAS=sphinx
+fi
 # shellcheck source=egs/librispeech/path.sh
 . "$recipe/path.sh"
+unset PYUNCDEC_EXTRAS
 
 read -r -a compared <<<"${systems:-baseline wiener wiener_ud afe neural neural_ud multi}"
 for index in "${!compared[@]}"; do
