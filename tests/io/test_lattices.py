@@ -50,7 +50,7 @@ def test_what_is_written_is_read(tmp_path_factory, seed, specifiers):
         TEXT.encode("utf-8-sig"),
         TEXT.replace(" \n", "\n").encode(),
     ]
-    + [gzip.compress(TEXT[:20].encode()) + gzip.compress(TEXT[20:].encode())],
+    + [gzip.compress(TEXT[:20].encode(), mtime=0) + gzip.compress(TEXT[20:].encode(), mtime=0)],
 )
 def test_text_may_leave_out_weights_and_number_its_states_anyhow(tmp_path, content):
     assert read(tmp_path, content) == {"u1": WAYS, "u2": []}
