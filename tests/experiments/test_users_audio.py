@@ -131,11 +131,12 @@ def test_each_side_of_a_call(home, system, tmp_path, capsys):
         return capsys.readouterr()
 
     ctm = tmp_path / "call.ctm"
-    assert transcribe("--channel=each", f"--ctm={ctm}") == ("call-0 mi do ré\ncall-1 do ré mi\n", "")
+    method = "INFO (transcribe) decoded with system cmn, front end none, rule plain, variance scale 1\n"
+    assert transcribe("--channel=each", f"--ctm={ctm}") == ("call-0 mi do ré\ncall-1 do ré mi\n", method)
     assert [line.split()[:2] for line in ctm.read_text().splitlines()] == [
         ["call", side] for side in "111222"
     ]
-    assert transcribe("--channel=1", f"--ctm={ctm}") == ("call do ré mi\n", "")
+    assert transcribe("--channel=1", f"--ctm={ctm}") == ("call do ré mi\n", method)
     for options in ([], ["--channel=mix"]):
         assert "call.wav: mixing 2 channels down to one; they differ much" in transcribe(*options).err
     assert "call.wav: there is no channel 2; it has 2" in transcribe("--channel=2", status=1).err

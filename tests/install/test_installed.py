@@ -122,7 +122,8 @@ def test_the_documented_trial_runs_from_the_wheel(root, from_wheel, program, tmp
 
 def test_init_fills_an_empty_directory_and_spares_a_used_one(cli, tmp_path):
     cli("init", "aurora2", ".", cwd=tmp_path)
-    assert (tmp_path / "steps/train.sh").is_file() and not list(tmp_path.glob(".*"))
+    assert (tmp_path / "steps/train.sh").is_file()
+    assert [path.name for path in tmp_path.glob(".*")] == [".written-by-pyuncdec"]
     (tmp_path / "run.sh").write_text("mine")
     assert "not an empty directory" in cli("init", "aurora2", tmp_path, status=1).stderr
     assert (tmp_path / "run.sh").read_text() == "mine"
