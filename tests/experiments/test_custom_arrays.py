@@ -87,7 +87,7 @@ def test_two_microphones_remove_a_rival(root, tmp_path):
 
 
 def test_overlapping_talkers_are_separated(root, tmp_path):
-    data = {name: write_mixtures(tmp_path / name, count) for name, count in (("dev", 2), ("test", 10))}
+    data = {name: write_mixtures(tmp_path / name, count) for name, count in (("dev", 6), ("test", 80))}
     train = write_data(tmp_path / "train", 16, channels=1)
     wer = run(root, tmp_path / "work", "baseline_cmn ica_mask_uncertain", train=train, **data)
     assert wer["ica_mask_uncertain"] < 0.5 * wer["baseline_cmn"]
