@@ -1,11 +1,14 @@
 # Ways to break the loader of models and the test of what is up to date. methods.yaml explains the layout.
 
 system/test_one_meaning.py:
-  test_systems_that_differ_in_their_files_differ_in_their_scores:
+  test_stored_features_are_decoded_by_the_system_that_made_them:
     every system gets ud: [kaldi/request.py, 'rule=system.types["rule"], own_rule=True', 'own_rule=True']
-    the correlation in time is dropped: [kaldi/inputs.py, 'pipeline.with_errors_of(made[0].dynamics)', 'pipeline']
   test_a_plain_system_with_variances_gets_ud_with_a_warning:
     there is no warning: [kaldi/request.py, '_log.warning(message, made[0].name)', 'pass']
+
+kaldi/test_options.py:
+  test_the_network_s_errors_stay_correlated_in_time_through_kaldi_s_deltas:
+    the correlation in time is dropped: [kaldi/inputs.py, 'pipeline.with_errors_of(made[0].dynamics)', 'pipeline']
 
 jobs/test_freshness.py:
   test_a_result_is_current_only_with_its_key_its_files_and_its_code:
