@@ -6,10 +6,6 @@ system/test_one_meaning.py:
   test_a_plain_system_with_variances_gets_ud_with_a_warning:
     there is no warning: [kaldi/request.py, '_log.warning(message, made[0].name)', 'pass']
 
-kaldi/test_options.py:
-  test_the_network_s_errors_stay_correlated_in_time_through_kaldi_s_deltas:
-    the correlation in time is dropped: [kaldi/inputs.py, 'pipeline.with_errors_of(made[0].dynamics)', 'pipeline']
-
 jobs/test_freshness.py:
   test_a_result_is_current_only_with_its_key_its_files_and_its_code:
     the code does not count: [jobs/freshness.py, ' or made_by(self._place) != code_version()', '']
