@@ -12,7 +12,7 @@ from pyuncdec.io.atomic import atomic_directory
 
 _SHARED = ("path.sh", "steps", "utils", "local", "conf")
 _LINKED = ("steps", "utils")
-_MADE_BY_A_RUN = ("corpus", "data", "downloads", "exp", ".lock")
+_MADE_BY_A_RUN = ("corpus", "data", "downloads", "exp")
 
 
 def shipped_root() -> Path:
@@ -67,7 +67,8 @@ def copy_shared(directory: Path) -> None:
 
 def _fill(name: str, directory: Path) -> None:
     for entry in (shipped_root() / "egs" / name).iterdir():
-        if entry.name not in (*_LINKED, *_MADE_BY_A_RUN):
+        # A recipe ships no hidden file, so those are a run's lock, record and backups.
+        if entry.name not in (*_LINKED, *_MADE_BY_A_RUN) and not entry.name.startswith("."):
             _copy(entry, directory / entry.name)
     copy_shared(directory / "shared")
     for part in _LINKED:

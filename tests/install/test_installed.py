@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from support.doc_examples import run_example
 
+from pyuncdec.io import shipped
 from pyuncdec.io.results import read_results
 from pyuncdec.io.shipped import recipe_names
 
@@ -128,6 +129,17 @@ def test_init_fills_an_empty_directory_and_spares_a_used_one(cli, tmp_path):
     assert "not an empty directory" in cli("init", "aurora2", tmp_path, status=1).stderr
     assert (tmp_path / "run.sh").read_text() == "mine"
     assert "did you mean 'aurora2'" in cli("init", "aurora-2", tmp_path / "new", status=1).stderr
+
+
+def test_init_leaves_out_what_a_run_left_in_the_recipe(tmp_path, monkeypatch):
+    recipe = tmp_path / "checkout/egs/digits"
+    for name in "run.sh", "exp/results.tsv", ".lock", ".backup/RESULTS.md":
+        (recipe / name).parent.mkdir(parents=True, exist_ok=True)
+        (recipe / name).write_text("x")
+    monkeypatch.setattr(shipped, "shipped_root", lambda: tmp_path / "checkout")
+    monkeypatch.setattr(shipped, "copy_shared", lambda directory: None)
+    shipped.copy_recipe("digits", tmp_path / "copy")
+    assert {path.name for path in (tmp_path / "copy").iterdir()} == {"run.sh", "steps", "utils"}
 
 
 def test_kaldi_s_tree_works_from_the_wheel(program, tmp_path):
