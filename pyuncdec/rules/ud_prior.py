@@ -58,19 +58,23 @@ class PriorDivision(Rule):
 
     The prior is the one Gaussian that matches the whole model. Correlations are ignored.
     threshold: the largest posterior variance, as a fraction of the prior's; the paper has 0.05 for noise.
+    prior_scale: multiplies the prior's variance. At 1 the whole prior is divided out; a large one gives the rule `ud`.
     """
 
     threshold: float | None = None
+    prior_scale: float = 1.0
 
     def __post_init__(self) -> None:
         require(self.threshold is None or 0 <= self.threshold <= 1, "threshold must be from 0 to 1")
+        self.require_within(prior_scale=(1, 100))
 
     def prepare(self, mixtures: Mixtures, context: RuleContext) -> PreparedRule:
-        model = DiagonalModel(mixtures)
+        model, (mean, variance) = DiagonalModel(mixtures), mixtures.prior
+        prior = mean, self.prior_scale * variance
 
         def scorer(features: UncertainFeatures) -> Scorer:
             check_dimension(features, mixtures)
-            equivalent, log_factor = equivalent_observation(features, *mixtures.prior, self.threshold)
+            equivalent, log_factor = equivalent_observation(features, *prior, self.threshold)
             return _Shifted(model.scorer(equivalent, "widen"), log_factor)
 
         return scorer

@@ -34,7 +34,7 @@ def test_the_sldm_nears_the_clean_twin_and_knows_how_near(bench, name):
     [("sldm_mmse0", 0, 0), ("sldm_ud0", 0, 0), ("sldm_ud1c", 0, 1), ("sldm_mmse1", 1, 1), ("sldm_ud1", 1, 1)],
 )
 def test_a_frame_informs_only_those_whose_context_it_is_in(bench, name, earlier, later):
-    system = bench.learnt(shipped(name))
+    system = bench.learnt(shipped(name, {"posterior.smoothing": 0}))
     observed = plain(system, SPOKEN.clean + SPOKEN.noise)
     changed = observed.copy()
     changed[38] = observed[44]  # Both lie within the first word, so the estimate of the noise stays.
@@ -42,6 +42,18 @@ def test_a_frame_informs_only_those_whose_context_it_is_in(bench, name, earlier,
         np.abs(statics_given(system, changed).mean - statics_given(system, observed).mean).max(axis=1) > 1e-3
     )
     assert moved[37:40].tolist() == [earlier, 1, later]
+
+
+def test_the_correction_is_smoothed_and_scaled_and_the_variance_is_not(bench):
+    raw, eased = (
+        bench.learnt(shipped("sldm_ud1", {"posterior.smoothing": reach, "posterior.strength": strength}))
+        for reach, strength in ((0, 1), (1, 0.5))
+    )
+    observed = plain(raw, SPOKEN.clean + SPOKEN.noise)
+    before, after = statics_given(raw, observed), statics_given(eased, observed)
+    correction = np.array([1, 2, 1]) / 8 @ (before.mean - observed)[39:42]
+    np.testing.assert_allclose(after.mean[40], observed[40] + correction, atol=1e-3)
+    np.testing.assert_array_equal(after.variance, before.variance)
 
 
 def sent(system, trace, seed=100):

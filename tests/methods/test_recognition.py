@@ -136,6 +136,7 @@ def test_dividing_by_the_prior_is_the_integral_that_it_stands_for(bench, name):
     recogniser = trained(bench, name, {"rule.threshold": 0.05})
     statics, mixtures = recogniser.system.statics(TEST.heard()), recogniser.model.mixtures
     features, (mean, variance) = recogniser.features(statics)[40:42], mixtures.prior
+    variance = recogniser.system.rule.prior_scale * variance
     assert (features.variance > 0.05 * variance).any()
     deviation = np.sqrt(np.minimum(features.variance, 0.05 * variance))
     nodes, weights = np.polynomial.hermite_e.hermegauss(60)

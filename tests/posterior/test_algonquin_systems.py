@@ -91,6 +91,7 @@ RAW = {"posterior.smoothing": 0, "posterior.strength": 1}
 @for_systems("algonquin", "algonquin_ud")
 def test_a_system_gives_the_posterior_of_chapter_8(name, exponent):
     choices = {"posterior.exponent": exponent, "posterior.smoothing": 2, "posterior.strength": 0.75}
+    choices["posterior.noise_gaussians"] = 1
     system, _, noisy, speech = drawn(shipped(name, choices), np.random.default_rng(0), frames=5)
     dct, settings, edge = system.features.dct, system.posterior, system.posterior.noise_frames
     observed = exponent * noisy @ np.linalg.inv(dct)

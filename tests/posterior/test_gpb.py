@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import softmax
-from support.plain_gpb import plain_gpb, random_model
+from support.plain_gpb import one_gaussian, plain_gpb, random_model
 
+from pyuncdec.acoustic.gmm import Gmm
 from pyuncdec.features.matrices import cepstrum_matrix
 from pyuncdec.posterior.sldm.gpb import GpbFilter, Observation, merge_directions
 from pyuncdec.posterior.sldm.switching_model import SwitchingModel
@@ -23,13 +24,16 @@ ONE_BAND = np.ones((1, 1))
     dim=st.sampled_from([1, 2, 13, 18]),
     frames=st.sampled_from([1, 2, 5, 19]),
     dynamic=st.booleans(),
+    noises=st.sampled_from([1, 2, 3]),
+    memory=st.sampled_from([0, 0.9]),
 )
-def test_kernels_follow_the_equations(seed, regimes, dim, frames, dynamic):
+def test_kernels_follow_the_equations(seed, regimes, dim, frames, dynamic, noises, memory):
     rng = np.random.default_rng(seed)
     model, basis = random_model(rng, regimes, dim), cepstrum_matrix(23, dim, 0.0)
     model = replace(model, slopes=model.slopes * dynamic)
     observation, observed = Observation(2, 0.01, 3, 0.7), rng.normal(0, 1, (frames, dim))
-    noise = rng.normal(0, 0.5, dim), rng.uniform(0.05, 0.3, dim)
+    weights = rng.dirichlet(np.full(noises, 5.0))
+    noise = Gmm(weights, rng.normal(0, 0.5, (noises, dim)), rng.uniform(0.05, 0.3, (noises, dim))), memory
     found = GpbFilter(model, basis, observation).run(observed, *noise)
     expected = plain_gpb(model, basis, observation, observed, *noise)
     np.testing.assert_allclose([found.mean, found.variance], expected, atol=1e-3)
@@ -55,7 +59,7 @@ def test_one_frame_in_one_dimension_against_quadrature(exponent, noise, y):
     mean = np.average(x, weights=density)
     variance = np.average((x - mean) ** 2, weights=density)
     gpb = GpbFilter(model, ONE_BAND, Observation(exponent, 0.01, 3, 1))
-    found = gpb.run(np.array([[y]]), [noise], [0.09])
+    found = gpb.run(np.array([[y]]), one_gaussian(noise, 0.09))
     assert found.mean.item() == pytest.approx(mean, abs=0.15 * np.sqrt(variance))
     assert found.variance.item() == pytest.approx(variance, rel=0.3)
 
@@ -82,7 +86,9 @@ def test_short_sequences_against_enumeration(regimes, frames, tolerance):
     """Exact for one regime or one frame. Otherwise the collapse to one Gaussian costs a little."""
     rng = np.random.default_rng(1)
     model, observed = random_model(rng, regimes, 1), np.cumsum(rng.normal(0, 0.6, frames))
-    filtered = GpbFilter(model, ONE_BAND, Observation(1, 0.3, 2, 1)).run(observed[:, None], [-40], [0.1])
+    filtered = GpbFilter(model, ONE_BAND, Observation(1, 0.3, 2, 1)).run(
+        observed[:, None], one_gaussian(-40, 0.1)
+    )
     causal = [np.array(enumerated(model, observed[: t + 1], 0.3))[:, -1] for t in range(frames)]
     np.testing.assert_allclose(np.hstack([filtered.mean, filtered.variance]), causal, atol=tolerance)
 

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import expit, softmax
 
+from pyuncdec.acoustic.gmm import Gmm
 from pyuncdec.posterior.sldm.switching_model import SwitchingModel
 
 
@@ -38,26 +39,36 @@ def linearise(y, x, x_variance, n, n_variance, observation):
     return s, surprise
 
 
-def plain_gpb(model, basis, observation, observed, noise_mean, noise_variance):
-    """(T, D) means and variances. The regimes are a leading axis."""
-    mean, covariance, chances, found = model.start_mean, model.start_covariance, model.weights, []
-    identity, noise = np.eye(len(mean)), (basis @ noise_mean, basis**2 @ noise_variance)
+def one_gaussian(mean, variance):
+    return Gmm(np.ones(1), *np.atleast_2d(mean, variance))
+
+
+def _updated(m, p, y, basis, observation, noise_mean, noise_variance):
+    """Means, covariances and log-likelihoods of the regimes, which are a leading axis."""
+    identity, noise = np.eye(len(y)), (basis @ noise_mean, basis**2 @ noise_variance)
+    s, surprise = linearise(basis @ y, m @ basis.T, np.einsum("kii->ki", p) @ basis.T**2, *noise, observation)
+    g, e = basis.T * s[:, None] @ basis, (surprise @ basis)[..., None]
+    innovation = g @ p @ g + (identity - g) * noise_variance @ (identity - g) + observation.error * identity
+    precision = np.linalg.inv(innovation)
+    gain = p @ g @ precision
+    scores = (np.linalg.slogdet(precision)[1] - np.sum(e * (precision @ e), axis=(1, 2))) / 2
+    return m + (gain @ e)[..., 0], p - gain @ g @ p, scores
+
+
+def plain_gpb(model, basis, observation, observed, noise, memory=0.0):
+    """(T, D) means and variances."""
+    mean, covariance, found = model.start_mean, model.start_covariance, []
+    chances, noise_chances = model.weights, noise.weights
     for y in observed:
         m = model.slopes @ mean + model.offsets
         p = model.slopes @ covariance @ model.slopes.swapaxes(1, 2) + model.covariances
-        s, surprise = linearise(
-            basis @ y, m @ basis.T, np.einsum("kii->ki", p) @ basis.T**2, *noise, observation
-        )
-        g, e = basis.T * s[:, None] @ basis, (surprise @ basis)[..., None]
-        innovation = (
-            g @ p @ g + (identity - g) * noise_variance @ (identity - g) + observation.error * identity
-        )
-        precision = np.linalg.inv(innovation)
-        gain = p @ g @ precision
-        m, p = m + (gain @ e)[..., 0], p - gain @ g @ p
-        scores = (np.linalg.slogdet(precision)[1] - np.sum(e * (precision @ e), axis=(1, 2))) / 2
-        weights = softmax(observation.evidence * scores + np.log(chances))
-        mean, chances = weights @ m, weights @ model.switches
+        gaussians = zip(noise.means, noise.variances, strict=True)
+        updates = [_updated(m, p, y, basis, observation, *each) for each in gaussians]
+        m, p, scores = map(np.concatenate, zip(*updates, strict=True))
+        weights = softmax(observation.evidence * scores + np.log(np.outer(noise_chances, chances).ravel()))
+        mean, table = weights @ m, weights.reshape(len(noise), -1)
+        chances = table.sum(axis=0) @ model.switches
+        noise_chances = memory * table.sum(axis=1) + (1 - memory) * noise.weights
         covariance = np.tensordot(weights, p, 1) + (m - mean).T * weights @ (m - mean)
         found.append((mean, np.diag(covariance)))
     return np.swapaxes(found, 0, 1)

@@ -21,7 +21,8 @@ from pyuncdec.io.tree import read_tree
 from pyuncdec.lexicon.kaldi_lang import write_kaldi_lang
 from pyuncdec.training.viterbi import training
 
-SHORT = ["--num-iters=4", "--max-iter-inc=1", "--realign-iters", "1 3"]
+# Without the boost, one Gaussian of a word's last state may learn the pause that follows it.
+SHORT = ["--num-iters=4", "--max-iter-inc=1", "--realign-iters", "1 3", "--boost-silence=5"]
 SAT = ["train-sat", *SHORT, "--fmllr-iters=1 2", 40, 80, "data", "lang", "lda"]
 
 
@@ -99,8 +100,9 @@ def test_every_model_finds_the_tones(trained, name):
             f"t{hertz}" for word in text[key].split() for hertz in TONES[word]
         ]
         lengths += np.diff(starts, append=len(alignment))[phones != "sil"].tolist()
-    # They were sung for 10 to 14 frames each.
-    assert len(lengths) == 54 * 6 and np.mean(np.abs(np.array(lengths) - 12) <= 7) > 0.9
+    # Each word was sung for 20 to 28 frames. Nothing tells a model where to divide two tones that always come together.
+    words = np.reshape(lengths, (54 * 3, 2)).sum(axis=1)
+    assert np.mean(np.abs(words - 24) <= 7) > 0.95
 
 
 def test_the_directories_hold_what_kaldis_do(trained):

@@ -1,6 +1,6 @@
 """The settings that Algonquin has both as a posterior and as a rule, and the scene that they give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal
 
@@ -32,7 +32,8 @@ class AlgonquinSettings(NoiseSettings):
     error_variance: that variance, or its peak.
     shortlist: the most classes that are iterated in a frame; null for all. beam: how far below the best they lie.
     noise_gaussians, channel_gaussians: the numbers that the first Gaussian of each is split into.
-    channel_variance: of that Gaussian, whose mean is zero.
+    noise_split: from quiet to loud, the noise's bands move all together (`uniform`), or as `measured` in its frames.
+    channel_variance: of the channel's first Gaussian, whose mean is zero.
     adapt: what generalised EM learns from each utterance. adapt_iterations: of that EM.
     channel_deviation: of the prior of the channel's mean; null for none, as in eq. (9.18).
     channel_width: that prior's correlation length in bands.
@@ -51,6 +52,7 @@ class AlgonquinSettings(NoiseSettings):
     adapt_iterations: int = 3
     channel_deviation: float | None = 0.2
     channel_width: float = 10.0
+    noise_split: Literal["uniform", "measured"] = field(default="uniform", kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -84,11 +86,11 @@ class AlgonquinSettings(NoiseSettings):
         level = domain.from_bands.sum(axis=0)
         along = level / level.max()
         flat = np.zeros(len(along)), np.full(len(along), self.channel_variance)
-        scene = Scene(
-            speech,
-            split_gaussian(*self.noise_moments(observed, domain), self.noise_gaussians, along),
-            split_gaussian(*flat, self.channel_gaussians, along),
-        )
+        if self.noise_split == "measured":
+            noise = self._measured_noise(observed, domain, self.noise_gaussians)
+        else:
+            noise = split_gaussian(*self.noise_moments(observed, domain), self.noise_gaussians, along)
+        scene = Scene(speech, noise, split_gaussian(*flat, self.channel_gaussians, along))
         if self.adapt == "none":
             return scene
         deviation = self.channel_deviation

@@ -13,7 +13,7 @@ from pyuncdec.dynamics.context import filter_frames
 from pyuncdec.enhance.noise_frames import NoiseFrames, noise_frames
 from pyuncdec.errors import InputError, UtteranceError, require
 from pyuncdec.features.matrices import cepstrum_matrix
-from pyuncdec.posterior.log_mel.noise_models import MIN_NOISE_VARIANCE
+from pyuncdec.posterior.log_mel.noise_models import MIN_NOISE_VARIANCE, level_correlations, split_gaussian
 from pyuncdec.uncertain import Array, UncertainFeatures
 
 
@@ -44,6 +44,16 @@ def domain_of(features: Features, cepstra: int | None) -> Domain:
     return Domain(from_bands, inward, from_bands.T @ to_features)
 
 
+def eased(correction: Array, smoothing: int, strength: float) -> Array:
+    """The (T, D) correction for noise, scaled and under a triangular window. Edge frames are repeated.
+
+    Frames choose their classes almost independently, which makes the raw correction jump and spoils the deltas.
+    """
+    window = smoothing + 1 - np.abs(np.arange(-smoothing, smoothing + 1))
+    taps = strength * window / window.sum()
+    return filter_frames(UncertainFeatures(correction.astype(np.float32)), taps[None]).mean
+
+
 def _twin_statics(material: Material) -> Iterator[Array]:
     for utterance in material.utterances({"clean.scp": "audio"}):
         twin = Utterance(utterance.side["clean.scp"], material.rate)
@@ -71,13 +81,22 @@ class NoiseSettings(Component):
     def raised(self, speech: Gmm) -> Gmm:
         return Gmm(speech.weights, self.exponent * speech.means, self.exponent**2 * speech.variances)
 
+    def _noise_alone(self, observed: Array, domain: Domain) -> Array:
+        level = observed @ domain.from_bands.mean(axis=0)
+        return observed[noise_frames(level, self.noise, self.noise_frames)]
+
     def noise_moments(self, observed: Array, domain: Domain) -> tuple[Array, Array]:
         """(D,) mean and variance of the noise in (T, D) frames."""
-        level = observed @ domain.from_bands.mean(axis=0)
-        noise = observed[noise_frames(level, self.noise, self.noise_frames)]
+        noise = self._noise_alone(observed, domain)
         return noise.mean(axis=0), np.maximum(
             self.noise_variance_scale * noise.var(axis=0), MIN_NOISE_VARIANCE
         )
+
+    def _measured_noise(self, observed: Array, domain: Domain, count: int) -> Gmm:
+        """`count` Gaussians from quiet to loud, in the direction in which the noise was seen to move."""
+        noise = self._noise_alone(observed, domain)
+        along = level_correlations(noise, noise @ domain.from_bands.mean(axis=0))
+        return split_gaussian(*self.noise_moments(observed, domain), count, along)
 
 
 @dataclass(frozen=True)
@@ -111,13 +130,8 @@ class MixturePosterior(NoiseSettings, Posterior, Learner):
         return self.raised(Gmm.from_arrays(self.learnt))
 
     def eased(self, correction: Array) -> Array:
-        """The (T, D) correction, scaled and under a triangular window. Edge frames are repeated.
-
-        Frames choose their classes independently, which makes the raw correction jump and spoils the deltas.
-        """
-        window = self.smoothing + 1 - np.abs(np.arange(-self.smoothing, self.smoothing + 1))
-        taps = self.strength * window / window.sum()
-        return filter_frames(UncertainFeatures(correction.astype(np.float32)), taps[None]).mean
+        """The (T, D) correction, scaled and under a triangular window. Edge frames are repeated."""
+        return eased(correction, self.smoothing, self.strength)
 
     def check(self, system: Parts) -> None:
         domain_of(system["features"], self.domain_cepstra)

@@ -10,6 +10,8 @@ from pyuncdec.acoustic.gmm import Gmm
 from pyuncdec.uncertain import Array
 
 MIN_NOISE_VARIANCE = 0.01
+# Frames that do not vary, as in digital silence, show no correlation.
+_LEAST_SIZE = 1e-6
 
 
 @cache
@@ -23,11 +25,21 @@ def _slice_means(count: int) -> Array:
 def split_gaussian(mean: Array, variance: Array, count: int, along: Array) -> Gmm:
     """`count` Gaussians, from quiet to loud, with the same (D,) mean and variance as the one (section 8.4).
 
-    along: (D,) the share of each dimension's deviation that goes with the level, from 0 to 1.
+    along: (D,) the share of each dimension's deviation that goes with the level, from -1 to 1.
     """
     offsets = _slice_means(count)[:, None] * along * np.sqrt(variance)
     rest = variance - np.mean(offsets**2, axis=0)
     return Gmm(np.full(count, 1 / count), mean + offsets, np.tile(rest, (count, 1)))
+
+
+def level_correlations(noise: Array, level: Array) -> Array:
+    """(D,) how each dimension of (N, D) frames of noise goes with their (N,) level.
+
+    The bands of babble rise and fall together, and those of a steady noise hardly do.
+    """
+    noise, level = noise - noise.mean(axis=0), level - level.mean()
+    sizes = np.linalg.norm(noise, axis=0) * np.linalg.norm(level)
+    return level @ noise / np.maximum(sizes, _LEAST_SIZE)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pyuncdec.acoustic.gmm import Gmm
 from pyuncdec.acoustic.training_sample import spread_sample
 from pyuncdec.component import Features, Learner, Material, Parts, Posterior, Utterance
-from pyuncdec.enhance.noise_frames import quiet_frames
+from pyuncdec.enhance.noise_frames import edge_frames, quiet_frames
 from pyuncdec.errors import InputError, require
 from pyuncdec.features.matrices import cepstrum_matrix
+from pyuncdec.posterior.log_mel import eased
+from pyuncdec.posterior.log_mel.noise_models import level_correlations, split_gaussian
 from pyuncdec.posterior.sldm.gpb import GpbFilter, Observation, merge_directions
 from pyuncdec.posterior.sldm.switching_model import SwitchingModel, train_switching_model
 from pyuncdec.uncertain import Array, UncertainFeatures
@@ -44,7 +47,10 @@ class Sldm(Posterior, Learner):
     training_iterations: of EM, after k-means. exponent: the power of the bands in which speech and noise add.
     error: the variance of that sum's error in each band. iterations: of each band's linearisation.
     evidence: the power to which a frame's likelihood is raised when the regimes are weighed.
-    quiet_fraction: of the frames, taken for noise.
+    noise: is taken from the `quiet` frames, or from both `edges`. quiet_fraction: of the frames that are quiet.
+    noise_frames: how many make an edge. noise_gaussians: of the noise, from quiet to loud.
+    noise_memory: the chance that the noise keeps its Gaussian from one frame to the next, if frames have context.
+    smoothing: frames on either side over which the correction for noise is averaged. strength: multiplies it.
     """
 
     context: Literal["frame", "past", "all"] = "all"
@@ -57,10 +63,18 @@ class Sldm(Posterior, Learner):
     iterations: int = 3
     evidence: float = 0.3
     quiet_fraction: float = 0.4
+    noise: Literal["quiet", "edges"] = "quiet"
+    noise_frames: int = 16
+    noise_gaussians: int = 1
+    noise_memory: float = 0.9
+    smoothing: int = 0
+    strength: float = 1.0
 
     def __post_init__(self) -> None:
         self.require_within(regimes=(1, 256), blur=(0, 1000), training_iterations=(1, 1000))
         self.require_within(exponent=(0.1, 10), error=(1e-4, 100), iterations=(1, 100))
+        self.require_within(noise_gaussians=(1, 100), noise_memory=(0, 1), smoothing=(0, 50), strength=(0, 2))
+        require(self.noise_frames >= 1, "noise_frames must be at least 1")
         require(0 < self.evidence <= 1, "evidence must be above 0 and at most 1")
         require(0 < self.quiet_fraction <= 1, "quiet_fraction must be above 0 and at most 1")
 
@@ -99,21 +113,27 @@ class Sldm(Posterior, Learner):
         )
         return [GpbFilter(model, self.learnt["basis"], observation) for model in models]
 
-    def _noise(self, cepstra: Array, basis: Array) -> tuple[Array, Array]:
-        """The (D,) mean and variance of the quietest frames."""
-        bands = cepstra @ basis.T
-        # The level is raised above the floor that `quiet_frames` adds to it.
-        quiet = cepstra[quiet_frames(np.exp(self.exponent * (bands - bands.max()) + 30), self.quiet_fraction)]
-        return quiet.mean(axis=0), quiet.var(axis=0) + _LEAST_VARIANCE
+    def _noise(self, cepstra: Array, basis: Array) -> Gmm:
+        if self.noise == "edges":
+            noise = cepstra[edge_frames(len(cepstra), self.noise_frames)]
+        else:
+            bands = cepstra @ basis.T
+            # The level is raised above the floor that `quiet_frames` adds to it.
+            powers = np.exp(self.exponent * (bands - bands.max()) + 30)
+            noise = cepstra[quiet_frames(powers, self.quiet_fraction)]
+        moments = noise.mean(axis=0), noise.var(axis=0) + _LEAST_VARIANCE
+        return split_gaussian(*moments, self.noise_gaussians, level_correlations(noise, noise[:, 0]))
 
     def infer(
         self, observed: UncertainFeatures, features: Features, utterance: Utterance
     ) -> UncertainFeatures:
         basis, to_features = _coordinates(features)
         cepstra = observed.mean @ np.linalg.inv(to_features)
-        noise = self._noise(cepstra, basis)
+        noise = self._noise(cepstra, basis), 0.0 if self.context == "frame" else self.noise_memory
         clean = self._filters[0].run(cepstra, *noise)
         if self.context == "all":
             clean = merge_directions(clean, self._filters[1].run(cepstra[::-1], *noise)[::-1])
         mean, variance = clean.mean @ to_features, clean.variance @ to_features**2
+        if self.smoothing or self.strength != 1:
+            mean = observed.mean + eased(mean - observed.mean, self.smoothing, self.strength)
         return UncertainFeatures(mean.astype(np.float32), variance.astype(np.float32))

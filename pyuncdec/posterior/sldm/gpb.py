@@ -1,12 +1,14 @@
 """First-order generalised pseudo-Bayes inference of clean cepstra in noise (Häb-Umbach 2008, 25, 26, 30).
 
-Cepstra here are those of the orthonormal DCT. The regimes' Kalman filters run in lockstep, one to a lane.
+Cepstra here are those of the orthonormal DCT. The regimes' Kalman filters run in lockstep, one to a lane, and
+once for each Gaussian of the noise.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from pyuncdec.acoustic.gmm import Gmm
 from pyuncdec.kernels.compiled import f32, fast_exp, fast_log, vector_kernel
 from pyuncdec.kernels.small_matrices import WIDTH, add_product, factorise, load, store, total, whiten_rows
 from pyuncdec.kernels.vectors import spread_wide as spread
@@ -121,29 +123,90 @@ def _weigh(scores: Array, chances: Array, evidence: float) -> None:
 
 
 @vector_kernel
+def _update(
+    mean: Array, covariance: Array, noise_variance: Array, error: float, jacobian: Array, white: Array,
+    work: Array, new_mean: Array, new_covariance: Array, scores: Array,
+) -> None:  # fmt: skip
+    """(26) for one Gaussian of noise, from the predicted `mean` and `covariance`.
+
+    white: (D, WIDTH) the observation minus its prediction, which is overwritten.
+    work: (4, D, D, WIDTH), the first all zeros. scores: (1, WIDTH) receives the log-likelihoods.
+    """
+    zero, innovation, gain, scratch = work[0], work[1], work[2], work[3]
+    dim = len(mean)
+    for j in range(dim):
+        deviation = spread(np.sqrt(noise_variance[j]))
+        for i in range(dim):
+            store(scratch, (i, j), (spread(i == j) - load(jacobian, (i, j))) * deviation)
+    add_product(innovation, zero, 1.0, scratch, scratch, True)
+    add_product(gain, zero, 1.0, covariance, jacobian, False)
+    for i in range(dim):
+        store(innovation, (i, i), load(innovation, (i, i)) + spread(error))
+        for j in range(dim):
+            store(scratch, (i, j), load(gain, (j, i)))
+    add_product(innovation, innovation, 1.0, scratch, jacobian, True)
+    factorise(innovation)
+    whiten_rows(white.reshape(1, dim, WIDTH), innovation)
+    whiten_rows(gain, innovation)
+    _add_applied(new_mean, mean, gain, white)
+    add_product(new_covariance, covariance, -1.0, gain, gain, True)
+    store(scores, (0,), spread(0))
+    for i in range(dim):
+        for lane in range(WIDTH):
+            scores[0, lane] += fast_log(innovation[i, i, lane]) - f32(0.5) * white[i, lane] ** 2
+
+
+@vector_kernel
+def _next_chances(
+    weights: Array, switches: Array, noise_switches: Array, regimes: Array, chances: Array
+) -> None:
+    """From one frame's (N, blocks, WIDTH) posteriors of N Gaussians of noise and the regimes to the next one's priors.
+
+    As the state is collapsed, so are they: the two switch independently. regimes: (2, blocks, WIDTH) room.
+    """
+    now, after = regimes[0], regimes[1]
+    count, blocks = weights.shape[:2]
+    for block in range(blocks):
+        value = spread(0)
+        for n in range(count):
+            value = value + load(weights, (n, block))
+        store(now, (block,), value)
+    for block in range(blocks):
+        _transform(after[block : block + 1], now.reshape(1, -1), switches[block])
+    for n in range(count):
+        value = spread(0)
+        for m in range(count):
+            for block in range(blocks):
+                value = value + spread(noise_switches[m, n]) * load(weights, (m, block))
+        chance = spread(total(value))
+        for block in range(blocks):
+            store(chances, (n, block), chance * load(after, (block,)))
+
+
+@vector_kernel
 def _filter(
-    observed: Array, noise_mean: Array, noise_variance: Array, observation: Observation, basis: Array,
-    cosines: Array, slopes: Array, offsets: Array, drifts: Array, first_chances: Array, switches: Array,
-    dynamic: bool, start_mean: Array, start_covariance: Array,
+    observed: Array, noise_bands: Array, noise_variances: Array, noise_switches: Array, chances: Array,
+    observation: Observation, basis: Array, cosines: Array, slopes: Array, offsets: Array, drifts: Array,
+    switches: Array, dynamic: bool, start_mean: Array, start_covariance: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
-    """(T, D) means and variances from (T, bands) log bands. The model's arrays are (blocks, ..., WIDTH)."""
-    blocks, (count, dim) = len(slopes), basis.shape
+    """(T, D) means and variances from (T, bands) log bands. The model's arrays are (blocks, ..., WIDTH).
+
+    noise_bands: (N, 2, bands) means and variances of N Gaussians. noise_variances: (N, D). noise_switches: (N, N).
+    chances: (N, blocks, WIDTH) of the first frame, which are overwritten.
+    """
+    noises, blocks, (count, dim) = len(noise_bands), len(slopes), basis.shape
     square = np.zeros((7, dim, dim, WIDTH), np.float32)
-    zero, before, predicted, jacobian = square[0], square[1], square[2], square[3]
-    innovation, gain, scratch = square[4], square[5], square[6]
+    work, zero, scratch = square[:4], square[0], square[3]
+    before, predicted, jacobian = square[4], square[5], square[6]
     vector = np.zeros((4, dim, WIDTH), np.float32)
     mean_before, mean, variance, white = vector[0], vector[1], vector[2], vector[3]
-    means, covariances = np.zeros_like(offsets), np.zeros_like(drifts)
+    means = np.zeros((noises * blocks, dim, WIDTH), np.float32)
+    covariances = np.zeros((noises * blocks, dim, dim, WIDTH), np.float32)
+    scores, regimes = np.zeros((noises * blocks, WIDTH), np.float32), np.zeros((2, blocks, WIDTH), np.float32)
     bands, line = np.zeros((7, count, WIDTH), np.float32), np.zeros((2, count, WIDTH), np.float32)
-    sums, scores = np.zeros((len(cosines), WIDTH), np.float32), np.zeros_like(first_chances)
-    squared, dct, chances = basis * basis, basis.T.copy(), first_chances.copy()
+    sums, squared, dct = np.zeros((len(cosines), WIDTH), np.float32), basis * basis, basis.T.copy()
     state, state_covariance = start_mean.copy(), start_covariance.copy()
     out = np.empty((2, len(observed), dim), np.float32)
-    for i in range(dim):
-        store(mean, (i,), spread(noise_mean[i]))
-        store(variance, (i,), spread(noise_variance[i]))
-    _transform(bands[3], basis, mean)
-    _transform(bands[4], squared, variance)
 
     for t in range(len(observed)):
         for b in range(count):
@@ -160,42 +223,28 @@ def _filter(
                 add_product(predicted, drifts[block], 1.0, scratch, slopes[block], True)
             else:
                 predicted = drifts[block]
-
-            # Linearise (30).
             for i in range(dim):
                 store(variance, (i,), load(predicted, (i, i)))
             _transform(bands[1], basis, mean)
             _transform(bands[2], squared, variance)
-            _linearise(bands.reshape(7, -1), observation, line.reshape(2, -1))
-            _to_cepstra(jacobian, line[0], cosines, sums)
-            _transform(white, dct, line[1])
 
-            # Update (26).
-            for j in range(dim):
-                deviation = spread(np.sqrt(noise_variance[j]))
-                for i in range(dim):
-                    store(scratch, (i, j), (spread(i == j) - load(jacobian, (i, j))) * deviation)
-            add_product(innovation, zero, 1.0, scratch, scratch, True)
-            add_product(gain, zero, 1.0, predicted, jacobian, False)
-            for i in range(dim):
-                store(innovation, (i, i), load(innovation, (i, i)) + spread(observation.error))
-                for j in range(dim):
-                    store(scratch, (i, j), load(gain, (j, i)))
-            add_product(innovation, innovation, 1.0, scratch, jacobian, True)
-            factorise(innovation)
-            whiten_rows(white.reshape(1, dim, WIDTH), innovation)
-            whiten_rows(gain, innovation)
-            _add_applied(means[block], mean, gain, white)
-            add_product(covariances[block], predicted, -1.0, gain, gain, True)
-            store(scores, (block,), spread(0))
-            for i in range(dim):
-                for lane in range(WIDTH):
-                    scores[block, lane] += fast_log(innovation[i, i, lane]) - f32(0.5) * white[i, lane] ** 2
+            for n in range(noises):
+                # Linearise (30).
+                for b in range(count):
+                    store(bands, (3, b), spread(noise_bands[n, 0, b]))
+                    store(bands, (4, b), spread(noise_bands[n, 1, b]))
+                _linearise(bands.reshape(7, -1), observation, line.reshape(2, -1))
+                _to_cepstra(jacobian, line[0], cosines, sums)
+                _transform(white, dct, line[1])
+                at = n * blocks + block
+                _update(
+                    mean, predicted, noise_variances[n], observation.error, jacobian, white, work,
+                    means[at], covariances[at], scores[at : at + 1],
+                )  # fmt: skip
 
         _weigh(scores.reshape(-1), chances.reshape(-1), observation.evidence)
         _collapse(state, state_covariance, scores, means, covariances)
-        for block in range(blocks):
-            _transform(chances[block : block + 1], scores.reshape(1, -1), switches[block])
+        _next_chances(scores.reshape(noises, blocks, WIDTH), switches, noise_switches, regimes, chances)
         for i in range(dim):
             out[0, t, i], out[1, t, i] = state[i], max(state_covariance[i, i], f32(0))
     return out[0], out[1]
@@ -215,25 +264,34 @@ class GpbFilter:
         spare = (0, -len(model.weights) % WIDTH)
         cosines = np.cos(np.pi / bands * np.outer(np.arange(2 * dim - 1), np.arange(bands) + 0.5)) / bands
         self._basis = np.ascontiguousarray(basis, np.float32)
+        self._first_chances = _in_lanes(np.pad(model.weights, spare))
         exponent, error, iterations, evidence = observation
         self._parameters = (
             Observation(float(exponent), float(error), iterations, float(evidence)),
             self._basis,
             cosines.astype(np.float32),
             *map(_in_lanes, (model.slopes, model.offsets, model.covariances)),
-            _in_lanes(np.pad(model.weights, spare)),
             _in_lanes(np.pad(model.switches.T, spare)),
             bool(model.slopes.any()),
             model.start_mean.astype(np.float32),
             np.ascontiguousarray(model.start_covariance, np.float32),
         )
 
-    def run(self, observed: Array, noise_mean: Array, noise_variance: Array) -> UncertainFeatures:
-        """(T, D) noisy cepstra to each frame's clean ones given the frames so far. The noise's are (D,)."""
-        noise = np.array([noise_mean, noise_variance], np.float32)
-        return UncertainFeatures(
-            *_filter(observed.astype(np.float32) @ self._basis.T, *noise, *self._parameters)
+    def run(self, observed: Array, noise: Gmm, memory: float = 0.0) -> UncertainFeatures:
+        """(T, D) noisy cepstra to each frame's clean ones given the frames so far.
+
+        memory: the chance that the noise keeps its Gaussian for the next frame; else it draws one by the weights.
+        """
+        basis = self._basis
+        arrays = (
+            observed.astype(np.float32) @ basis.T,
+            np.stack([noise.means @ basis.T, noise.variances @ basis.T**2], axis=1),
+            noise.variances,
+            memory * np.eye(len(noise)) + (1 - memory) * noise.weights,
+            np.multiply.outer(noise.weights, self._first_chances),
         )
+        inputs = (np.ascontiguousarray(each, np.float32) for each in arrays)
+        return UncertainFeatures(*_filter(*inputs, *self._parameters))
 
 
 def merge_directions(forward: UncertainFeatures, backward: UncertainFeatures) -> UncertainFeatures:

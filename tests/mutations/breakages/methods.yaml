@@ -25,11 +25,11 @@ posterior/test_algonquin_systems.py:
     the variance is dropped: [posterior/algonquin/__init__.py, 'correction, clean.covariance)', 'correction)']
     the exponent is not undone: [posterior/algonquin/__init__.py, 'domain.outward / self.exponent', 'domain.outward']
     the prior's variance ignores the exponent: [posterior/log_mel/__init__.py, 'self.exponent**2 * speech', 'speech']
-    strength is ignored: [posterior/log_mel/__init__.py, 'self.strength * window', 'window']
+    strength is ignored: [posterior/log_mel/__init__.py, 'strength * window', 'window']
   test_cleaning_recovers_speech_that_was_drawn_from_its_model:
     VTS does not undo the exponent: [posterior/vts.py, 'domain.outward / self.exponent', 'domain.outward']
   test_vts_is_equation_7_6:
-    the order is ignored: [posterior/vts.py, 'if self.order else', 'if True else']
+    the order is ignored: [posterior/vts.py, 'if self.order:', 'if True:']
   test_cepstra_beyond_those_of_the_model_pass_unchanged:
     the correction leaks into all cepstra:
       [posterior/algonquin/__init__.py, 'channel - noisy @ outward)', 'channel - observed.mean)']
@@ -57,7 +57,8 @@ methods/test_recognition.py:
       - 'self._rule(self.features(statics, truth, transform))'
       - 'self._rule(self.features(statics, truth, transform).diagonal())'
   test_dividing_by_the_prior_is_the_integral_that_it_stands_for:
-    the threshold is ignored: [rules/ud_prior.py, '*mixtures.prior, self.threshold', '*mixtures.prior']
+    the threshold is ignored: [rules/ud_prior.py, '*prior, self.threshold', '*prior']
+    the prior is not widened: [rules/ud_prior.py, 'self.prior_scale * variance', 'variance']
     the mean is not moved from the prior's: [rules/ud_prior.py, 'offset / narrowing,', 'offset,']
   test_spliced_frames_stand_in_order_of_time:
     left and right are swapped: [dynamics/splice.py, 'splice(statics, self.left, self.right', 'splice(statics, self.right, self.left']
@@ -131,6 +132,8 @@ methods/test_dynamic_models.py:
     the backward pass is not turned round: [posterior/sldm/__init__.py, '*noise)[::-1]', '*noise)']
     there is no backward pass: [posterior/sldm/__init__.py, 'if self.context == "all":', 'if False:']
     one frame's context has dynamics: [posterior/sldm/__init__.py, 'dynamic = self.context != "frame"', 'dynamic = True']
+  test_the_correction_is_smoothed_and_scaled_and_the_variance_is_not:
+    the correction is left as it is: [posterior/sldm/__init__.py, 'if self.smoothing or self.strength != 1:', 'if False:']
   test_what_arrives_is_kept_and_the_words_survive_losses[dsr_nfr]:
     the trace is read the wrong way round: [posterior/dsr/__init__.py, 'ord("1")', 'ord("0")']
     the wrong feature is omitted: [dynamics/chosen_deltas.py, 'np.arange(statics.dim), self.omit)', 'np.arange(statics.dim), 0)']
@@ -300,3 +303,19 @@ kaldi/test_real_models.py:
 test_papers_page.py:
   test_the_count_reads_the_table_as_it_is_written:
     the table's verdict is turned round: [experiments/report/claims.py, 'gain.value >= needed', 'gain.value < needed']
+
+posterior/test_noise_mixtures.py:
+  test_the_gaussians_lie_along_the_direction_in_which_the_noise_moves:
+    every band moves in full: [posterior/log_mel/__init__.py, 'observed, domain), count, along)', 'observed, domain), count, 1)']
+  test_several_gaussians_keep_a_swelling_noise_out_of_the_speech:
+    VTS has one Gaussian of noise: [posterior/vts.py, 'domain, self.noise_gaussians)', 'domain, 1)']
+    Algonquin has one: [posterior/algonquin/settings.py, 'domain, self.noise_gaussians)', 'domain, 1)']
+  test_the_sldm_explains_a_loud_stretch_by_the_loud_gaussian:
+    the SLDM has one: [posterior/sldm/__init__.py, '*moments, self.noise_gaussians,', '*moments, 1,']
+  test_the_sldm_takes_the_noise_from_where_it_is_told:
+    the edges are ignored: [posterior/sldm/__init__.py, 'if self.noise == "edges":', 'if False:']
+
+posterior/test_gpb.py:
+  test_kernels_follow_the_equations:
+    the noise has no memory: [posterior/sldm/gpb.py, 'memory * np.eye(len(noise)) + (1 - memory) *', '0 * np.eye(len(noise)) +']
+    every Gaussian has the first one's variance: [posterior/sldm/gpb.py, 'noise_variances[n]', 'noise_variances[0]']
