@@ -112,7 +112,11 @@ def _read_const(reader: _Reader, states: int, arcs: int, aligned: bool) -> list[
 def _check(graph: Graph, name: str) -> None:
     if graph.num_states == 0:
         raise InputError(f"{name}: the graph is empty")
-    if not 0 <= graph.start < graph.num_states:
+    _check_states(graph, name, 0)
+
+
+def _check_states(graph: Graph, name: str, least_start: int) -> None:
+    if not least_start <= graph.start < graph.num_states:
         raise InputError(f"{name}: the start state {graph.start} is not one of the {graph.num_states} states")
     faults = {
         "leads to a state that does not exist": (graph.targets < 0) | (graph.targets >= graph.num_states),
@@ -126,8 +130,7 @@ def _check(graph: Graph, name: str) -> None:
         raise InputError(f"{name}: state {bad.argmax()} has a final cost of NaN or minus infinity")
 
 
-def read_graph(rxfilename: str | Path) -> Graph:
-    """The graph in an OpenFst file of type vector or const. Embedded symbol tables are passed over."""
+def _read_unchecked(rxfilename: str | Path) -> Graph:
     with open_input(rxfilename) as stream:
         reader = _Reader(stream, describe(rxfilename))
         if (magic := reader.take(4)) != _FST_MAGIC:
@@ -156,9 +159,18 @@ def read_graph(rxfilename: str | Path) -> Graph:
         else:
             columns = _read_const(reader, states, arcs, version == 1 or bool(flags & _ALIGNED))
     finals, offsets, inputs, outputs, costs, targets = columns
-    graph = Graph(start, offsets, inputs, outputs, costs.view("<f4"), targets, finals.view("<f4"))
-    _check(graph, reader.where)
+    return Graph(start, offsets, inputs, outputs, costs.view("<f4"), targets, finals.view("<f4"))
+
+
+def read_graph(rxfilename: str | Path) -> Graph:
+    """The graph in an OpenFst file of type vector or const. Embedded symbol tables are passed over."""
+    _check(graph := _read_unchecked(rxfilename), describe(rxfilename))
     return graph
+
+
+def check_fst(path: Path) -> None:
+    """Refuses a file on which OpenFst would crash. Unlike a graph, an FST may be empty or have no start, -1."""
+    _check_states(_read_unchecked(path), describe(path), -1)
 
 
 def write_graph(path: str | Path, graph: Graph) -> None:

@@ -174,6 +174,8 @@ def read_symbols(source: str | Path) -> dict[int, str]:
         where = f"{describe(source)}, line {number}"
         if not re.fullmatch("[0-9]{1,10}", value):
             raise InputError(f"{where}: expected a symbol and a whole number, not {f'{symbol} {value}'!r}")
+        if int(value) >= 2**31:
+            raise InputError(f"{where}: id {value} is too large for a label, which has 32 bits")
         if symbols.setdefault(int(value), symbol) != symbol:
             raise InputError(f"{where}: id {value} is given to both '{symbols[int(value)]}' and '{symbol}'")
     return symbols

@@ -24,4 +24,6 @@ def fuzz(samples, rng):
             except InputError:
                 assert round
                 refused += 1
-    print(refused, "of", sum(sample[-1] for sample in samples), "refused")
+    count = refused, "of", sum(sample[-1] for sample in samples), "refused"
+    print(*count)
+    return count

@@ -3,19 +3,20 @@
 import shutil
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import kaldifst
 
 from pyuncdec.errors import InputError, require
+from pyuncdec.io.graph import check_fst, read_graph, write_graph
 from pyuncdec.io.kaldi_format.streams import describe, open_input, open_output
 from pyuncdec.io.output_kinds import GRAPH
 from pyuncdec.io.overwrite import check_output
-
-if TYPE_CHECKING:
-    from pyuncdec.search.graph import Graph
+from pyuncdec.search.graph import Graph
 
 _MAGIC = b"\xd6\xfd\xb2\x7e"
+# In the header of a vector FST with standard arcs. The two bits say only that it is expanded and mutable.
+_PROPERTIES_AT, _NO_PROPERTIES = 34, (3).to_bytes(8, "little")
 
 
 def read_fst(source: str) -> Any:
@@ -28,24 +29,23 @@ def read_fst(source: str) -> Any:
             copy.write(head)
             shutil.copyfileobj(stream, copy)
         copy.flush()
-        if head[8:13] == b"const":
-            return _read_const(Path(copy.name), source)
+        try:
+            # kaldifst writes the type const, which HCLG.fst has, but cannot read it.
+            if head[8:13] == b"const":
+                return from_graph(read_graph(copy.name))
+            check_fst(Path(copy.name))
+        except InputError as error:
+            raise InputError(str(error).replace(copy.name, describe(source))) from None
+        # OpenFst believes what a header says of sorted arcs and the like, but works out what it leaves open.
+        copy.seek(_PROPERTIES_AT)
+        copy.write(_NO_PROPERTIES)
+        copy.flush()
         try:
             fst = kaldifst.StdVectorFst.read(copy.name)
         except (RuntimeError, ValueError):
             fst = None
-    require(fst is not None, f"{describe(source)}: the FST is damaged, or its arcs are not of type standard")
+    require(fst is not None, f"{describe(source)}: the FST is damaged")
     return fst
-
-
-def _read_const(copy: Path, source: str) -> Any:
-    """kaldifst writes this type, which HCLG.fst has, but cannot read it."""
-    from pyuncdec.io.graph import read_graph
-
-    try:
-        return from_graph(read_graph(copy))
-    except InputError as error:
-        raise InputError(str(error).replace(str(copy), describe(source))) from None
 
 
 def write_fst(fst: Any, target: str) -> None:
@@ -56,9 +56,7 @@ def write_fst(fst: Any, target: str) -> None:
             shutil.copyfileobj(copy, stream)
 
 
-def from_graph(graph: "Graph") -> Any:
-    from pyuncdec.io.graph import write_graph
-
+def from_graph(graph: Graph) -> Any:
     with tempfile.TemporaryDirectory() as scratch:
         write_graph(Path(scratch, "fst"), graph)
         return kaldifst.StdVectorFst.read(f"{scratch}/fst")

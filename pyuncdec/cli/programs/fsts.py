@@ -11,15 +11,20 @@ from pathlib import Path
 from typing import Any
 
 import kaldifst
+import numpy as np
 
 from pyuncdec.cli._options import positive_float
 from pyuncdec.cli.programs.fst_files import from_graph, read_fst, symbol_table, write_fst
 from pyuncdec.cli.programs.line import ProgramLine, text_rows, write_lines
 from pyuncdec.errors import InputError, require
+from pyuncdec.io.graph import read_graph
 from pyuncdec.io.kaldi_format.streams import describe
 from pyuncdec.io.text import read_symbols, read_text
 
 _DELTA = 1 / 1024
+_INPUT_DETERMINISTIC = 1 << 18  # A bit of OpenFst's properties.
+# Kept numbers make a state for each one that is skipped, so a wrong number could exhaust the memory.
+_MOST_UNUSED_STATES = 1 << 20
 _NUMBER = re.compile("[0-9]{1,9}")
 
 
@@ -53,9 +58,9 @@ def _is_cost(text: str) -> bool:
         return False
 
 
-def _checked_text(source: str, tables: list[tuple[str | None, Any]]) -> str:
+def _checked_text(source: str, tables: list[tuple[str | None, Any]], keeps_numbers: bool) -> str:
     """OpenFst would end the process at a fault, and name no file. tables: the path and symbols of each label."""
-    lines = []
+    lines, highest = [], (0, source)
     for where, fields in text_rows(source):
         states, labels = (fields[:1], []) if len(fields) < 3 else (fields[:2], fields[2 : 2 + len(tables)])
         costs = fields[len(states) + len(labels) :]
@@ -71,6 +76,12 @@ def _checked_text(source: str, tables: list[tuple[str | None, Any]]) -> str:
                     f"{where}: '{field}' is not a number; symbols need --isymbols and --osymbols"
                 )
         lines.append(" ".join(fields) + "\n")
+        highest = max(highest, (max(map(int, states)), where))
+    require(
+        not keeps_numbers or highest[0] <= 2 * len(lines) + _MOST_UNUSED_STATES,
+        f"{highest[1]}: the state {highest[0]} leaves over {_MOST_UNUSED_STATES} numbers unused;"
+        " leave out --keep-state-numbering",
+    )
     return "".join(lines)
 
 
@@ -86,7 +97,7 @@ def fstcompile(line: ProgramLine) -> None:
     paths = [args.isymbols] if args.acceptor else [args.isymbols, args.osymbols]
     symbols = [set(read_symbols(path).values()) if path else None for path in paths]
     fst = kaldifst.compile(
-        _checked_text(args.source, list(zip(paths, symbols, strict=True))),
+        _checked_text(args.source, list(zip(paths, symbols, strict=True)), args.keep_state_numbering),
         acceptor=args.acceptor,
         isymbols=_given_table(args.isymbols),
         osymbols=_given_table(args.osymbols),
@@ -107,7 +118,12 @@ def fstprint(line: ProgramLine) -> None:
     for side, path in ("input_symbols", args.isymbols), ("output_symbols", args.osymbols):
         if path or args.numeric:
             setattr(fst, side, None if args.numeric else _given_table(path))
-    text = fst.to_str(args.acceptor, args.show_weight_one, "\t", "\0")
+    try:
+        text = fst.to_str(args.acceptor, args.show_weight_one, "\t", "\0")
+    except UnicodeDecodeError:
+        raise InputError(
+            f"{describe(args.source)}: its symbols are not UTF-8; print it with --numeric"
+        ) from None
     require("\0" not in text, f"{describe(args.source)}: one of its labels is not in the symbol table")
     write_lines(text.split("\n")[:-1], args.target)
 
@@ -118,7 +134,7 @@ def fstinfo(line: ProgramLine) -> None:
     line.add_argument("source", nargs="?", default="-", metavar="IN.fst", help="(default: standard input)")
     args = line.read()
     sys.stdout.flush()
-    kaldifst.info(read_fst(args.source), test_properties=args.test_properties)
+    kaldifst.info(read_fst(args.source), test_properties=args.test_properties, fst_verify=False)
 
 
 def fstarcsort(line: ProgramLine) -> None:
@@ -184,7 +200,15 @@ def fstminimize(line: ProgramLine) -> None:
     """Minimise a deterministic FST."""
     _add_delta(line, 1e-6)
     line.add_flag("--allow-nondet", "take an FST that is not deterministic")
-    _change(line, lambda fst, args: kaldifst.minimize(fst, args.delta, args.allow_nondet))
+
+    def minimise(fst: Any, args: Namespace) -> None:
+        require(
+            args.allow_nondet or fst.properties(_INPUT_DETERMINISTIC, True),
+            f"{describe(args.source)}: the FST is not deterministic; determinise it, or give --allow-nondet",
+        )
+        kaldifst.minimize(fst, args.delta, args.allow_nondet)
+
+    _change(line, minimise)
 
 
 def fstminimizeencoded(line: ProgramLine) -> None:
@@ -205,8 +229,6 @@ def fstinvert(line: ProgramLine) -> None:
 
 def fstproject(line: ProgramLine) -> None:
     """Make an acceptor of the input labels, or of the output labels."""
-    from pyuncdec.io.graph import read_graph
-
     line.add_flag("--project-output", "the same as --project-type=output")
     line.add_argument("--project-type", choices=["input", "output"], help="(default: input)")
     args = _read_with_files(line)
@@ -249,10 +271,6 @@ def fstaddselfloops(line: ProgramLine) -> None:
 
 def fstisstochastic(line: ProgramLine) -> int:
     """Print the highest and lowest cost of all ways out of a state together. The status is 1 unless both are 0."""
-    import numpy as np
-
-    from pyuncdec.io.graph import read_graph
-
     _add_delta(line, 0.01)
     line.add_flag("--test-in-log", "false: take each state's best way out (default: true)", default=True)
     line.add_argument("source", nargs="?", default="-", metavar="IN.fst", help="(default: standard input)")

@@ -78,7 +78,7 @@ def test_sums_and_properties_are_reported(program):
         ("fstcompile", "0 1 1\n", "line 1: expected two states, 2 labels"),
         ("fstcompile - lm.arpa", "0\n", "it is not an FST, so it is not replaced"),
         ("fstarcsort lm.arpa", "", "lm.arpa: not a binary FST"),
-        ("fstprint cut.fst", "", "cut.fst: the FST is damaged"),
+        ("fstprint cut.fst", "", "cut.fst: the data ends too early"),
         (f"fstprint {SYMBOLS} whole.fst", "", "not in the symbol table"),
         ("arpa2fst --disambig-symbol=#1 --read-symbol-table=words.txt lm.arpa", "", "no symbol #1"),
     ],

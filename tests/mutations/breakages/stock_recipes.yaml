@@ -25,3 +25,13 @@ kaldi/test_stock_recipes.py:
     ours always runs: [cli/programs/kaldi_root.py, '[[ -f $other && -x $other ]] || continue', 'continue']
   test_many_unreadable_files_are_an_error:
     any loss passes: [kaldi/data_steps.py, '= 0.05, 2', '= 1.0, 2']
+
+kaldi/programs/test_damaged_files.py:
+  test_an_arc_to_no_state_is_named:
+    OpenFst gets the file unchecked: [cli/programs/fst_files.py, 'check_fst(Path(copy.name))', 'pass']
+  test_an_empty_fst_is_no_damage:
+    an FST needs a start: [io/graph.py, 'describe(path), -1)', 'describe(path), 0)']
+  test_a_huge_state_number_is_refused_only_if_it_is_to_be_kept:
+    any number is kept: [cli/programs/fsts.py, 'not keeps_numbers or', 'True or']
+  test_a_symbol_s_number_does_not_wrap_round:
+    any id passes: [io/text.py, 'int(value) >= 2**31', 'False']
