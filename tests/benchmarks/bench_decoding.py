@@ -268,7 +268,7 @@ def from_audio(case, work, repeats):
         places = case.graph.parent, work / "audio", experiment / "decode"
         return command_run((*PYUNCDEC, "decode-dir", *options, *places), ROOT, work)
 
-    systems = {system: ours(system) for system in ("wiener_ud", "neural_ud")}
+    systems = {system: ours(system) for system in ("wiener_ud", "neural_ud", "neural_best")}
     best = least({"peer": peer} | systems, repeats)
     for system in systems:
         seconds, theirs = best[system][0], best["peer"][0]
