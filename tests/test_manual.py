@@ -104,7 +104,10 @@ def test_the_readmes_figures_are_those_of_their_sources():
         *(cell(kaldi, row, "`tri1`") for row in ("no front end", "`neural`")),
         re.search(r"`neural_best` \| ([\d.]+)", prose(ROOT / "docs/methods/joint-compensation.md"))[1],
         *re.search(r"Of (\d+) claims, (\d+) are reproduced", prose(ROOT / "docs/papers.md")).groups(),
-        *(cell(speed, "AN4 `tri1`", f"`{system}`, times as fast") for system in ("ud", "neural_ud")),
+        *(
+            cell(speed, "AN4 `tri1`", f"`{system}`, times as fast")
+            for system in ("ud", "neural_ud", "neural_best")
+        ),
     ]
     stated = re.sub(
         r"\]\(.*?\)|\d+ dB|Aligner [\d.]+", "", sections(README)["three-uses"] + sections(README)["speed"]
